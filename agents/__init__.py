@@ -1,0 +1,1 @@
+"""Who acts: the operator, the asset owners and their strategies."""

@@ -1,0 +1,1 @@
+"""What users run: studies, games, sweeps, plots and the command line."""

@@ -1,0 +1,45 @@
+"""What one auction decided: the schedule, the prices and the money."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from market.prices import Prices
+from market.schedule import Schedule
+from market.series import Array
+
+
+@dataclass(frozen=True)
+class Payment:
+    """Dollars for each product in each period, and a side payment for the horizon."""
+
+    energy: Array
+    reserve: Array
+    inertia: Array
+    side: float
+
+    @property
+    def total(self) -> float:
+        return float(self.energy.sum() + self.reserve.sum() + self.inertia.sum() + self.side)
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """Load pays for the energy that it is served, and for all reserve and inertia delivered."""
+
+    to_assets: Mapping[str, Payment]
+    from_load: Payment
+    # The sum over lines of flow times the price difference.
+    congestion_rent: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    schedule: Schedule
+    # None under a rule that posts no prices: all money is then in side payments.
+    prices: Prices | None
+    settlement: Settlement
+    # The dollars by which the pricing step may miss its exact answer, where it proves a bound.
+    pricing_bound: float | None
+    warnings: tuple[str, ...]
+    # Whether another seed could have broken a tie in another way.
+    drew_lots: bool

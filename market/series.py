@@ -1,0 +1,15 @@
+"""Figures that may differ from period to period."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# One value for the whole horizon, or one for each period.
+PerPeriod = float | tuple[float, ...]
+
+
+def by_period(value: PerPeriod, periods: int) -> Array:
+    """Return one value for each period."""
+    return np.full(periods, value, dtype=float)

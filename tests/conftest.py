@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def third_party_data():
+    """The folder that holds `matpower/` and `rts-gmlc/`, which the project does not ship."""
+    folder = Path(os.environ.get("GRIDGAME_TEST_DATA", CHECKOUT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("set GRIDGAME_TEST_DATA to a folder with MATPOWER and RTS-GMLC files")
+    return folder
