@@ -1,0 +1,56 @@
+"""A second opinion on every schedule, in plain NumPy.
+
+Nothing here comes from the optimisation model: the limits, costs and payments are worked out again
+from the records, so that a mistake would have to be made twice to get through.
+"""
+
+import numpy as np
+
+from market.bids.records import Bids, truthful_bid
+from market.case.assets import Asset
+from market.case.system import Case
+from market.checker.assets import check_assets
+from market.checker.balances import check_balances
+from market.checker.findings import Findings
+from market.checker.money import check_bid_cost, check_settlement, cost_tolerance
+from market.checker.shapes import check_asset_shape, check_outcome_shape
+from market.outcome import Outcome
+from market.rules import Rules
+from market.schedule import AssetSchedule
+
+__all__ = ["check_outcome", "check_own_schedule"]
+
+
+# NaN and infinity are reported as findings, so NumPy need not warn of them too.
+@np.errstate(all="ignore")
+def check_outcome(case: Case, rules: Rules, bids: Bids, outcome: Outcome) -> None:
+    """Raise SolverError unless the schedule is feasible, rightly costed and rightly paid."""
+    findings = Findings("the market's outcome")
+    check_outcome_shape(findings, case, rules, bids, outcome)
+    findings.raise_if_any()
+
+    schedule = outcome.schedule
+    sales = check_assets(findings, case, rules, case.assets, bids, schedule.assets)
+    served_mw = check_balances(findings, case, schedule, sales)
+    check_bid_cost(findings, case, schedule, sales)
+    check_settlement(findings, case, rules, outcome, sales, served_mw)
+    findings.raise_if_any()
+
+
+@np.errstate(all="ignore")
+def check_own_schedule(
+    case: Case, rules: Rules, asset: Asset, schedule: AssetSchedule, cost: float
+) -> None:
+    """Raise SolverError unless `asset` can follow `schedule`, at a true total cost of `cost`."""
+    findings = Findings(f"the schedule of {asset.name}")
+    check_asset_shape(findings, asset, schedule, case.periods)
+    findings.raise_if_any()
+
+    name = asset.name
+    sales = check_assets(
+        findings, case, rules, (asset,), {name: truthful_bid(asset)}, {name: schedule}
+    )
+    findings.same_total(
+        "the stated cost is not the true cost", cost, sales.cost.sum(), cost_tolerance(sales.cost)
+    )
+    findings.raise_if_any()

@@ -1,0 +1,75 @@
+"""Whether a result has all its parts. NumPy would stretch an array of the wrong shape to fit."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from market.bids.records import Bids
+from market.case.assets import Asset
+from market.case.system import Case
+from market.checker.findings import Findings
+from market.outcome import Outcome
+from market.rules import Rules
+from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule, WindSchedule
+
+_SCHEDULES = {"generator": GeneratorSchedule, "storage": StorageSchedule, "wind": WindSchedule}
+
+
+def check_asset_shape(
+    findings: Findings, asset: Asset, schedule: AssetSchedule, periods: int
+) -> None:
+    if isinstance(schedule, _SCHEDULES[asset.kind]):
+        _have_shape(findings, asset.name, vars(schedule), (periods,))
+    else:
+        findings.add(f"{asset.name}: the schedule is not one for {asset.kind}")
+
+
+def check_outcome_shape(
+    findings: Findings, case: Case, rules: Rules, bids: Bids, outcome: Outcome
+) -> None:
+    schedule, settlement, prices = outcome.schedule, outcome.settlement, outcome.prices
+    periods, buses = case.periods, case.buses
+    names = {asset.name for asset in case.assets}
+    _same_names(findings, "bid", bids, names)
+    _same_names(findings, "schedule", schedule.assets, names)
+    _same_names(findings, "payment", settlement.to_assets, names)
+    for asset in case.assets:
+        if asset.name in schedule.assets:
+            check_asset_shape(findings, asset, schedule.assets[asset.name], periods)
+    for name, paid in [*settlement.to_assets.items(), ("load", settlement.from_load)]:
+        products = {"energy": paid.energy, "reserve": paid.reserve, "inertia": paid.inertia}
+        _have_shape(findings, f"payment of {name}", products, (periods,))
+
+    short = schedule.shortage
+    by_bus = {"energy_mw": short.energy_mw, "surplus_mw": short.surplus_mw}
+    _have_shape(findings, "shortage", by_bus, (len(buses), periods))
+    by_period = {"reserve_share": short.reserve_share, "inertia_mws": short.inertia_mws}
+    _have_shape(findings, "shortage", by_period, (periods,))
+    if case.lines:
+        _have_shape(findings, "lines", {"flows_mw": schedule.flows_mw}, (len(case.lines), periods))
+        _have_shape(findings, "buses", {"angles_rad": schedule.angles_rad}, (len(buses), periods))
+    elif np.size(schedule.flows_mw):
+        findings.add("there are flows but no lines")
+
+    if (prices is not None) != rules.posts_prices:
+        findings.add(f"{rules.pricing} should post {'' if rules.posts_prices else 'no '}prices")
+    if prices is not None:
+        _same_names(findings, "energy price", prices.energy, set(buses))
+        _have_shape(findings, "energy prices", prices.energy, (periods,))
+        system_wide = {"reserve": prices.reserve, "inertia": prices.inertia}
+        _have_shape(findings, "prices", system_wide, (periods,))
+
+
+def _same_names(findings: Findings, what: str, found: Collection[str], wanted: set[str]) -> None:
+    for name in sorted(wanted.symmetric_difference(found)):
+        problem = f"has no {what}" if name in wanted else f"is not in the case, yet has a {what}"
+        findings.add(f"{name} {problem}")
+
+
+def _have_shape(
+    findings: Findings, owner: str, arrays: Mapping[str, object], shape: tuple[int, ...]
+) -> None:
+    for name, array in arrays.items():
+        found = getattr(array, "shape", None)
+        if found != shape:
+            findings.add(f"{owner}: {name} has shape {found}, not {shape}")

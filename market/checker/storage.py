@@ -1,0 +1,125 @@
+"""Batteries' limits and bid costs."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from market.bids.records import StorageBid
+from market.case.assets import Storage
+from market.case.system import Case
+from market.checker.findings import RELATIVE_TOLERANCE, Findings, tolerance_for
+from market.checker.tables import shifted, stacked, table
+from market.checker.uncertainty import Shortfall, margins_mw
+from market.rules import Rules
+from market.schedule import StorageSchedule
+from market.series import Array
+
+
+def check_storage(
+    findings: Findings,
+    case: Case,
+    rules: Rules,
+    shortfall: Shortfall,
+    units: Sequence[Storage],
+    bids: Sequence[StorageBid],
+    plans: Sequence[StorageSchedule],
+) -> Array:
+    """Note every broken limit, and return the bid cost by unit and period."""
+    names = [unit.name for unit in units]
+    none_above = partial(findings.none_above, names=names)
+    all_zero = partial(findings.all_zero, names=names)
+    rating, charge_max = table(units, "discharge_max_mw"), table(units, "charge_max_mw")
+    size_mw = np.maximum(rating, charge_max)
+    slack_mw = tolerance_for(size_mw)
+
+    constant, inertia = stacked(plans, "inertia_s"), stacked(plans, "inertia_mws")
+    least, most = _inertia_range_s(case, rules, units, bids)
+    largest_s = table(units, "inertia_max_s")
+    none_above(
+        "the inertia constant is out of range",
+        np.maximum(least - constant, constant - most),
+        tolerance_for(largest_s),
+        "s",
+    )
+    all_zero(
+        "inertia is not the constant times the rating",
+        inertia - constant * rating,
+        tolerance_for(largest_s * rating),
+        "MW·s",
+    )
+    mw_per_s, mwh_per_s = _held_for_inertia(case, rules)
+    held_mw, held_mwh = mw_per_s * rating * constant, mwh_per_s * rating * constant
+
+    up, _ = margins_mw(units, case.risk.storage, rules, shortfall)
+    may_share = shortfall.reserve_required * rules.switches.storage_reserve
+    offered_share = np.minimum(table(bids, "max_share", 1.0), 1.0)
+    expected_mw, shares = {}, {}
+    for way, limit, most_share in (
+        ("discharge", rating, may_share * offered_share),
+        ("charge", charge_max, may_share),
+    ):
+        power, share = stacked(plans, f"{way}_mw"), stacked(plans, f"{way}_share")
+        ceiling = np.minimum(limit, table(bids, f"max_{way}_mw", np.inf))
+        none_above(f"{way} is negative", -power, slack_mw, "MW")
+        none_above(
+            f"{way}, reserve and inertia pass the {way} limit",
+            power + held_mw + up * share - ceiling,
+            slack_mw,
+            "MW",
+        )
+        none_above(
+            f"the {way} share is out of range",
+            np.maximum(-share, share - most_share),
+            RELATIVE_TOLERANCE,
+        )
+        expected_mw[way], shares[way] = power + shortfall.mean_mw * share, share
+
+    level, efficiency = stacked(plans, "level_mwh"), table(units, "efficiency")
+    full = table(units, "energy_max_mwh")
+    slack_mwh = tolerance_for(np.maximum(full, size_mw * case.period_hours))
+    inflow = efficiency * expected_mw["charge"] - expected_mw["discharge"] / efficiency
+    all_zero(
+        "the level does not follow from the one before",
+        level - shifted(level, table(units, "energy_initial_mwh")) - case.period_hours * inflow,
+        slack_mwh,
+        "MWh",
+    )
+    none_above("the level is too high", level + held_mwh - full, slack_mwh, "MWh")
+    lacking = table(units, "energy_min_mwh") + held_mwh - level
+    none_above("the level is too low", lacking, slack_mwh, "MWh")
+    lacking = table(units, "energy_final_mwh", -np.inf) - level
+    lacking[:, :-1] = 0.0
+    none_above("the last level is under its floor", lacking, slack_mwh, "MWh")
+
+    return case.period_hours * (
+        table(bids, "discharge_cost") * expected_mw["discharge"]
+        + table(bids, "charge_cost") * expected_mw["charge"]
+        + table(bids, "reserve_price") * shares["discharge"]
+        + table(bids, "inertia_price") * inertia
+    )
+
+
+def _inertia_range_s(
+    case: Case, rules: Rules, units: Sequence[Storage], bids: Sequence[StorageBid]
+) -> tuple[Array | float, Array | float]:
+    mode = rules.switches.storage_inertia
+    if case.frequency is None or mode == "none":
+        return 0.0, 0.0
+    most = np.minimum(table(units, "inertia_max_s"), table(bids, "max_inertia_s", np.inf))
+    if mode == "chosen":
+        return 0.0, most
+    fixed = np.minimum(table(units, "inertia_fixed_s", np.inf), most)
+    return fixed, fixed
+
+
+def _held_for_inertia(case: Case, rules: Rules) -> tuple[float, float]:
+    """Return the MW and the MWh that each MW·s of virtual inertia ties up."""
+    frequency = case.frequency
+    if frequency is None:
+        return 0.0, 0.0
+    seconds_per_hour = 1.0 if rules.formulation == "published" else 3600.0
+    return (
+        2 * frequency.max_rocof_hz_per_s / frequency.nominal_hz,
+        2 * frequency.max_deviation_hz / frequency.nominal_hz / seconds_per_hour,
+    )

@@ -1,0 +1,34 @@
+import pytest
+
+from market.checker import check_own_schedule
+from market.errors import SolverError
+from market.rules import Rules
+from tests.market.checker.by_hand import COSTS, changed, hand_case, hand_outcome
+
+CASE = hand_case()
+PLANS = hand_outcome().schedule.assets
+each_asset = pytest.mark.parametrize("asset", CASE.assets, ids=lambda asset: asset.name)
+
+
+def check(asset, plan, cost):
+    check_own_schedule(CASE.without_costs(), Rules(), asset, plan, cost)
+
+
+@each_asset
+def test_a_feasible_schedule_at_its_true_cost_passes(asset):
+    check(asset, PLANS[asset.name], COSTS[asset.name])
+
+
+@each_asset
+@pytest.mark.parametrize("error", [0.01, float("nan")])
+def test_a_wrong_cost_fails(asset, error):
+    with pytest.raises(SolverError, match="not the true cost"):
+        check(asset, PLANS[asset.name], COSTS[asset.name] + error)
+
+
+@each_asset
+def test_a_schedule_past_the_owners_limits_fails(asset):
+    field = "discharge_mw" if asset.kind == "storage" else "output_mw"
+    plan = changed(PLANS[asset.name], [field, "1"], 101.0)
+    with pytest.raises(SolverError, match=f"{asset.name}: .* pass.* in period 2"):
+        check(asset, plan, COSTS[asset.name])
