@@ -1,1 +1,24 @@
 """What users run: studies, games, sweeps, plots and the command line."""
+
+from importlib import import_module
+from typing import Any
+
+# Public name -> its module, loaded on first use to keep start-up fast. No name may be that of a
+# module or folder beside this file, which would replace it once imported.
+_EXPORTS = {
+    "Result": "experiments.results.result",
+    "load_result": "experiments.results.loading",
+    "rebuild_report": "experiments.results.saving",
+}
+
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_EXPORTS[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,101 @@
+"""Build the command line, run it, and turn every ending into an exit status."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from experiments.cli.output import tell, warn
+from experiments.cli.registry import COMMANDS
+from market.errors import GridgameError, InputError
+
+BAD_INPUT = 2
+NO_ANSWER = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `gridgame` with these arguments, or the process's own, and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot encode must not end the run.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            status = _run(words)
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except GridgameError as error:
+        tell(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
+    except Exception as error:
+        # Python's own status for a crash is 1, which would read as a verdict.
+        if os.environ.get("GRIDGAME_DEBUG"):
+            raise
+        tell(f"error: gridgame failed with {error!r}. Set GRIDGAME_DEBUG=1 to see where")
+        return NO_ANSWER
+    if status == INTERRUPTED:
+        tell("interrupted")
+    return status
+
+
+def build_app(names: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_gridgame)
+    for name in names:
+        command = import_module(COMMANDS[name]).command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            # Given in full, or the list of commands would cut it short.
+            app.command(name, short_help=(command.__doc__ or "").strip().split("\n")[0])(command)
+    return app
+
+
+def _run(words: list[str]) -> int:
+    names = words[:1] if words and words[0] in COMMANDS else list(COMMANDS)
+    try:
+        typer.main.get_command(build_app(names)).main(words, prog_name="gridgame")
+    except SystemExit as ending:
+        # Typer ends with status 1 when the reader of its output goes away.
+        if isinstance(ending.__context__, BrokenPipeError):
+            return PIPE_CLOSED
+        return int(ending.code or 0)
+    return 0
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"gridgame {version('gridgame')}")
+        raise typer.Exit
+
+
+def _gridgame(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simulate an electricity market for energy, reserve and inertia.
+
+    Start with: gridgame verify illustrative
+
+    Exit status: 0 done; 1 the tested property does not hold; 2 bad input or usage;
+    3 no feasible schedule, or the solver failed.
+    """

@@ -1,0 +1,1 @@
+"""Figures, drawn only from a result's summary and tables."""

@@ -1,0 +1,46 @@
+"""Find and draw the plots of a result."""
+
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from experiments.plots.registry import PLOT_MODULES
+from experiments.plots.style import figure_style, fix_text
+from experiments.results.result import Result
+from market.errors import InputError, unknown_name
+
+
+class Plot(NamedTuple):
+    # The file's name without its suffix. A list of figures is saved as NAME_1, NAME_2 and so on.
+    name: str
+    caption: str
+    # Returns None where the result has nothing for this plot to show.
+    draw: Callable[[Result], Figure | list[Figure] | None]
+
+
+class Drawn(NamedTuple):
+    name: str
+    figure: Figure
+
+
+def plots_of(kind: str) -> Sequence[Plot]:
+    return import_module(PLOT_MODULES[kind]).PLOTS if kind in PLOT_MODULES else ()
+
+
+def draw_plots(result: Result, *names: str) -> Iterator[Drawn]:
+    """Draw the named plots, or all that the result's kind has."""
+    plots = {plot.name: plot for plot in plots_of(result.kind)}
+    for name in names or plots:
+        if name not in plots:
+            raise InputError(unknown_name("plot", name, plots))
+        with figure_style():
+            figures = plots[name].draw(result)
+            if isinstance(figures, Figure):
+                drawn = [Drawn(name, figures)]
+            else:
+                drawn = [Drawn(f"{name}_{n}", page) for n, page in enumerate(figures or [], 1)]
+            for page in drawn:
+                fix_text(page.figure)
+        yield from drawn

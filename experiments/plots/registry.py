@@ -1,0 +1,5 @@
+"""The module that holds `PLOTS` for each kind of result. Modules load on first use."""
+
+PLOT_MODULES: dict[str, str] = {
+    "clear": "experiments.plots.clear",
+}

@@ -1,0 +1,136 @@
+"""The one look that every figure shares. Nothing here touches pyplot's current figure."""
+
+import io
+import re
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+
+PALETTE: tuple[str, ...] = tuple(sns.color_palette("colorblind").as_hex())
+INK = "#262626"
+# For "all the others", and for baselines.
+GREY = "#c4c4c4"
+KIND_COLOURS = {"generator": PALETTE[0], "storage": PALETTE[1], "wind": PALETTE[2]}
+PRODUCT_COLOURS = {
+    "energy": PALETTE[0],
+    "reserve": PALETTE[1],
+    "inertia": PALETTE[2],
+    "side": PALETTE[4],
+}
+PRICE_UNITS = {"energy": "$/MWh", "reserve": "$/h per full share", "inertia": "$/h per MW·s"}
+# Past this many, colours cannot be told apart: name the largest, or group by kind.
+MOST_NAMED = len(PALETTE)
+
+_STYLE: Any = {
+    **sns.axes_style("whitegrid"),
+    **sns.plotting_context("notebook", font_scale=0.85),
+    "axes.prop_cycle": cycler("color", PALETTE),
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "font.sans-serif": ["DejaVu Sans"],
+    "grid.color": "#e8e8e8",
+    "image.cmap": "viridis",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "gridgame",
+    # Names and units are full of dollar signs.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+# matplotlib's settings are global, so threads take turns.
+_turn = threading.RLock()
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Apply the style inside the block. Registered plots are drawn inside one already."""
+    with _turn, matplotlib.rc_context(_STYLE):
+        yield
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, width: float = 9.0, height: float = 4.0, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure of this size in inches, and its axes row by row."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def agent_colours(names: Iterable[str]) -> dict[str, str]:
+    """Give each agent a colour. Pass all of a result's agents, even to draw only some."""
+    ordered = sorted(set(names), key=natural_order)
+    if len(ordered) <= len(PALETTE):
+        # The palette's grey goes last, since it reads as a baseline.
+        return dict(zip(ordered, (*PALETTE[:7], *PALETTE[8:], PALETTE[7]), strict=False))
+    lightness = (0.42, 0.62, 0.27, 0.52, 0.72, 0.34)
+    hues = (*PALETTE[:7], *PALETTE[8:])
+    return {
+        name: to_hex(
+            sns.set_hls_values(hues[n % len(hues)], l=lightness[n // len(hues) % len(lightness)])
+        )
+        for n, name in enumerate(ordered)
+    }
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts G2 before G10."""
+    return [(len(part) if n % 2 else 0, part) for n, part in enumerate(re.split(r"(\d+)", name))]
+
+
+def legend_beside(axes: Axes, entries: Mapping[str, Artist], title: str | None = None) -> None:
+    """Put a legend to the right of the axes, where it hides nothing."""
+    legend = axes.legend(
+        list(entries.values()),
+        ["x"] * len(entries),
+        title=title,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1.0),
+        borderaxespad=0,
+        ncols=1 + (len(entries) - 1) // 16,
+    )
+    # Set afterwards, since matplotlib drops a label that starts with an underscore.
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+
+
+def whole_number_axis(axes: Axes, label: str) -> None:
+    """Label the horizontal axis, and tick it only at whole periods or rounds."""
+    axes.set_xlabel(label)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def fix_text(figure: Figure) -> None:
+    """Make the tick labels now, so that they keep the style wherever the figure is shown."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() in ("log", "symlog"):
+                # The usual labels of these scales are mathtext, which is switched off.
+                axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+                axis.set_minor_formatter(NullFormatter())
+            axis.get_major_ticks()
+
+
+def figure_bytes(figure: Figure, suffix: str = "png") -> bytes:
+    """Return the figure as a PNG, SVG or PDF file. The same figure gives the same bytes."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    file = io.BytesIO()
+    with figure_style():
+        figure.savefig(file, format=suffix, dpi=130, metadata=undated.get(suffix))
+    return file.getvalue()

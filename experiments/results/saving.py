@@ -1,0 +1,102 @@
+"""Write a result to a folder, and draw its plots and report from what was written."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from experiments.results.folder import staged
+from experiments.results.loading import load_result
+from experiments.results.manifest import (
+    PLOT_FORMATS,
+    REPORT,
+    SUMMARY,
+    file_hash,
+    is_drawn,
+    read_manifest,
+)
+from experiments.results.result import Result
+from experiments.results.strict_json import to_json
+from experiments.results.tables import write_table
+from market.errors import InputError, unknown_name
+
+
+def save_result(result: Result, folder: Path, plot_format: str) -> Path:
+    _check_format(plot_format)
+    with staged(folder) as staging:
+        tables = {
+            name: {
+                "caption": result.layout.tables[name],
+                "shown": name in result.layout.shown,
+                "rows": len(table),
+                "columns": write_table(table, staging / f"{name}.csv"),
+            }
+            for name, table in result.tables.items()
+        }
+        for name, text in result.attachments.items():
+            (staging / name).write_text(text, encoding="utf-8", newline="\n")
+        files = {path.name: file_hash(path) for path in sorted(staging.iterdir())}
+        manifest = result.to_dict() | {"tables": tables, "files": files}
+        _write_manifest(manifest, staging)
+        # Drawn from the files and not from memory, so that a rebuild gives the same pages.
+        failures = _draw(load_result(staging), manifest, staging, {"png", plot_format})
+    # A fault in a plot must not cost the results of a long run.
+    for failure in failures:
+        warnings.warn(failure, stacklevel=3)
+    return folder
+
+
+def rebuild_report(folder: str | PathLike[str], *, plot_format: str = "png") -> Path:
+    """Draw a saved result's plots and `report.html` again, without solving.
+
+    Plots keep the formats that they had, and gain `plot_format`. Returns the report's path.
+    """
+    path = Path(folder)
+    _check_format(plot_format)
+    if not (path / SUMMARY).is_file():
+        # Says what is wrong, before anything is created there.
+        load_result(path)
+    with staged(path) as staging:
+        result, manifest = load_result(path), read_manifest(path)
+        had = {name.rpartition(".")[2] for name in manifest["files"]} & set(PLOT_FORMATS)
+        if failures := _draw(result, manifest, staging, had | {"png", plot_format}):
+            raise InputError(f"the results in {path} may be damaged: {failures[0]}")
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return path / REPORT
+
+
+def _draw(result: Result, manifest: dict[str, Any], staging: Path, formats: set[str]) -> list[str]:
+    """Write the plots, the report and the manifest. Returns a line for each plot that failed."""
+    from experiments.plots.drawing import draw_plots, plots_of
+    from experiments.plots.style import figure_bytes
+    from experiments.report.page import Picture, report_page
+
+    pictures, failures = [], []
+    files = {name: saved for name, saved in manifest["files"].items() if not is_drawn(name)}
+    for plot in plots_of(result.kind):
+        try:
+            images = [
+                (drawn.name, {suffix: figure_bytes(drawn.figure, suffix) for suffix in formats})
+                for drawn in draw_plots(result, plot.name)
+            ]
+        except Exception as error:
+            failures.append(f"the plot {plot.name} could not be drawn ({error!r})")
+            continue
+        for name, image in images:
+            pictures.append(Picture(name, plot.caption, image["png"]))
+            for suffix in sorted(formats):
+                (staging / f"{name}.{suffix}").write_bytes(image[suffix])
+                files[f"{name}.{suffix}"] = None
+    (staging / REPORT).write_text(report_page(result, pictures, failures), encoding="utf-8")
+    _write_manifest(manifest | {"files": files | {REPORT: None}}, staging)
+    return failures
+
+
+def _write_manifest(manifest: dict[str, Any], staging: Path) -> None:
+    (staging / SUMMARY).write_text(to_json(manifest) + "\n", encoding="utf-8")
+
+
+def _check_format(plot_format: str) -> None:
+    if plot_format not in PLOT_FORMATS:
+        raise InputError(unknown_name("plot format", plot_format, PLOT_FORMATS))

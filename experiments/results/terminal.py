@@ -1,0 +1,62 @@
+"""A result as text for a terminal. Users' names are never read as markup."""
+
+import io
+import re
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from experiments.results.result import Result
+from experiments.results.wording import counted, readable_table
+
+_MOST_ROWS = 30
+_HEADLINE_STYLES = {True: "bold green", False: "bold red", None: "bold"}
+
+
+def print_result(result: Result, console: Console) -> None:
+    headline, *details = result.verdict.split("\n")
+    console.print(_text(result.title, "dim"), soft_wrap=True)
+    console.print(_text(headline, _HEADLINE_STYLES[result.holds]), soft_wrap=True)
+    for line in details:
+        console.print(_text(line), soft_wrap=True)
+    for name, table in result.tables.items():
+        if name in result.layout.shown and len(table):
+            console.print()
+            console.print(_text(result.layout.tables[name], "bold"), soft_wrap=True)
+            _print_table(name, table, console)
+
+
+def as_text(result: Result) -> str:
+    text = io.StringIO()
+    print_result(result, Console(file=text, width=100, color_system=None, force_jupyter=False))
+    return "".join(f"warning: {line}\n" for line in result.warnings) + text.getvalue().rstrip()
+
+
+def _print_table(name: str, table: pd.DataFrame, console: Console) -> None:
+    readable = readable_table(table, _MOST_ROWS)
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    width = 0
+    for index, header in enumerate(readable.headers):
+        # A number or a name is never cut or folded: a table may be wider than the window instead.
+        cells = [row[index] for row in readable.rows]
+        longest = max(_text(word).cell_len for word in [*header.split(), *cells, ""])
+        if longest > 40:
+            longest = max(40, *(_text(word).cell_len for cell in cells for word in cell.split()))
+        justify = "right" if readable.is_numeric[index] else "left"
+        grid.add_column(_text(header), justify=justify, width=longest)  # type: ignore[arg-type]
+        width += longest + 2
+    for row in readable.rows:
+        grid.add_row(*map(_text, row))
+    grid.width = width - 2
+    console.print(grid, crop=False)
+    if readable.rows_left_out:
+        note = f"... and {counted(readable.rows_left_out, 'more row')}; --out writes {name}.csv"
+        console.print(_text(note, "dim"))
+
+
+def _text(text: str, style: str = "") -> Text:
+    """Control characters are spelt out, so that a name cannot drive the terminal."""
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda hit: ascii(hit[0])[1:-1], text), style)

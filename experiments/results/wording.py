@@ -1,0 +1,77 @@
+"""Numbers, lists and tables as people read them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class ReadableTable(NamedTuple):
+    headers: list[str]
+    is_numeric: list[bool]
+    rows: list[list[str]]
+    rows_left_out: int
+
+
+def dollars(amount: float) -> str:
+    """Spell an amount to the cent, or to two digits if it is less than a cent."""
+    if not math.isfinite(amount):
+        return "an unbounded amount"
+    size = abs(amount)
+    if size < 1e-9:
+        return "$0.00"
+    digits = 2 if size >= 0.01 else 1 - math.floor(math.log10(size))
+    return f"{'-' if amount < 0 else ''}${size:,.{digits}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """Join items as "a, b and c", counting those past the first few."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def period_ranges(periods: Iterable[int]) -> str:
+    """Spell periods as "periods 1-3 and 7"."""
+    ordered = sorted(periods)
+    runs = [
+        [period for _, period in run]
+        for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
+    ]
+    spans = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
+    return f"period{'' if len(ordered) == 1 else 's'} {listed(spans)}"
+
+
+def readable_table(table: pd.DataFrame, most_rows: int) -> ReadableTable:
+    head = table.head(most_rows)
+    columns = [_readable_column(column) for _, column in head.items()]
+    return ReadableTable(
+        headers=[str(name).replace("_", " ") for name in head.columns],
+        is_numeric=[dtype.kind in "iuf" for dtype in head.dtypes],
+        rows=[list(row) for row in zip(*columns, strict=True)],
+        rows_left_out=len(table) - len(head),
+    )
+
+
+def _readable_column(column: pd.Series) -> list[str]:
+    if column.dtype.kind != "f":
+        return [_readable_cell(cell) for cell in column]
+    values = column.to_numpy(dtype=float, na_value=np.nan)
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
+    # Rates and shares need more decimals than dollars do. Solver noise needs none.
+    is_small = 1e-6 < largest < 1
+    digits = 3 - max(math.floor(math.log10(largest)), -3) if is_small else 2
+    return ["" if math.isnan(value) else f"{value:z,.{digits}f}" for value in values]
+
+
+def _readable_cell(cell: object) -> str:
+    if isinstance(cell, bool | np.bool_):
+        return "yes" if cell else "no"
+    return "" if pd.isna(cell) is True else str(cell)

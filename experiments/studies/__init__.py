@@ -1,0 +1,1 @@
+"""The Python function behind each command that studies one case."""

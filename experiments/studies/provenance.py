@@ -1,0 +1,41 @@
+"""How to repeat a study of one case."""
+
+from os import PathLike
+
+from experiments.results.provenance import Provenance, command_line, record_run
+from market.case.system import Case
+from market.rules import Rules
+
+# A folder, a workbook, a bundled name, or a case built in Python.
+CaseSource = Case | str | PathLike[str]
+
+
+def record_study(
+    command: str,
+    source: CaseSource,
+    case: Case,
+    rules: Rules,
+    *,
+    seed: int,
+    other_inputs: object = None,
+    **options: object,
+) -> Provenance:
+    """Describe a study of `case`, which was loaded from `source`.
+
+    `options` are the command's own, named as its flags are. One may replace a field of `rules`.
+    """
+    settings = rules.model_dump(exclude=set() if rules.offer_cap else {"offer_cap"}) | options
+    flags = settings | {"seed": seed}
+    notes = []
+    if isinstance(source, Case):
+        source = "CASE"
+        notes.append("CASE was built in Python: write it to a folder first")
+    if isinstance(flags["design"], dict):
+        flags["design"] = None
+        notes.append("the design is no preset, so only Python can repeat it")
+    return record_run(
+        command="  # ".join([command_line(command, source, **flags), *notes]),
+        settings={"case": case.name} | settings,
+        seed=seed,
+        inputs=[case, other_inputs],
+    )
