@@ -15,7 +15,7 @@ def case_names() -> tuple[str, ...]:
 
 
 def case_path(case: str | Path) -> Path:
-    """Return the folder or workbook that `case` names. An existing path wins over a bundled name."""
+    """Return the folder or workbook that `case` names. An existing path beats a bundled name."""
     if not str(case):
         raise InputError("the case's name is empty: give a folder, a workbook or a bundled name")
     path = Path(case)

@@ -1,61 +1,92 @@
 """A whole case: its assets, network, load and requirements."""
 
 import math
-from typing import Self
+from typing import Annotated, Self
+
+from pydantic import Field
 
 from market.case.assets import Asset, Generator, Storage, WindFarm
-from market.record import Record
+from market.case.consistency import check_case
+from market.case.frequency import Frequency
+from market.case.validation import (
+    CaseRecord,
+    FieldError,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    RiskLevel,
+)
+
+__all__ = ["Case", "Frequency", "Line", "Load", "Risk", "Scarcity"]
 
 
-class Line(Record):
-    name: str
-    from_bus: str
-    to_bus: str
-    reactance_pu: float
-    limit_mw: float | None = None
-    phase_shift_deg: float = 0.0
+class Line(CaseRecord):
+    """Its flow is base_mva·(angle at from_bus − angle at to_bus − phase shift)/reactance_pu."""
+
+    kind = "line"
+
+    name: Name
+    from_bus: Name
+    to_bus: Name
+    reactance_pu: Number
+    limit_mw: Number | None = None
+    phase_shift_deg: Annotated[float, Field(ge=-360, le=360)] = 0.0
+
+    def _check(self) -> None:
+        if self.from_bus == self.to_bus:
+            reason = f"the line starts and ends at bus {self.to_bus!r}; change one end"
+            raise FieldError(("to_bus",), reason)
+        if abs(self.reactance_pu) < 1e-12:
+            reason = "cannot be 0; give a small reactance, or merge the two buses"
+            raise FieldError(("reactance_pu",), reason)
+        if self.limit_mw is not None and self.limit_mw <= 0:
+            reason = f"is {self.limit_mw:g}; give a limit above 0, or leave it empty for no limit"
+            raise FieldError(("limit_mw",), reason)
 
 
-class Load(Record):
-    bus: str
-    mw: tuple[float, ...]
+class Load(CaseRecord):
+    """One bus's demand in each period."""
+
+    kind = "load"
+
+    bus: Name
+    mw: tuple[Number, ...]
 
 
-class Frequency(Record):
-    nominal_hz: float
-    max_rocof_hz_per_s: float
-    max_deviation_hz: float
-    min_inertia_s: float | None = None
-    largest_loss_mw: float | None = None
-
-
-class Risk(Record):
+class Risk(CaseRecord):
     """How often each kind of limit may break."""
 
-    generator: float = 0.05
-    storage: float = 0.05
-    inertia: float = 0.05
+    kind = "risk"
+
+    generator: RiskLevel = 0.05
+    storage: RiskLevel = 0.05
+    inertia: RiskLevel = 0.05
 
 
-class Scarcity(Record):
+class Scarcity(CaseRecord):
     """The price of going short of each product. Without one, that product must be met."""
 
-    energy: float | None = None
-    reserve: float | None = None
-    inertia: float | None = None
+    kind = "scarcity"
+
+    energy: NonNegative | None = None
+    reserve: NonNegative | None = None
+    inertia: NonNegative | None = None
 
 
-class Case(Record):
+class Case(CaseRecord):
     """Everything that is true of one market over one horizon."""
 
-    name: str
+    kind = "case"
+
+    name: Name
     generators: tuple[Generator, ...]
     loads: tuple[Load, ...]
     storage: tuple[Storage, ...] = ()
     wind: tuple[WindFarm, ...] = ()
     lines: tuple[Line, ...] = ()
-    period_hours: float = 1.0
-    base_mva: float = 100.0
+    period_hours: Positive = 1.0
+    base_mva: Positive = 100.0
     frequency: Frequency | None = None
     risk: Risk = Risk()
     scarcity: Scarcity = Scarcity()
@@ -95,13 +126,9 @@ class Case(Record):
 
     @property
     def inertia_required_mws(self) -> float:
-        frequency = self.frequency
-        if frequency is None:
+        if self.frequency is None:
             return 0.0
-        if frequency.min_inertia_s is not None:
-            return frequency.min_inertia_s * self.system_rating_mw
-        loss_mw = frequency.largest_loss_mw or 0.0
-        return loss_mw * frequency.nominal_hz / (2 * frequency.max_rocof_hz_per_s)
+        return self.frequency.inertia_required_mws(self.system_rating_mw)
 
     def without_costs(self) -> Self:
         """Return what the operator may know of this case."""
@@ -111,3 +138,6 @@ class Case(Record):
                 "storage": tuple(unit.without_costs() for unit in self.storage),
             }
         )
+
+    def _check(self) -> None:
+        check_case(self)

@@ -11,7 +11,8 @@ _FORMULA = r"'*[=+\-@\s＝＋－＠]"
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|march|april|june|july)"
 _REWRITTEN = (
     r"'*(?!(?:0|[1-9]\d{0,10})\Z)"
-    rf"(?:[$(]?[.,]?\d[\d.,:/\- ]*(?:e[+-]?\d+|[%)])?|true|false|{_MONTH}[- ]?\d+|\d+[- ]?{_MONTH})\Z"
+    rf"(?:[$(]?[.,]?\d[\d.,:/\- ]*(?:e[+-]?\d+|[%)])?"
+    rf"|true|false|{_MONTH}[- ]?\d+|\d+[- ]?{_MONTH})\Z"
 )
 _AT_RISK = re.compile(f"{_FORMULA}|{_REWRITTEN}", re.IGNORECASE)
 

@@ -1,0 +1,130 @@
+"""What the records of a case share: their field types, and errors that say where the fault is."""
+
+import re
+import unicodedata
+import warnings
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from market.case.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from market.errors import InputError, unknown_name
+from market.record import Record
+
+# Field names and positions, from a record down to one value.
+FieldPath = tuple[str | int, ...]
+
+
+class CaseWarning(UserWarning):
+    """A case can be used, but may not say what its author meant."""
+
+
+class FieldError(InputError):
+    """One value in a case is wrong. A file's reader turns `path` into a row and a column."""
+
+    def __init__(self, path: FieldPath, reason: str, subject: str = "") -> None:
+        super().__init__(path, reason, subject)
+        self.path = path
+        self.reason = reason
+        self.subject = subject
+
+    def __str__(self) -> str:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        place = ", ".join(filter(None, (self.subject, "".join(steps).lstrip("."))))
+        return f"{place}: {self.reason}"
+
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff]")
+
+
+def _as_name(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if not value:
+        raise ValueError("is empty; give a name")
+    if len(value) > MAX_NAME_LENGTH:
+        raise ValueError(f"is too long; shorten it to {MAX_NAME_LENGTH} characters")
+    if _UNPRINTABLE.search(value):
+        raise ValueError(f"{value!r} holds a line break or control character; remove it")
+    if value != value.strip():
+        raise ValueError(f"{value!r} starts or ends with a space; remove it")
+    # An accent can be stored in two ways that look alike.
+    return unicodedata.normalize("NFC", value)
+
+
+Name = Annotated[str, BeforeValidator(_as_name)]
+Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
+Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE)]
+RiskLevel = Annotated[float, Field(gt=0, le=0.5)]
+
+_REASONS = {
+    "missing": "is missing; give a value",
+    "greater_than": "is {input}; it must be above {gt:g}",
+    "greater_than_equal": "is {input}; it must be at least {ge:g}",
+    "less_than_equal": "is {input}; it must be at most {le:g}",
+    "finite_number": "is {input}; give a finite number",
+    "float_parsing": "is {input!r}; give a number",
+    "float_type": "is {input!r}; give a number",
+    "string_type": "is {input!r}; give text",
+}
+
+
+def _explain(error: ValidationError, fields: list[str]) -> tuple[FieldPath, str]:
+    """Pick one of pydantic's complaints, and reword it."""
+    problems = error.errors(include_url=False)
+    for problem in problems:
+        if problem["type"] == "extra_forbidden":
+            return (), unknown_name("field", str(problem["loc"][0]), fields)
+    # A field that takes a number or a series fails as both: keep the complaint that fits.
+    alike = [problem for problem in problems if problem["loc"][:1] == problems[0]["loc"][:1]]
+    problem = next((p for p in alike if p["type"] not in ("float_type", "tuple_type")), alike[0])
+    path = (*problem["loc"][:1], *(step for step in problem["loc"] if isinstance(step, int)))
+    context = problem.get("ctx", {})
+    if isinstance(cause := context.get("error"), FieldError):
+        return (*path, *cause.path), cause.reason
+    if problem["type"] in _REASONS:
+        return path, _REASONS[problem["type"]].format(input=problem["input"], **context)
+    return path, str(cause or problem["msg"])
+
+
+class CaseRecord(Record):
+    """A record whose faults are `FieldError`s, however it is made."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, /, **fields: Any) -> None:
+        self._fill(fields)
+        for remark in self._remarks():
+            warnings.warn(remark, CaseWarning, stacklevel=2)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed. Old warnings are not repeated."""
+        copy = type(self).__new__(type(self))
+        copy._fill(dict(self) | changes)
+        for remark in copy._remarks():
+            if remark not in self._remarks():
+                warnings.warn(remark, CaseWarning, stacklevel=2)
+        return copy
+
+    def _fill(self, fields: dict[str, Any]) -> None:
+        try:
+            super().__init__(**fields)
+            # Not a pydantic validator, which would run again for each asset of a copied case.
+            self._check()
+        except ValidationError as error:
+            path, reason = _explain(error, list(type(self).model_fields))
+        except FieldError as error:
+            path, reason = error.path, error.reason
+        else:
+            return
+        subject = f"{self.kind} {fields['name']!r}" if "name" in fields else self.kind
+        raise FieldError(path, reason, subject)
+
+    def _check(self) -> None:
+        """Raise `FieldError` where fields contradict each other."""
+
+    def _remarks(self) -> list[str]:
+        return []

@@ -1,0 +1,1 @@
+"""Make cases from the field's other formats."""
