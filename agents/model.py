@@ -1,0 +1,130 @@
+"""The Mesa model: an operator, and one agent for each asset."""
+
+from dataclasses import replace
+
+import mesa
+import numpy as np
+
+from agents.assets import AGENT_TYPES
+from agents.equilibrium import ask_every_agent
+from agents.operator import OperatorAgent
+from agents.records import Equilibrium, Round
+from market.bids.records import Bids
+from market.bids.validation import check_bid
+from market.case.system import Case
+from market.checker import check_own_schedule
+from market.errors import BidError, InputError, unknown_name
+from market.outcome import Outcome
+from market.physics.conditions import Conditions
+from market.prices import Prices
+from market.progress import OnProgress
+from market.rules import Rules
+from market.series import Array
+
+
+class MarketModel(mesa.Model):
+    """Carries messages: bids to the operator, and to each owner its own schedule and the prices."""
+
+    def __init__(
+        self,
+        case: Case,
+        rules: Rules | None = None,
+        *,
+        seed: int = 0,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        if seed < 0:
+            raise InputError(f"seed = {seed}: a seed is a whole number from 0 up")
+        super().__init__(rng=seed)
+        self.case, self.rules, self._lottery_seed = case, rules or Rules(), seed
+        conditions = Conditions.of(case, self.rules)
+        self.operator = OperatorAgent(self, self.rules, on_progress)
+        self.asset_agents = {
+            asset.name: AGENT_TYPES[asset.kind](self, asset, conditions) for asset in case.assets
+        }
+        self.last_round: Round | None = None
+        self._commitment_prices: dict[str, Array] | None = None
+
+    def step(self) -> None:
+        self.run_round()
+
+    def run_round(
+        self, bids: Bids | None = None, *, case: Case | None = None, seed: int | None = None
+    ) -> Round:
+        """Clear, price and settle one horizon. Assets left out of `bids` bid truthfully.
+
+        `case` is this round's variant of the model's case, and `seed` draws among tied bids.
+        """
+        # Before 3.4.2, Mesa's counter of agent ids keeps every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        case, bids = case or self.case, bids or {}
+        if [asset.name for asset in case.assets] != list(self.asset_agents):
+            raise InputError("a round's case must have the same assets as the model's")
+        for name in bids.keys() - self.asset_agents.keys():
+            raise BidError(unknown_name("asset", name, self.asset_agents))
+        self.last_round = self._commitment_prices = None
+        conditions, submitted = Conditions.of(case, self.rules), {}
+        for asset in case.assets:
+            agent = self.asset_agents[asset.name]
+            agent.prepare(asset, conditions)
+            submitted[asset.name] = bids[asset.name] if asset.name in bids else agent.bid()
+            check_bid(asset, submitted[asset.name], conditions)
+        seed = self._lottery_seed if seed is None else seed
+        outcome = self.operator.run_auction(case.without_costs(), submitted, seed)
+        played = self._post(case, self.rules, submitted, outcome)
+        for asset in case.assets:
+            schedule, cost = outcome.schedule.assets[asset.name], played.accounts[asset.name].cost
+            check_own_schedule(case, self.rules, asset, schedule, cost)
+        return played
+
+    def reprice(self, rules: Rules) -> Round:
+        """Settle the last schedule under another pricing rule or make-whole setting."""
+        last = self._played()
+        if (
+            rules.replace(pricing=self.rules.pricing, make_whole=self.rules.make_whole)
+            != self.rules
+        ):
+            raise InputError("only the pricing rule and make-whole can change without clearing")
+        return self._post(last.case, rules, last.bids, self.operator.settle_again(rules))
+
+    def commitment_prices(self) -> dict[str, Array]:
+        """κ for the last round, in $ per hour on. Only `restricted` posts any."""
+        if self._played().rules.pricing != "restricted":
+            return {}
+        if self._commitment_prices is None:
+            self._commitment_prices = self.operator.commitment_prices()
+        return self._commitment_prices
+
+    def non_unique_prices(self) -> dict[str, tuple[int, ...]]:
+        """By product, the periods (from 1) in which the `restricted` price is one of many."""
+        if self._played().rules.pricing != "restricted":
+            return {}
+        return self.operator.non_unique_prices()
+
+    def test_equilibrium(self, prices: Prices | None = None) -> Equilibrium:
+        """Let every agent answer the last round's prices, or these, at which it is then settled."""
+        played = self._played()
+        if not played.rules.posts_prices:
+            raise InputError(
+                f"{played.rules.pricing} posts no prices, so it has no price-taker test. "
+                "Use `incentives` to search for profitable lies."
+            )
+        if prices is not None:
+            exists = Conditions.of(played.case, played.rules).needs_reserve
+            prices = replace(prices, reserve=np.where(exists, prices.reserve, 0.0))
+            outcome = self.operator.settle_again(played.rules, prices)
+            played = self._post(played.case, played.rules, played.bids, outcome)
+        assert played.outcome.prices is not None
+        agents = self.asset_agents.values()
+        return ask_every_agent(agents, played, played.outcome.prices, self.commitment_prices())
+
+    def _played(self) -> Round:
+        return self.last_round or self.run_round()
+
+    def _post(self, case: Case, rules: Rules, bids: Bids, outcome: Outcome) -> Round:
+        accounts = {
+            name: agent.account(outcome.schedule.assets[name], outcome.settlement.to_assets[name])
+            for name, agent in self.asset_agents.items()
+        }
+        self.last_round = Round(case, rules, bids, outcome, accounts)
+        return self.last_round

@@ -1,0 +1,42 @@
+"""One auction from end to end: clear, price, settle, and check the result."""
+
+from importlib import import_module
+
+from market.bids.records import Bids
+from market.case.system import Case
+from market.checker import check_outcome
+from market.clearing.commit import Cleared, clear
+from market.clearing.problem import MarketProblem
+from market.outcome import Outcome
+from market.pricing.pay_as_bid import accepted_bids
+from market.pricing.registry import PRICING_RULES
+from market.pricing.result import Pricing
+from market.progress import OnProgress
+from market.rules import Rules
+from market.settlement import settle
+
+
+def clear_bids(
+    case: Case, rules: Rules, bids: Bids, seed: int = 0, on_progress: OnProgress | None = None
+) -> Cleared:
+    return clear(MarketProblem(case.without_costs(), rules, bids), seed, on_progress)
+
+
+def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = None) -> Outcome:
+    """Settle by the pricing rule in `rules`, or at `pricing` where that is given."""
+    case, schedule = cleared.problem.case, cleared.schedule
+    if pricing is None:
+        pricing = import_module(PRICING_RULES[rules.pricing].module).price(cleared)
+    settlement = settle(case, schedule, pricing.prices, pricing.side_payments)
+    if rules.make_whole:
+        losses = {
+            name: max(cost - settlement.to_assets[name].total, 0.0)
+            for name, cost in accepted_bids(cleared).items()
+        }
+        settlement = settle(case, schedule, pricing.prices, losses)
+    warnings = cleared.warnings + pricing.warnings
+    outcome = Outcome(
+        schedule, pricing.prices, settlement, pricing.bound, warnings, cleared.drew_lots
+    )
+    check_outcome(case, rules, cleared.problem.bids, outcome)
+    return outcome

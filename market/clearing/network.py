@@ -1,0 +1,100 @@
+"""The DC network: islands, flows and shift factors."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from market.case.system import Case, Line
+from market.errors import InputError
+from market.series import Array, Indices
+from market.solver.program import Program
+from market.solver.simplex import Simplex
+
+
+class Network:
+    """Lines are held in order of name. Without any, all buses form one node."""
+
+    def __init__(self, buses: tuple[str, ...], lines: tuple[Line, ...], base_mva: float) -> None:
+        self.buses, self.lines, self.base_mva = buses, lines, base_mva
+        self.bus_index = {bus: at for at, bus in enumerate(buses)}
+        self.limits_mw = np.array([line.limit_mw or np.inf for line in lines])
+        self._reactance = np.array([line.reactance_pu for line in lines])
+        self._shift = np.array([base_mva * math.radians(line.phase_shift_deg) for line in lines])
+        ends = [self.bus_index[bus] for line in lines for bus in (line.from_bus, line.to_bus)]
+        self.incidence = sparse.csr_array(
+            (np.tile([1.0, -1.0], len(lines)), (np.arange(len(ends)) // 2, np.array(ends, int))),
+            shape=(len(lines), len(buses)),
+        )
+        self.island_of: Indices = np.zeros(len(buses), dtype=np.intp)
+        if lines:
+            touching = abs(self.incidence)
+            self.island_of = connected_components(touching.T @ touching)[1].astype(np.intp)
+        self.islands = int(self.island_of.max()) + 1
+        references = np.unique(self.island_of, return_index=True)[1]
+        self._others = np.setdiff1d(np.arange(len(buses)), references)
+
+    @classmethod
+    def of(cls, case: Case) -> "Network":
+        lines = tuple(sorted(case.lines, key=lambda line: line.name))
+        return _network(case.buses, lines, case.base_mva)
+
+    @cached_property
+    def _factors(self) -> "sparse.linalg.SuperLU":
+        reduced = self.incidence[:, self._others]
+        try:
+            return splu(sparse.csc_array(reduced.T @ (reduced / self._reactance[:, None])))
+        except RuntimeError:
+            raise InputError(
+                "the lines' reactances cancel, so flows are not defined: check the negative ones"
+            ) from None
+
+    def power_flow(self, net_mw: Array) -> tuple[Array, Array]:
+        """Flows in MW and angles in radians, for net injections by bus and period."""
+        angles = np.zeros_like(net_mw)
+        if self.lines:
+            shifted = net_mw + (self.incidence.T @ (self._shift / self._reactance))[:, None]
+            angles[self._others] = self._factors.solve(shifted[self._others])
+        flows = (self.incidence @ angles - self._shift[:, None]) / self._reactance[:, None]
+        return flows, angles / self.base_mva
+
+    def shift_factors(self, lines: Indices) -> Array:
+        """The flow on each of these lines for 1 MW from each bus to its island's reference."""
+        factors = np.zeros((len(lines), len(self.buses)))
+        if len(lines):
+            ends = self.incidence[lines].toarray()[:, self._others] / self._reactance[lines, None]
+            factors[:, self._others] = self._factors.solve(ends.T).T
+        factors[np.abs(factors) < 1e-11] = 0.0
+        return factors
+
+    def greatest_rent(self, prices: Array) -> float:
+        """The most, in $ an hour summed over periods, that any feasible flows could collect."""
+        spreads = -(self.incidence @ prices).T
+        spreads = spreads[np.abs(spreads).max(axis=1, initial=0.0) > 0]
+        if not len(spreads):
+            return 0.0
+        free = np.full(len(self._others), np.inf)
+        ohm = sparse.hstack([sparse.diags_array(self._reactance), -self.incidence[:, self._others]])
+        solver = Simplex(
+            Program.linear(
+                np.zeros(ohm.shape[1]),
+                -np.concatenate([self.limits_mw, free]),
+                np.concatenate([self.limits_mw, free]),
+                sparse.csr_array(ohm),
+                -self._shift,
+                -self._shift,
+            )
+        )
+        rent = 0.0
+        for spread in spreads:
+            solver.set_cost(np.concatenate([-spread, np.zeros(len(free))]))
+            if solver.solve() == "unbounded":
+                return math.inf
+            rent += float(spread @ solver.optimum("congestion rent")[: len(spread)])
+        return rent
+
+
+_network = lru_cache(maxsize=8)(Network)

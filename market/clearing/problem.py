@@ -1,0 +1,177 @@
+"""One market as a program, and the meaning of its rows and columns."""
+
+from collections.abc import Collection
+
+import numpy as np
+from scipy import sparse
+
+from market.bids.records import Bids
+from market.case.system import Case
+from market.clearing.model import Structure, compile_market
+from market.clearing.network import Network
+from market.physics.assets import fill, physics_of, read_schedule
+from market.physics.conditions import Conditions
+from market.prices import Prices
+from market.rules import Rules
+from market.schedule import Schedule, Shortage
+from market.series import Array, Indices
+from market.solver.outer import relative_gap
+from market.solver.program import Program, picking
+
+# Once a line breaks its limit, it is watched in every period in which it is this loaded.
+_NEARLY_FULL = 0.9
+
+
+class MarketProblem:
+    """Assets stand in order of name, so the order of a case's rows changes nothing.
+
+    A row's tag is family·periods + period. The families are the energy balance of each island,
+    then reserve, inertia, and the limit of each line.
+    """
+
+    def __init__(self, case: Case, rules: Rules, bids: Bids, absent: Collection[str] = ()) -> None:
+        """Assets named in `absent` make no offer, but the requirements stay as they were."""
+        self.case, self.rules, self.bids = case, rules, bids
+        self.conditions = conditions = Conditions.of(case, rules)
+        self.network = network = Network.of(case)
+        self.periods = case.periods
+        self.assets = sorted(
+            (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
+        )
+        self.physics = [physics_of(asset, bids[asset.name], conditions) for asset in self.assets]
+        self.load_mw = np.zeros((len(network.buses), self.periods))
+        for load in case.loads:
+            self.load_mw[network.bus_index[load.bus]] += load.mw
+        self.reserve_family, self.inertia_family = network.islands, network.islands + 1
+        self.first_line_family = network.islands + 2
+
+        scarcity = dict(case.scarcity)
+        self.template = compile_market(
+            Structure(
+                conditions,
+                tuple(physics.shape for physics in self.physics),
+                tuple(network.bus_index[asset.bus] for asset in self.assets),
+                tuple(network.island_of.tolist()),
+                frozenset(product for product, price in scarcity.items() if price is not None),
+            )
+        )
+        island_load = np.zeros((network.islands, self.periods))
+        np.add.at(island_load, network.island_of, self.load_mw)
+        system: dict[str, Array | float] = {
+            "load_mw": island_load,
+            "reserve_share": np.array(conditions.needs_reserve, dtype=float),
+            "inertia_mws": case.inertia_required_mws,
+        }
+        system |= {f"{product}_scarcity": price or 0.0 for product, price in scarcity.items()}
+        self.program = fill(self.template, self.physics, system)
+
+    def columns_of(self, at: int) -> Indices:
+        """Every column of one asset."""
+        found = [part for (owner, _), part in self.template.columns.items() if owner == at]
+        return np.sort(np.concatenate(found))
+
+    @property
+    def generators(self) -> list[int]:
+        return [at for at, asset in enumerate(self.assets) if asset.kind == "generator"]
+
+    def power_flow(self, x: Array) -> tuple[Array, Array]:
+        injection = self.template.outputs @ x[: self.program.columns]
+        return self.network.power_flow(injection.reshape(self.load_mw.shape) - self.load_mw)
+
+    def with_broken_lines(self, program: Program, x: Array) -> Program:
+        """Add the limits of the lines that this point overloads."""
+        if not self.network.lines:
+            return program
+        flows, limits = np.abs(self.power_flow(x)[0]), self.network.limits_mw[:, None]
+        broken = self._unwatched(program, flows > limits + 1e-8)
+        watch = broken.any(axis=1, keepdims=True) & (flows > _NEARLY_FULL * limits)
+        return self._with_lines(program, self._unwatched(program, watch))
+
+    def with_full_lines(self, program: Program, x: Array, within: float = 1e-6) -> Program:
+        """Add the limits of the lines that are full at this point, since they can carry a price."""
+        if not self.network.lines:
+            return program
+        full = np.abs(self.power_flow(x)[0]) > (1 - within) * self.network.limits_mw[:, None]
+        return self._with_lines(program, self._unwatched(program, full))
+
+    def _unwatched(self, program: Program, wanted: np.ndarray) -> np.ndarray:
+        cells = program.row_tags - self.first_line_family * self.periods
+        wanted = wanted.copy()
+        wanted.flat[cells[cells >= 0]] = False
+        return wanted
+
+    def _with_lines(self, program: Program, wanted: np.ndarray) -> Program:
+        lines, periods = np.nonzero(wanted)
+        if not len(lines):
+            return program
+        tags = (self.first_line_family + lines) * self.periods + periods
+        rows = sparse.csr_array(self.energy_price_matrix(tags).T) @ self.template.outputs
+        unloaded = self.network.power_flow(-self.load_mw)[0][lines, periods]
+        limits = self.network.limits_mw[lines]
+        return program.with_rows(rows, -limits - unloaded, limits - unloaded, tags)
+
+    def energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
+        """How the duals of rows with these tags make up the price at each bus in each period."""
+        network, (family, period) = self.network, np.divmod(tags, self.periods)
+        is_island, is_line = family < network.islands, family >= self.first_line_family
+        lines, line_of = np.unique(family[is_line] - self.first_line_family, return_inverse=True)
+        membership = picking(network.island_of, network.islands).T
+        weights = sparse.vstack([membership, network.shift_factors(lines)], format="csr")
+        used = np.concatenate([np.flatnonzero(is_island), np.flatnonzero(is_line)])
+        entries = weights[np.concatenate([family[is_island], network.islands + line_of])].tocoo()
+        tag = used[entries.row]
+        return sparse.csr_array(
+            (entries.data, (entries.col * self.periods + period[tag], tag)),
+            shape=(self.load_mw.size, len(tags)),
+        )
+
+    def family_matrix(self, tags: Indices, family: int) -> sparse.csr_array:
+        """The matrix that picks one family's dual in each period."""
+        at = np.flatnonzero(tags // self.periods == family)
+        return picking(at[np.argsort(tags[at])], len(tags))
+
+    def prices(self, tags: Indices, duals: Array) -> Prices:
+        def hourly(matrix: sparse.csr_array) -> Array:
+            return (matrix @ duals / self.conditions.period_hours).round(11) + 0.0
+
+        energy = hourly(self.energy_price_matrix(tags)).reshape(self.load_mw.shape)
+        reserve = hourly(self.family_matrix(tags, self.reserve_family))
+        return Prices(
+            energy=dict(zip(self.network.buses, energy, strict=True)),
+            reserve=np.where(self.conditions.needs_reserve, reserve, 0.0),
+            inertia=hourly(self.family_matrix(tags, self.inertia_family)),
+        )
+
+    def shortage(self, x: Array) -> Shortage:
+        def amount(name: str, shape: tuple[int, ...]) -> Array:
+            columns = self.template.columns[None, name]
+            return x[columns].reshape(shape).round(11) + 0.0 if len(columns) else np.zeros(shape)
+
+        names = ("energy_short", "energy_surplus", "reserve_short", "inertia_short")
+        columns = np.concatenate([self.template.columns[None, name] for name in names])
+        return Shortage(
+            energy_mw=amount("energy_short", self.load_mw.shape),
+            surplus_mw=amount("energy_surplus", self.load_mw.shape),
+            reserve_share=amount("reserve_short", (self.periods,)),
+            inertia_mws=amount("inertia_short", (self.periods,)),
+            cost=float(self.program.cost[columns] @ x[columns].round(11)),
+        )
+
+    def schedule(self, x: Array, bound: float) -> Schedule:
+        schedules = {
+            asset.name: read_schedule(self.template, at, self.physics[at], x)
+            for at, asset in enumerate(self.assets)
+        }
+        flows, angles = self.power_flow(x)
+        row_of = {line.name: at for at, line in enumerate(self.network.lines)}
+        cost = self.program.objective(x)
+        bound = min(bound, cost)
+        return Schedule(
+            assets={asset.name: schedules[asset.name] for asset in self.case.assets},
+            flows_mw=flows[[row_of[line.name] for line in self.case.lines]],
+            angles_rad=angles,
+            shortage=self.shortage(x),
+            bid_cost=cost,
+            lower_bound=bound,
+            gap=relative_gap(cost, bound),
+        )

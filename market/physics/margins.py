@@ -1,0 +1,46 @@
+"""The coefficients of the chance constraints: the only place where the formulations differ."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from market.case.assets import WindFarm
+from market.physics.conditions import Conditions
+from market.series import Array, by_period
+
+
+def power_margins_mw(conditions: Conditions, risk: float) -> tuple[Array, Array]:
+    """The room that a full share needs under an upper limit, and above a lower one."""
+    spread = _quantile(risk) * np.array(conditions.error_std_mw)
+    mean = np.array(conditions.error_mean_mw)
+    if conditions.formulation == "published":
+        return spread - mean, spread - mean
+    return spread + mean, spread - mean
+
+
+def firm_inertia_s(farm: WindFarm, conditions: Conditions) -> Array:
+    """The inertia constant with which a farm can be credited."""
+    z = _quantile(conditions.risk.inertia)
+    forecast = by_period(farm.inertia_forecast_s, conditions.periods)
+    if conditions.formulation == "published":
+        firm = forecast + z * conditions.inertia_error_std_s - conditions.inertia_error_mean_s
+    else:
+        firm = forecast - z * farm.inertia_error_std_s - farm.inertia_error_mean_s
+    return np.maximum(firm, 0.0)
+
+
+def headroom_mw_per_mws(conditions: Conditions) -> float:
+    """The power that a battery keeps free for each MW·s of virtual inertia."""
+    frequency = conditions.frequency
+    return 2 * frequency.max_rocof_hz_per_s / frequency.nominal_hz if frequency else 0.0
+
+
+def held_mwh_per_mws(conditions: Conditions) -> float:
+    """The energy that a battery keeps in hand for each MW·s of virtual inertia."""
+    frequency = conditions.frequency
+    held_mws = 2 * frequency.max_deviation_hz / frequency.nominal_hz if frequency else 0.0
+    return held_mws if conditions.formulation == "published" else held_mws / 3600
+
+
+def _quantile(risk: float) -> float:
+    return -NormalDist().inv_cdf(risk)

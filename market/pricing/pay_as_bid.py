@@ -1,0 +1,22 @@
+"""No prices: each asset is paid its accepted bid."""
+
+from market.bids.cost import cost_by_period
+from market.clearing.commit import Cleared
+from market.pricing.result import Pricing
+
+
+def price(cleared: Cleared) -> Pricing:
+    return Pricing(side_payments=accepted_bids(cleared))
+
+
+def accepted_bids(cleared: Cleared) -> dict[str, float]:
+    """What each asset's schedule costs by its own bid."""
+    problem, schedules = cleared.problem, cleared.schedule.assets
+    return {
+        asset.name: float(
+            cost_by_period(
+                asset, problem.bids[asset.name], schedules[asset.name], problem.conditions
+            ).sum()
+        )
+        for asset in problem.case.assets
+    }

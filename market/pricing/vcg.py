@@ -1,0 +1,64 @@
+"""Vickrey-Clarke-Groves: each firm is paid its accepted bid, and all that its presence saves."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from market.bids.records import Bid
+from market.case.system import Case
+from market.clearing.commit import Cleared, least_cost
+from market.clearing.problem import MarketProblem
+from market.errors import InfeasibleError
+from market.pricing.pay_as_bid import accepted_bids
+from market.pricing.result import Pricing
+from market.rules import Rules
+from market.schedule import AssetSchedule
+
+
+def price(cleared: Cleared) -> Pricing:
+    case, schedule = cleared.problem.case, cleared.schedule
+    payments, error = accepted_bids(cleared), schedule.bid_cost - schedule.lower_bound
+    bound, stopped = error, []
+    for firm, assets in case.firms.items():
+        if all(_is_idle(schedule.assets[a.name]) and not payments[a.name] for a in assets):
+            continue
+        cost, lower_bound, timed_out = cost_without(cleared.problem, firm)
+        bound = max(bound, cost - lower_bound)
+        stopped += [firm] * timed_out
+        # The rule pays firms. Splitting by rating only gives each asset a line in the accounts.
+        ratings = np.array([max(asset.rating_mw, 1e-9) for asset in assets])
+        for asset, share in zip(assets, ratings / ratings.sum(), strict=True):
+            payments[asset.name] += float(share) * (cost - schedule.bid_cost)
+    warnings = []
+    if stopped:
+        warnings.append(
+            f"The time limit stopped the clearing without {', '.join(stopped)}, so the VCG "
+            f"payments are not exact: each may be off by ${bound:,.2f}."
+        )
+    return Pricing(side_payments=payments, bound=bound, warnings=tuple(warnings))
+
+
+def cost_without(problem: MarketProblem, firm: str) -> tuple[float, float, bool]:
+    """The bid cost without a firm's offers, its lower bound, and whether time ran out."""
+    others = tuple((a.name, problem.bids[a.name]) for a in problem.assets if a.owner != firm)
+    return _cost_of(problem.case, problem.rules, firm, others)
+
+
+# A firm's own bid plays no part, so a search over its bids asks the same question each time.
+@lru_cache(maxsize=128)
+def _cost_of(
+    case: Case, rules: Rules, firm: str, others: tuple[tuple[str, Bid], ...]
+) -> tuple[float, float, bool]:
+    absent = [asset.name for asset in case.firms[firm]]
+    solution = least_cost(MarketProblem(case, rules, dict(others), absent))
+    if solution is None:
+        raise InfeasibleError(
+            f"{firm} is pivotal: the market cannot clear without it, so its VCG payment has no "
+            "bound. Set [scarcity] prices for energy, reserve and inertia in case.toml."
+        )
+    return solution.value, solution.bound, solution.timed_out
+
+
+def _is_idle(schedule: AssetSchedule) -> bool:
+    products = (schedule.energy_mw, schedule.reserve_share, schedule.inertia_mws)
+    return not any(amount.any() for amount in products)

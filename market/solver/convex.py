@@ -1,0 +1,159 @@
+"""Solve a program with its integers relaxed, on Clarabel."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from market.errors import SolverError
+from market.series import Array
+from market.solver.polish import Quadratic, polish
+from market.solver.presolve import presolve
+from market.solver.program import LazyRows, Program, Squares, no_lazy_rows, picking, widened
+from market.solver.simplex import Simplex
+
+_STATUS = clarabel.SolverStatus
+# Each attempt changes only the numerics. All of them must reach the same accuracy.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"max_step_fraction": 0.9, "static_regularization_constant": 1e-10},
+    {"equilibrate_enable": False, "max_step_fraction": 0.8},
+    {"static_regularization_constant": 1e-7, "iterative_refinement_max_iter": 50},
+)
+_AIMED_ACCURACY = 1e-10
+_LEAST_ACCURACY = 1e-7
+
+
+@dataclass(frozen=True)
+class ConvexSolution:
+    # With the lazy rows that it needed.
+    program: Program
+    x: Array
+    value: float
+    bound: float
+    # For each square, the y at which its tangent supports the solution.
+    tangent_points: Array
+
+
+def solve_convex(program: Program, lazy: LazyRows = no_lazy_rows) -> ConvexSolution | None:
+    """Return the optimum, or None if there is no feasible point.
+
+    A square whose switch is still open costs weight·y²/switch, its perspective.
+    """
+    while True:
+        solution = _solve(program)
+        if solution is None:
+            return None
+        program = lazy(program, solution.x)
+        if program is solution.program:
+            return solution
+
+
+def _solve(original: Program) -> ConvexSolution | None:
+    reduced = presolve(original)
+    if reduced is None:
+        return None
+    unit, program = reduced.program.cost_unit, reduced.program
+    squares = replace(program.squares, weights=program.squares.weights / unit)
+    is_open = squares.switches < program.columns - 1
+    plain, conic = squares.take(np.flatnonzero(~is_open)), squares.take(np.flatnonzero(is_open))
+    quadratic = _standard_form(replace(program, cost=program.cost / unit, squares=plain))
+    constant = program.cost[-1]
+    columns, rows = program.columns, len(quadratic.limits)
+
+    result = _run(quadratic, conic)
+    if result is None:
+        return None
+    x, duals = np.array(result.x)[:columns], np.array(result.z)
+    if len(conic):
+        value = result.obj_val
+    else:
+        x = polish(quadratic, x, np.array(result.s), duals)
+        value = quadratic.value(x)
+    x = reduced.expansion @ np.clip(x, program.lower, program.upper)
+
+    points = original.squares.bases @ x
+    # The cone's dual gives the tangent even where the switch, and so y/switch, has vanished.
+    cone = duals[rows:].reshape(-1, 3)
+    points[reduced.squares[is_open]] = -cone[:, 2] / (cone[:, 0] + cone[:, 1]) * _span(conic)
+    bound = min(value, result.obj_val_dual)
+    return ConvexSolution(original, x, value * unit + constant, bound * unit + constant, points)
+
+
+def _standard_form(program: Program) -> Quadratic:
+    count = program.columns
+    matrix = sparse.vstack([program.matrix, picking(np.arange(count), count)], format="csr")
+    lower = np.concatenate([program.row_lower, program.lower])
+    upper = np.concatenate([program.row_upper, program.upper])
+    equal = np.flatnonzero(lower == upper)
+    capped = np.flatnonzero((lower != upper) & np.isfinite(upper))
+    floored = np.flatnonzero((lower != upper) & np.isfinite(lower))
+    signed = matrix[np.concatenate([equal, capped, floored])]
+    signed.data[signed.indptr[len(equal) + len(capped)] :] *= -1
+    bases = program.squares.bases
+    weighted = bases.copy()
+    weighted.data *= np.repeat(2 * program.squares.weights, np.diff(bases.indptr))
+    return Quadratic(
+        hessian=sparse.csc_array(bases.T @ weighted),
+        cost=np.append(program.cost[:-1], 0.0),
+        matrix=signed,
+        limits=np.concatenate([upper[equal], upper[capped], -lower[floored]]),
+        equalities=len(equal),
+    )
+
+
+def _span(squares: Squares) -> Array:
+    span = np.maximum(np.abs(squares.low), np.abs(squares.high))
+    return np.where(span > 0, span, 1.0)
+
+
+def _run(quadratic: Quadratic, conic: Squares) -> Any:
+    """Call Clarabel. Each conic square gains a column s with s·switch ≥ (y/span)²."""
+    hessian = sparse.triu(quadratic.hessian, format="csc")
+    cost, matrix, limits = quadratic.cost, quadratic.matrix, quadratic.limits
+    cones = [
+        clarabel.ZeroConeT(quadratic.equalities),
+        clarabel.NonnegativeConeT(len(limits) - quadratic.equalities),
+    ]
+    if count := len(conic):
+        width, span = len(cost) + count, _span(conic)
+        s = picking(len(cost) + np.arange(count), width)
+        switch = picking(conic.switches, width)
+        y = sparse.diags_array(2 / span) @ widened(conic.bases, width)
+        by_cone = np.arange(3 * count).reshape(3, count).T.ravel()
+        cone_rows = sparse.vstack([s + switch, s - switch, y], format="csr")[by_cone]
+        matrix = sparse.vstack([widened(matrix, width), -cone_rows])
+        limits = np.concatenate([limits, np.zeros(3 * count)])
+        cost = np.concatenate([cost, conic.weights * span**2])
+        hessian.resize((width, width))
+        cones += [clarabel.SecondOrderConeT(3)] * count
+
+    for attempt in _ATTEMPTS:
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.direct_solve_method = "qdldl"
+        for measure in ("gap_abs", "gap_rel", "feas"):
+            setattr(settings, f"tol_{measure}", _AIMED_ACCURACY)
+            setattr(settings, f"reduced_tol_{measure}", _LEAST_ACCURACY)
+        for name, value in attempt.items():
+            setattr(settings, name, value)
+        solver = clarabel.DefaultSolver(hessian, cost, matrix.tocsc(), limits, cones, settings)
+        result = solver.solve()
+        if result.status in (_STATUS.Solved, _STATUS.AlmostSolved):
+            return result
+        if result.status == _STATUS.PrimalInfeasible:
+            return None
+    if not _is_feasible(quadratic):
+        return None
+    raise SolverError(f"Clarabel stopped with status {result.status}")
+
+
+def _is_feasible(quadratic: Quadratic) -> bool:
+    """Ask the simplex method, since an interior-point one cannot certify a narrow miss."""
+    count, limits = len(quadratic.cost), quadratic.limits
+    floor = np.where(np.arange(len(limits)) < quadratic.equalities, limits, -np.inf)
+    free = np.full(count, np.inf)
+    program = Program.linear(np.zeros(count), -free, free, quadratic.matrix, floor, limits)
+    return Simplex(program, accuracy=1e-10).solve() == "optimal"

@@ -1,0 +1,112 @@
+"""Replace part of a program by the convex hull of some of its integer points."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from market.errors import SolverError
+from market.series import Array, Indices
+from market.solver.presolve import presolve
+from market.solver.program import UNTAGGED, Program, Squares, picking, widened
+
+
+def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Program:
+    """Make `columns` a mixture of copies of themselves, one for each point of their integers.
+
+    The columns must meet the rest of the program in tagged rows only. Each copy keeps its own
+    continuous decisions, scaled by its weight in the mixture, so the hull is exact (Balas).
+    """
+    inside = np.zeros(program.columns, dtype=bool)
+    inside[columns] = True
+    own_rows = (abs(program.matrix) @ inside > 0) & (program.row_tags == UNTAGGED)
+    own_squares = inside[program.squares.switches]
+    part = _part(program, columns, np.flatnonzero(own_rows), np.flatnonzero(own_squares))
+
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns], upper[columns] = -np.inf, np.inf
+    squares = program.squares.take(np.flatnonzero(~own_squares))
+    program = replace(
+        program.keeping_rows(np.flatnonzero(~own_rows)), lower=lower, upper=upper, squares=squares
+    )
+
+    mixture, weights = [-picking(columns, program.columns)], []
+    for point in points:
+        copy = presolve(part.fixing(np.flatnonzero(part.integer), point))
+        if copy is None:
+            raise SolverError("a commitment found by one solver is infeasible for the other")
+        program = _beside(program, _scalable(copy.program))
+        mixture.append(copy.expansion)
+        weights.append(program.columns - 1)
+    total = sparse.csr_array(
+        (np.ones(len(weights)), weights, [0, len(weights)]), shape=(1, program.columns)
+    )
+    sums = np.append(np.zeros(len(columns)), 1.0)
+    rows = sparse.vstack([sparse.hstack(mixture, format="csr"), total], format="csr")
+    return program.with_rows(rows, sums, sums)
+
+
+def _part(program: Program, columns: Indices, rows: Indices, squares: Indices) -> Program:
+    """These columns alone. Their linear cost stays with the originals."""
+    taken = program.squares.take(squares)
+    return Program(
+        cost=np.zeros(len(columns)),
+        lower=program.lower[columns],
+        upper=program.upper[columns],
+        integer=program.integer[columns],
+        matrix=program.matrix[rows][:, columns],
+        row_lower=program.row_lower[rows],
+        row_upper=program.row_upper[rows],
+        row_tags=program.row_tags[rows],
+        squares=replace(
+            taken, bases=taken.bases[:, columns], switches=np.searchsorted(columns, taken.switches)
+        ),
+    )
+
+
+def _scalable(reduced: Program) -> Program:
+    """Free a reduced program's last column, and make every limit proportional to it."""
+    count = reduced.columns
+    matrix = sparse.vstack([reduced.matrix, picking(np.arange(count - 1), count)], format="csr")
+    lower = np.concatenate([reduced.row_lower, reduced.lower[:-1]])
+    upper = np.concatenate([reduced.row_upper, reduced.upper[:-1]])
+    floored = np.flatnonzero(np.isfinite(lower))
+    capped = np.flatnonzero(np.isfinite(upper) & (lower != upper))
+    limits = np.concatenate([lower[floored], upper[capped]])
+    scaled = picking(np.full(len(limits), count - 1), count)
+    scaled.data *= limits
+    is_equality = lower[floored] == upper[floored]
+    program = Program.linear(
+        reduced.cost,
+        np.append(np.full(count - 1, -np.inf), 0.0),
+        np.full(count, np.inf),
+        matrix[np.concatenate([floored, capped])] - scaled,
+        np.concatenate([np.zeros(len(floored)), np.full(len(capped), -np.inf)]),
+        np.concatenate([np.where(is_equality, 0.0, np.inf), np.zeros(len(capped))]),
+    )
+    return replace(program, squares=reduced.squares)
+
+
+def _beside(first: Program, second: Program) -> Program:
+    """Two programs as one, sharing nothing."""
+
+    def diagonal(upper: sparse.csr_array, lower: sparse.csr_array) -> sparse.csr_array:
+        width = first.columns + second.columns
+        shifted = (lower.data, lower.indices + first.columns, lower.indptr)
+        below = sparse.csr_array(shifted, shape=(lower.shape[0], width))
+        return sparse.vstack([widened(upper, width), below], format="csr")
+
+    a, b = first.squares, second.squares
+    vectors = ("cost", "lower", "upper", "integer", "row_lower", "row_upper", "row_tags")
+    return Program(
+        **{name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in vectors},
+        matrix=diagonal(first.matrix, second.matrix),
+        squares=Squares(
+            diagonal(a.bases, b.bases),
+            np.concatenate([a.weights, b.weights]),
+            np.concatenate([a.switches, b.switches + first.columns]),
+            np.concatenate([a.low, b.low]),
+            np.concatenate([a.high, b.high]),
+        ),
+    )

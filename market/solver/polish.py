@@ -1,0 +1,80 @@
+"""Move an interior-point solution onto the limits that bind, to full precision."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from market.series import Array
+
+_REGULARISATION = 1e-7
+_FEASIBLE = 1e-10
+_MOST_STEPS = 8
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """Minimise ½·xᵀ·hessian·x + cost @ x with matrix @ x ≤ limits, the first rows as equalities."""
+
+    hessian: sparse.csc_array
+    cost: Array
+    matrix: sparse.csr_array
+    limits: Array
+    equalities: int
+
+    def value(self, x: Array) -> float:
+        return float(x @ (self.cost + 0.5 * (self.hessian @ x)))
+
+
+def polish(problem: Quadratic, start: Array, slacks: Array, duals: Array) -> Array:
+    """Return a point at least as good as `start`: `start` itself if the binding set is unclear."""
+    matrix, limits = problem.matrix, problem.limits
+    binding = duals > slacks
+    binding[: problem.equalities] = True
+    allowance = _FEASIBLE * (1 + np.abs(limits) + abs(matrix) @ np.abs(start))
+    x = start
+    for _ in range(_MOST_STEPS):
+        target = _optimum_on(problem, binding, x, duals)
+        excess = matrix @ target - limits
+        if not np.all(np.abs(excess[binding]) <= allowance[binding]):
+            break
+        broken = np.flatnonzero(excess > allowance)
+        if not len(broken):
+            before = problem.value(start)
+            if problem.value(target) <= before + 1e-9 * (1 + abs(before)):
+                return target
+            break
+        room = np.maximum(limits[broken] - matrix[broken] @ x, 0.0)
+        reach = room / (room + excess[broken])
+        x = x + reach.min() * (target - x)
+        binding[broken[reach <= 2 * reach.min()]] = True
+    return start
+
+
+def _optimum_on(problem: Quadratic, binding: NDArray[np.bool_], x: Array, duals: Array) -> Array:
+    """Proximal steps keep to the nearest optimum, so that ties stay evenly shared."""
+    rows, hessian = problem.matrix[binding].tocoo(), problem.hessian.tocoo()
+    count, size = len(x), len(x) + rows.shape[0]
+    diagonal = np.arange(size)
+    shift = np.where(diagonal < count, _REGULARISATION, -_REGULARISATION)
+    system = sparse.csc_array(
+        (
+            np.concatenate([hessian.data, rows.data, rows.data, shift]),
+            (
+                np.concatenate([hessian.row, rows.row + count, rows.col, diagonal]),
+                np.concatenate([hessian.col, rows.col, rows.row + count, diagonal]),
+            ),
+        ),
+        shape=(size, size),
+    )
+    try:
+        factors = splu(system)
+    except RuntimeError:
+        return np.full(count, np.nan)
+    wanted = np.concatenate([-problem.cost, problem.limits[binding]])
+    point = np.concatenate([x, duals[binding]])
+    for _ in range(4):
+        point = point + factors.solve(wanted - system @ point + shift * point)
+    return point[:count]

@@ -1,0 +1,120 @@
+"""Take out what a program's bounds already decide, such as everything about a unit that is off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from market.series import Array, Indices
+from market.solver.program import UNTAGGED, Program, Squares
+
+# Bounds this close are one value; bounds crossed by more than _CROSSED admit none.
+_SAME = 1e-11
+_CROSSED = 1e-7
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A smaller program. Its last column is fixed at 1 and carries every constant."""
+
+    program: Program
+    # The original point is expansion @ x.
+    expansion: sparse.csr_array
+    # Which of the original squares remain.
+    squares: Indices
+
+
+def presolve(program: Program) -> Reduced | None:
+    """Reduce a program, or return None if that shows it to be infeasible.
+
+    Tagged rows are kept and never used to infer anything, so their set of duals stays the same.
+    """
+    tightened = _propagate(program)
+    if tightened is None:
+        return None
+    lower, upper, rows = tightened
+    fixed = lower == upper
+    free, values = np.flatnonzero(~fixed), np.where(fixed, lower, 0.0)
+    one = len(free)
+    new_column = np.full(program.columns, one)
+    new_column[free] = np.arange(one)
+    expansion = sparse.csr_array(
+        (np.where(fixed, values, 1.0), new_column, np.arange(program.columns + 1)),
+        shape=(program.columns, one + 1),
+    )
+
+    matrix = program.matrix[rows]
+    used = matrix @ values
+    matrix.data = np.where(fixed[matrix.indices], 0.0, matrix.data)
+    matrix.eliminate_zeros()
+    parts = (matrix.data, new_column[matrix.indices], matrix.indptr)
+
+    remaining = np.flatnonzero(upper[program.squares.switches] > 0)
+    squares = program.squares.take(remaining)
+    return Reduced(
+        Program(
+            cost=np.append(program.cost[free], program.cost @ values),
+            lower=np.append(lower[free], 1.0),
+            upper=np.append(upper[free], 1.0),
+            integer=np.append(program.integer[free], False),
+            matrix=sparse.csr_array(parts, shape=(len(rows), one + 1)),
+            row_lower=program.row_lower[rows] - used,
+            row_upper=program.row_upper[rows] - used,
+            row_tags=program.row_tags[rows],
+            squares=Squares(
+                squares.bases @ expansion,
+                squares.weights,
+                new_column[squares.switches],
+                squares.low,
+                squares.high,
+            ),
+        ),
+        expansion,
+        remaining,
+    )
+
+
+def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
+    """Turn rows with one free column into bounds, and fix the columns of rows with no room."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    floor, ceiling, count = program.row_lower, program.row_upper, program.rows
+    matrix = program.matrix
+    row = np.repeat(np.arange(count), np.diff(matrix.indptr))
+    open_rows = program.row_tags == UNTAGGED
+    column, factor = matrix.indices, matrix.data
+    while True:
+        if np.any(lower - upper > _CROSSED * (1 + np.abs(lower))):
+            return None
+        fixed = upper - lower <= _SAME
+        # Of two bounds that all but meet, the one nearer zero is the cleaner number.
+        lower[fixed] = upper[fixed] = np.where(abs(lower) < abs(upper), lower, upper)[fixed]
+
+        live = open_rows[row]
+        row, column, factor = row[live], column[live], factor[live]
+        at_least = np.where(factor > 0, lower[column], upper[column])
+        at_most = np.where(factor > 0, upper[column], lower[column])
+        least = np.bincount(row, factor * at_least, count)
+        most = np.bincount(row, factor * at_most, count)
+        free = ~fixed[column]
+        used = np.bincount(row[~free], (factor * at_least)[~free], count)
+        slack = _CROSSED * (1 + np.abs(used))
+        if np.any(open_rows & ((least > ceiling + slack) | (most < floor - slack))):
+            return None
+
+        free_count = np.bincount(row[free], minlength=count)
+        open_rows &= (free_count > 0) & ((least < floor) | (most > ceiling))
+        single = open_rows & (free_count == 1)
+        forced_down = open_rows & ~single & (least >= ceiling - _SAME)
+        forced_up = open_rows & ~single & (most <= floor + _SAME)
+        if not (single | forced_down | forced_up).any():
+            return lower, upper, np.flatnonzero(open_rows | (program.row_tags != UNTAGGED))
+
+        pick = free & single[row]
+        ends = (np.stack([floor, ceiling])[:, row[pick]] - used[row[pick]]) / factor[pick]
+        np.maximum.at(lower, column[pick], ends.min(axis=0))
+        np.minimum.at(upper, column[pick], ends.max(axis=0))
+        for forced, value in ((forced_down, at_least), (forced_up, at_most)):
+            pick = forced[row]
+            np.maximum.at(lower, column[pick], value[pick])
+            np.minimum.at(upper, column[pick], value[pick])
+        open_rows &= ~(single | forced_down | forced_up)

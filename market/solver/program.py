@@ -1,0 +1,155 @@
+"""An optimisation problem in matrix form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from market.series import Array, Indices
+
+UNTAGGED = -1
+
+
+@dataclass(frozen=True)
+class Squares:
+    """Cost terms weight·y², where y = bases @ x is zero unless the column `switch` is on."""
+
+    bases: sparse.csr_array
+    weights: Array
+    switches: Indices
+    # The range of y while on. It only guides scaling and first cuts.
+    low: Array
+    high: Array
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def take(self, which: Indices) -> "Squares":
+        return Squares(
+            self.bases[which],
+            self.weights[which],
+            self.switches[which],
+            self.low[which],
+            self.high[which],
+        )
+
+    @classmethod
+    def none(cls, columns: int) -> "Squares":
+        empty = np.zeros(0)
+        return cls(sparse.csr_array((0, columns)), empty, np.zeros(0, np.intp), empty, empty)
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost @ x plus the squares, within the bounds of the rows and columns."""
+
+    cost: Array
+    lower: Array
+    upper: Array
+    integer: NDArray[np.bool_]
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    # Rows whose duals are wanted carry a tag of 0 or more, which survives every reduction.
+    row_tags: Indices
+    squares: Squares
+
+    @classmethod
+    def linear(
+        cls,
+        cost: Array,
+        lower: Array,
+        upper: Array,
+        matrix: sparse.csr_array,
+        row_lower: Array,
+        row_upper: Array,
+    ) -> Self:
+        integer, tags = np.zeros(len(cost), dtype=bool), np.full(len(row_lower), UNTAGGED)
+        squares = Squares.none(len(cost))
+        return cls(cost, lower, upper, integer, matrix, row_lower, row_upper, tags, squares)
+
+    @property
+    def columns(self) -> int:
+        return len(self.cost)
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    @property
+    def undecided(self) -> Indices:
+        """The integer columns that their bounds leave open."""
+        return np.flatnonzero(self.integer & (self.lower < self.upper))
+
+    @property
+    def cost_unit(self) -> float:
+        """A power of two that brings costs to the size for which solver tolerances are meant."""
+        squares = self.squares
+        slopes = squares.weights * np.maximum(np.abs(squares.low), np.abs(squares.high))
+        sizes = np.abs(self.cost[(self.cost != 0) & (self.lower < self.upper)])
+        typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
+        if typical == 0:
+            return 1.0
+        return float(2.0 ** np.round(np.log2(typical / np.clip(typical, 4.0, 512.0))))
+
+    def objective(self, x: Array) -> float:
+        """The cost of a point whose switches are whole numbers."""
+        return float(self.cost @ x + self.squares.weights @ (self.squares.bases @ x) ** 2)
+
+    def fixing(self, columns: Indices, values: Array) -> Self:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
+        return replace(self, lower=lower, upper=upper)
+
+    def with_rows(
+        self, matrix: sparse.csr_array, lower: Array, upper: Array, tags: Indices | None = None
+    ) -> Self:
+        if tags is None:
+            tags = np.full(len(lower), UNTAGGED)
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, widened(matrix, self.columns)], format="csr"),
+            row_lower=np.concatenate([self.row_lower, lower]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+            row_tags=np.concatenate([self.row_tags, tags]),
+        )
+
+    def keeping_rows(self, rows: Indices) -> Self:
+        return replace(
+            self,
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            row_tags=self.row_tags[rows],
+        )
+
+    def linearised(self, points: Array, *, perspective: bool = False) -> Self:
+        """Replace each square by its slope where y, while on, equals its entry in `points`."""
+        squares = self.squares
+        cost = self.cost + squares.bases.T @ (2 * squares.weights * points)
+        if perspective:
+            cost -= np.bincount(squares.switches, squares.weights * points**2, self.columns)
+        return replace(self, cost=cost, squares=Squares.none(self.columns))
+
+
+# Given a point, returns the program with the omitted rows that it breaks; else the same object.
+LazyRows = Callable[[Program, Array], Program]
+
+
+def no_lazy_rows(program: Program, x: Array) -> Program:
+    return program
+
+
+def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
+    """Pad a matrix with empty columns."""
+    parts = (matrix.data, matrix.indices, matrix.indptr)
+    return sparse.csr_array(parts, shape=(matrix.shape[0], columns))
+
+
+def picking(columns: Indices, width: int) -> sparse.csr_array:
+    """The matrix whose rows pick these columns out of a vector."""
+    parts = (np.ones(len(columns)), columns, np.arange(len(columns) + 1))
+    return sparse.csr_array(parts, shape=(len(columns), width))

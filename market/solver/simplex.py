@@ -1,0 +1,113 @@
+"""The linear part of a program, held in HiGHS so that re-solves start warm."""
+
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from market.errors import SolverError
+from market.series import Array, Indices
+from market.solver.program import Program
+
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+_MODEL = highspy.HighsModelStatus
+_STATUSES: dict[Any, Status] = {
+    _MODEL.kOptimal: "optimal",
+    _MODEL.kInfeasible: "infeasible",
+    _MODEL.kUnbounded: "unbounded",
+    _MODEL.kTimeLimit: "stopped",
+    _MODEL.kInterrupt: "stopped",
+    _MODEL.kSolutionLimit: "stopped",
+}
+
+
+class Simplex:
+    """Squares are ignored, and integers too unless `integers` is set."""
+
+    def __init__(self, program: Program, *, accuracy: float = 1e-7, integers: bool = False) -> None:
+        self.highs = highspy.Highs()
+        self.set_options(
+            output_flag=False,
+            primal_feasibility_tolerance=accuracy,
+            dual_feasibility_tolerance=accuracy,
+            small_matrix_value=1e-12,
+        )
+        matrix = program.matrix
+        _accepted(
+            self.highs.passModel(
+                program.columns,
+                program.rows,
+                matrix.nnz,
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMinimize),
+                0.0,
+                program.cost,
+                program.lower,
+                program.upper,
+                program.row_lower,
+                program.row_upper,
+                matrix.indptr.astype(np.int32),
+                matrix.indices.astype(np.int32),
+                matrix.data,
+                (program.integer & integers).astype(np.int32),
+            )
+        )
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _accepted(self.highs.setOptionValue(name, value))
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        _accepted(
+            self.highs.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data)
+        )
+
+    def set_cost(self, cost: Array) -> None:
+        columns = np.arange(len(cost), dtype=np.int32)
+        _accepted(self.highs.changeColsCost(len(cost), columns, cost))
+
+    def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None:
+        _accepted(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def solve(self) -> Status:
+        self.highs.run()
+        if self.highs.getModelStatus() not in _STATUSES:
+            # A stale basis or presolve can leave the status open; a plain cold start settles it.
+            self.highs.clearSolver()
+            self.set_options(presolve="off")
+            self.highs.run()
+        status = self.highs.getModelStatus()
+        if status not in _STATUSES:
+            raise SolverError(f"HiGHS stopped with status {self.highs.modelStatusToString(status)}")
+        return _STATUSES[status]
+
+    def optimum(self, purpose: str) -> Array:
+        """Solve a problem that is known to have an optimum."""
+        status = self.solve()
+        if status != "optimal":
+            raise SolverError(f"HiGHS found the problem of {purpose} {status}")
+        return self.x
+
+    @property
+    def x(self) -> Array:
+        return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def row_duals(self) -> Array:
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def reduced_costs(self) -> Array:
+        return np.array(self.highs.getSolution().col_dual)
+
+    @property
+    def value(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+
+def _accepted(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model or an option: look for extreme values")
