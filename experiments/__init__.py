@@ -6,9 +6,13 @@ from typing import Any
 # Public name -> its module, loaded on first use to keep start-up fast. No name may be that of a
 # module or folder beside this file, which would replace it once imported.
 _EXPORTS = {
+    "clear": "experiments.studies.clear",
+    "verify": "experiments.studies.verify",
+    "compare": "experiments.studies.compare",
     "Result": "experiments.results.result",
     "load_result": "experiments.results.loading",
     "rebuild_report": "experiments.results.saving",
+    "stress": "experiments.studies.stress.study",
 }
 
 __all__ = list(_EXPORTS)

@@ -46,6 +46,9 @@ TimeLimit = Annotated[
     ),
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", min=0, help="The seed of every random draw.")]
+LotterySeed = Annotated[
+    int, Option("--seed", metavar="N", min=0, help="The seed of the lottery among tied bids.")
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="DIR", help="Write tables, plots, summary.json and report.html here."),

@@ -2,4 +2,7 @@
 
 PLOT_MODULES: dict[str, str] = {
     "clear": "experiments.plots.clear",
+    "verify": "experiments.plots.verify",
+    "compare": "experiments.plots.compare",
+    "stress": "experiments.plots.stress",
 }

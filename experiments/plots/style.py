@@ -15,9 +15,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
-PALETTE: tuple[str, ...] = tuple(sns.color_palette("colorblind").as_hex())
+from experiments.results import wording
+
+# Okabe and Ito's colour-blind-safe set, with Paul Tol's wine and indigo and a grey.
+PALETTE: tuple[str, ...] = (
+    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"),
+    *("#882255", "#332288", "#949494", "#f0e442", "#56b4e9"),
+)
 INK = "#262626"
 # For "all the others", and for baselines.
 GREY = "#c4c4c4"
@@ -28,7 +34,7 @@ PRODUCT_COLOURS = {
     "inertia": PALETTE[2],
     "side": PALETTE[4],
 }
-PRICE_UNITS = {"energy": "$/MWh", "reserve": "$/h per full share", "inertia": "$/h per MW·s"}
+PRICE_UNITS = wording.PRICE_UNITS
 # Past this many, colours cannot be told apart: name the largest, or group by kind.
 MOST_NAMED = len(PALETTE)
 
@@ -42,6 +48,9 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titleweight": "bold",
+    "figure.constrained_layout.w_pad": 0.08,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.titlesize": "large",
     "font.sans-serif": ["DejaVu Sans"],
     "grid.color": "#e8e8e8",
     "image.cmap": "viridis",
@@ -76,11 +85,11 @@ def new_figure(
 def agent_colours(names: Iterable[str]) -> dict[str, str]:
     """Give each agent a colour. Pass all of a result's agents, even to draw only some."""
     ordered = sorted(set(names), key=natural_order)
+    # Yellow is faint and grey reads as a baseline, so they come last.
+    hues = [PALETTE[n] for n in (0, 1, 2, 3, 4, 9, 5, 6, 8)]
     if len(ordered) <= len(PALETTE):
-        # The palette's grey goes last, since it reads as a baseline.
-        return dict(zip(ordered, (*PALETTE[:7], *PALETTE[8:], PALETTE[7]), strict=False))
+        return dict(zip(ordered, [*hues, PALETTE[7]], strict=False))
     lightness = (0.42, 0.62, 0.27, 0.52, 0.72, 0.34)
-    hues = (*PALETTE[:7], *PALETTE[8:])
     return {
         name: to_hex(
             sns.set_hls_values(hues[n % len(hues)], l=lightness[n // len(hues) % len(lightness)])
@@ -124,6 +133,10 @@ def fix_text(figure: Figure) -> None:
                 # The usual labels of these scales are mathtext, which is switched off.
                 axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
                 axis.set_minor_formatter(NullFormatter())
+            elif type(axis.get_major_formatter()) is ScalarFormatter:
+                low, high = axis.get_view_interval()
+                if abs(high - low) >= 2000:
+                    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
             axis.get_major_ticks()
 
 

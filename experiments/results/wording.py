@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+PRICE_UNITS = {"energy": "$/MWh", "reserve": "$/h per full share", "inertia": "$/h per MW·s"}
+
 
 class ReadableTable(NamedTuple):
     headers: list[str]
@@ -68,7 +70,16 @@ def _readable_column(column: pd.Series) -> list[str]:
     # Rates and shares need more decimals than dollars do. Solver noise needs none.
     is_small = 1e-6 < largest < 1
     digits = 3 - max(math.floor(math.log10(largest)), -3) if is_small else 2
-    return ["" if math.isnan(value) else f"{value:z,.{digits}f}" for value in values]
+    return [_readable_number(value, digits) for value in values]
+
+
+def _readable_number(value: float, digits: int) -> str:
+    if math.isnan(value):
+        return ""
+    # A small price in a column of large ones is not zero.
+    if 1e-4 <= abs(value) < 0.5 * 10**-digits:
+        digits = 4
+    return f"{value:z,.{digits}f}"
 
 
 def _readable_cell(cell: object) -> str:

@@ -1,13 +1,13 @@
 """How to repeat a study of one case."""
 
-from os import PathLike
+from pathlib import Path
 
 from experiments.results.provenance import Provenance, command_line, record_run
 from market.case.system import Case
 from market.rules import Rules
 
 # A folder, a workbook, a bundled name, or a case built in Python.
-CaseSource = Case | str | PathLike[str]
+CaseSource = Case | str | Path
 
 
 def record_study(

@@ -1,0 +1,19 @@
+"""The plots of `verify`."""
+
+from experiments.plots import clear, money
+from experiments.plots.drawing import Plot
+
+PLOTS = (
+    Plot(
+        "best_responses",
+        "Each agent's profit on the operator's schedule, beside the best that it could earn at "
+        "the same prices. In compensated, both include κ, which may be negative.",
+        money.draw_best_responses,
+    ),
+    Plot(
+        "deviations",
+        "The agents that gain most by deviating, and what each would sell.",
+        money.draw_deviations,
+    ),
+    *clear.PLOTS,
+)

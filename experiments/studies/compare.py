@@ -1,0 +1,156 @@
+"""Market designs and pricing rules side by side."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from experiments.bundled import load_case
+from experiments.results.result import Layout, Result
+from experiments.studies.clear_tables import stacked
+from experiments.studies.compare_design import DesignFindings, study_design
+from experiments.studies.compare_words import comparison_verdict
+from experiments.studies.provenance import CaseSource, record_study
+from market.errors import InfeasibleError, InputError
+from market.pricing.registry import PRICING_RULES
+from market.progress import OnProgress
+from market.rules import DESIGNS, Design, Rules
+
+LAYOUT = Layout(
+    kind="compare",
+    tables={
+        "designs": "What storage and wind may sell in each design, and its cost in $",
+        "rules": "Each pricing rule in each design, in $",
+        "not_cleared": "Designs and rules that gave no answer",
+        "kinds": "Cost, revenue and profit by kind of asset, in $",
+        "shares": "Net energy sold, and shares of all reserve and inertia, by kind of asset",
+        "agents": "Each agent's money, in $",
+        "prices": "Prices by period",
+        "commitment": "Which generators are on",
+        "congestion": "Lines at their limits",
+    },
+    shown=("designs", "rules"),
+)
+
+# vcg clears the market again for each firm.
+_MOST_FIRMS_FOR_VCG = 20
+_DESIGN_FIGURES = ["total_cost", "gap"]
+_RULE_FIGURES = [
+    "consumer_payment",
+    "side_payments",
+    "lost_opportunity",
+    "equilibrium_gap",
+    "pricing_bound",
+]
+
+Choice = TypeVar("Choice", int, str)
+
+
+def compare(
+    case: CaseSource,
+    *,
+    design: int | Iterable[int] | None = None,
+    pricing: str | Iterable[str] | None = None,
+    formulation: str = "corrected",
+    make_whole: bool = False,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+    on_stage: Callable[[str], None] | None = None,
+) -> Result:
+    """Clear the case once in each design, and price each schedule under each rule.
+
+    `design` and `pricing` each take one or several, and default to all; but past 20 firms "vcg"
+    runs only if named. `make_whole` applies to the rules that post prices. `on_stage` hears which
+    design and rule has begun. The other arguments are those of `clear`.
+
+    A design or rule that gives no answer is listed with its reason. Only if no design clears is
+    InfeasibleError raised.
+    """
+    designs = _chosen(design, DESIGNS, "design")
+    rule_names = _chosen(pricing, PRICING_RULES, "pricing rule")
+    shared = Rules(formulation=formulation, make_whole=make_whole, gap=gap, time_limit=time_limit)
+    by_design = [shared.replace(design=number) for number in designs]
+    priced = [name for name in rule_names if Rules(pricing=name).posts_prices]
+    if make_whole and not priced:
+        raise InputError("make-whole needs a rule that posts prices: add one, or drop make-whole")
+    system = load_case(case)
+    notes = []
+    if pricing is None and len(system.firms) > _MOST_FIRMS_FOR_VCG:
+        rule_names.remove("vcg")
+        notes.append(
+            f"vcg was left out, since it needs a clearing for each of {len(system.firms)} firms. "
+            "Name it in --pricing to run it."
+        )
+
+    found = [
+        study_design(system, rules, rule_names, seed, on_progress=on_progress, on_stage=on_stage)
+        for rules in by_design
+    ]
+    if all(each.design["reason"] for each in found):
+        last = found[-1].design
+        raise InfeasibleError(f"no design clears. In design {last['design']}: {last['reason']}")
+
+    tables = _tables(found)
+    return Result(
+        layout=LAYOUT,
+        title=f"gridgame compare: {system.name}, {formulation}{', make-whole' * make_whole}",
+        verdict="\n".join([*comparison_verdict(tables), *notes]),
+        summary={
+            "gap": tables["designs"]["gap"].max(),
+            "period_hours": system.period_hours,
+            "designs": {each.design["design"]: _design_summary(each) for each in found},
+        },
+        tables=tables,
+        provenance=record_study(
+            "compare",
+            case,
+            system,
+            shared,
+            seed=seed,
+            design=",".join(map(str, designs)),
+            pricing=",".join(rule_names),
+        ),
+        warnings=tuple(warning for each in found for warning in each.warnings),
+    )
+
+
+def _chosen(
+    choice: Choice | Iterable[Choice] | None, default: Iterable[Choice], what: str
+) -> list[Choice]:
+    if choice is None:
+        return list(default)
+    chosen: list[Any] = [choice] if isinstance(choice, int | str | Design) else list(choice)
+    if not chosen:
+        raise InputError(f"name at least one {what} to compare")
+    if any(isinstance(each, Design) for each in chosen):
+        raise InputError("compare takes designs by number, from 1 to 6")
+    return list(dict.fromkeys(chosen))
+
+
+def _tables(found: Sequence[DesignFindings]) -> dict[str, pd.DataFrame]:
+    designs = [each.design for each in found]
+    rules = [row for each in found for row in each.rules]
+    design_columns = ["design", *Design.model_fields, *_DESIGN_FIGURES]
+    tables = {
+        "designs": pd.DataFrame(designs, columns=design_columns),
+        "rules": pd.DataFrame(
+            [row for row in rules if not row["reason"]],
+            columns=["design", "pricing", *_RULE_FIGURES],
+        ).astype(dict.fromkeys(_RULE_FIGURES, float)),
+    }
+    if failed := [{"pricing": ""} | row for row in designs + rules if row["reason"]]:
+        tables["not_cleared"] = pd.DataFrame(failed, columns=["design", "pricing", "reason"])
+    for name in LAYOUT.tables:
+        if parts := [table for each in found for key, table in each.tables if key == name]:
+            tables[name] = stacked(parts)
+    return tables
+
+
+def _design_summary(found: DesignFindings) -> dict[str, Any]:
+    rules = {
+        row["pricing"]: {key: row.get(key) for key in [*_RULE_FIGURES, "reason"]}
+        for row in found.rules
+    }
+    return {key: found.design.get(key) for key in [*_DESIGN_FIGURES, "reason"]} | {"rules": rules}

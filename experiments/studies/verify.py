@@ -1,0 +1,195 @@
+"""Clear the market, and ask every agent whether it would keep to its schedule."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from agents.model import MarketModel
+from agents.records import TESTS, Equilibrium
+from experiments.bundled import load_case
+from experiments.results.result import Layout
+from experiments.studies.clear import LAYOUT as CLEAR_LAYOUT
+from experiments.studies.clear import Clearing, describe_round
+from experiments.studies.clear_tables import period_table, sales_columns, stacked
+from experiments.studies.clear_words import title_of
+from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.verify_words import equilibrium_verdict
+from market.case.system import Case
+from market.errors import InputError, unknown_name
+from market.files.prices import read_prices
+from market.prices import Prices
+from market.progress import OnProgress
+from market.rules import Design, Rules
+
+LAYOUT = Layout(
+    kind="verify",
+    tables={
+        "gains": "Each agent's profit, and its gain from deviating in each test, in $",
+        "responses": "Each agent's scheduled and best profit in each test, in $",
+        "preferred": "The schedule that each deviating agent would prefer",
+        **CLEAR_LAYOUT.tables,
+    },
+    shown=("gains", "price_ranges"),
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Verification(Clearing):
+    """The result of `verify`. `holds` is the verdict of the required test."""
+
+    equilibrium: Equilibrium
+
+    @property
+    def verdicts(self) -> dict[str, bool]:
+        """Whether each of `fixed`, `free` and `compensated` holds."""
+        return dict(self.summary["verdicts"])
+
+    @property
+    def equilibrium_gap(self) -> float:
+        """Cost less the Lagrangian dual value at the posted prices, in $."""
+        return self.equilibrium.gap.total
+
+
+def verify(
+    case: CaseSource,
+    *,
+    require: str = "fixed",
+    prices: Prices | str | Path | None = None,
+    design: int | Design = 6,
+    formulation: str = "corrected",
+    pricing: str = "restricted",
+    make_whole: bool = False,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+) -> Verification:
+    """Clear the market, let every agent solve its own problem, and give the three verdicts.
+
+    `require` names the test that decides `holds`: "fixed", "free" or "compensated". `prices`, a
+    file like `prices.csv`, is posted and settled in place of the operator's prices. The other
+    arguments and the errors are those of `clear`.
+    """
+    if require not in TESTS:
+        raise InputError(unknown_name("test", require, TESTS))
+    rules = Rules(
+        design=design,
+        formulation=formulation,
+        pricing=pricing,
+        make_whole=make_whole,
+        gap=gap,
+        time_limit=time_limit,
+    )
+    if not rules.posts_prices:
+        raise InputError(
+            f"{pricing} posts no prices, so it has no price-taker test. To ask whether a firm "
+            f"gains by lying under it, use `gridgame incentives` with --pricing {pricing}"
+        )
+    system = load_case(case)
+    if prices is None or isinstance(prices, Prices):
+        posted, source = prices, None if prices is None else "PRICES"
+    else:
+        posted, source = read_prices(prices, system), str(prices)
+
+    model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
+    model.run_round()
+    equilibrium = model.test_equilibrium(posted)
+    played = model.last_round
+    assert played is not None
+    one_of_many = model.non_unique_prices() if posted is None else {}
+
+    provenance = record_study(
+        "verify",
+        case,
+        system,
+        rules,
+        seed=seed,
+        other_inputs=posted,
+        require=require,
+        prices=source,
+    )
+    cleared = describe_round(played, equilibrium.commitment_prices, provenance)
+    responses = _response_table(system, equilibrium)
+    tables = {
+        "gains": _gain_table(cleared.tables["agents"], responses),
+        "responses": responses,
+        "preferred": _preferred_table(system, equilibrium),
+    }
+    verdict = equilibrium_verdict(
+        played, equilibrium, require=require, one_of_many=one_of_many, own_prices=posted is not None
+    )
+    return Verification(
+        layout=LAYOUT,
+        title=title_of("verify", played, None if posted is None else "your prices"),
+        verdict="\n".join(verdict),
+        holds=equilibrium.holds(require),
+        summary=_summary(cleared, equilibrium) | {"non_unique_prices": one_of_many},
+        tables=tables | dict(cleared.tables),
+        provenance=provenance,
+        warnings=cleared.warnings,
+        round=played,
+        equilibrium=equilibrium,
+    )
+
+
+def _summary(cleared: Clearing, equilibrium: Equilibrium) -> dict[str, Any]:
+    responses, gap = equilibrium.responses, equilibrium.gap
+    agents = {
+        name: account
+        | {
+            "gain": {test: responses[test][name].gain for test in TESTS},
+            "tolerance": {test: responses[test][name].tolerance for test in TESTS},
+        }
+        for name, account in cleared.summary["agents"].items()
+    }
+    return {
+        "verdicts": {test: equilibrium.holds(test) for test in TESTS},
+        "equilibrium_gap": gap.total,
+        "equilibrium_gap_parts": {
+            "lost_opportunity": sum(gap.lost_opportunity.values()),
+            "surplus_inertia": gap.surplus_inertia,
+            "uncollected_rent": gap.uncollected_rent,
+            "shortage": gap.shortage,
+        },
+        **cleared.summary,
+        "agents": agents,
+    }
+
+
+def _response_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "agent": asset.name,
+            "test": test,
+            "scheduled_profit": response.scheduled_profit,
+            "best_profit": response.best_profit,
+            "gain": response.gain,
+            "tolerance": response.tolerance,
+            "deviates": bool(response.deviates),
+        }
+        for asset in case.assets
+        for test in TESTS
+        for response in [equilibrium.responses[test][asset.name]]
+    )
+
+
+def _gain_table(agents: pd.DataFrame, responses: pd.DataFrame) -> pd.DataFrame:
+    """Agents that would deviate come first, since a terminal shows only the first rows."""
+    gains = responses.pivot(index="agent", columns="test", values="gain")[list(TESTS)]
+    table = agents[["agent", "kind", "profit"]].join(gains.add_prefix("gain_"), on="agent")
+    largest = responses[responses["deviates"]].groupby("agent")["gain"].max()
+    order = table["agent"].map(largest).sort_values(ascending=False, kind="stable").index
+    return table.loc[order].reset_index(drop=True)
+
+
+def _preferred_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
+    tables = [
+        period_table(case, agent=name, test=test, **sales_columns(response.preferred))
+        for test in TESTS
+        for name, response in equilibrium.responses[test].items()
+        if response.deviates
+    ]
+    columns = ["period", "agent", "test", "on", "energy_mw", "reserve_share", "inertia_mws"]
+    return stacked(tables) if tables else pd.DataFrame(columns=columns)
