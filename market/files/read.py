@@ -62,8 +62,8 @@ class _CaseReader:
         fields["period_hours"] = self._period_hours()
         fields[CORRELATION] = self.correlation.matrix if self.correlation else None
         try:
-            records = {name: self._records(name) for name in self.fields}
-            return Case(**fields, **records)
+            records: dict[str, Any] = {name: self._records(name) for name in self.fields}
+            return Case(**(fields | records))
         except FieldError as error:
             raise self._located(error) from None
 

@@ -1,0 +1,87 @@
+"""MATPOWER's four tables, with their columns by name."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from market.case.validation import FieldError
+from market.errors import InputError
+from market.importers.matpower_file import MatpowerFile
+
+# The columns that a DC optimal power flow reads, counted from 0.
+_COLUMNS = {
+    "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4},
+    "gen": {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9},
+    "branch": {
+        "F_BUS": 0,
+        "T_BUS": 1,
+        "BR_X": 3,
+        "RATE_A": 5,
+        "TAP": 8,
+        "SHIFT": 9,
+        "BR_STATUS": 10,
+        "ANGMIN": 11,
+        "ANGMAX": 12,
+    },
+    "gencost": {"MODEL": 0, "STARTUP": 1, "SHUTDOWN": 2, "NCOST": 3},
+}
+_LEAST_WIDTH = {"bus": 5, "gen": 10, "branch": 11, "gencost": 4}
+TABLE_NAMES = tuple(_COLUMNS)
+
+
+@dataclass(frozen=True)
+class MatpowerRow:
+    """A row of numbers, whose errors say where it is in the file."""
+
+    table: str
+    number: int
+    place: str
+    values: list[float]
+
+    def __getitem__(self, column: str) -> float:
+        position = _COLUMNS[self.table][column]
+        # Only the angle limits may be absent, and 0 means none.
+        value = self.values[position] if position < len(self.values) else 0.0
+        if math.isnan(value):
+            raise self.error("is NaN; give a number", column)
+        return value
+
+    def whole(self, column: str) -> int:
+        if not self[column].is_integer() or not 0 <= self[column] < 1e15:
+            raise self.error(f"is {self[column]:g}; give a whole number", column)
+        return int(self[column])
+
+    def error(self, reason: str, column: str | None = None) -> InputError:
+        return InputError(f"{self.place}{f', column {column}' if column else ''}: {reason}")
+
+    @contextmanager
+    def blamed(self, **columns: str) -> Iterator[None]:
+        """Lay a record's fault on this row. `columns` gives the column behind each field."""
+        try:
+            yield
+        except FieldError as error:
+            field = str(error.path[0])
+            raise self.error(error.reason, columns.get(field, f"for {field}")) from None
+
+
+def numeric_rows(file: MatpowerFile, table: str) -> list[MatpowerRow]:
+    """Return a table that must be present, rectangular and wide enough."""
+    if table not in file.fields:
+        raise InputError(f"{file.path} has no mpc.{table}, which an optimal power flow needs")
+    rows: list[MatpowerRow] = []
+    for number, (line, values) in enumerate(file.fields[table], start=1):
+        numbers = [value for value in values if isinstance(value, float)]
+        row = MatpowerRow(
+            table, number, f"{file.path}, line {line} ({table} row {number})", numbers
+        )
+        if len(numbers) != len(values):
+            raise row.error("holds text; give numbers only")
+        if len(numbers) < _LEAST_WIDTH[table]:
+            raise row.error(f"has {len(numbers)} columns; give at least {_LEAST_WIDTH[table]}")
+        # NCOST says how long each row of costs is.
+        if rows and table != "gencost" and len(numbers) != len(rows[0].values):
+            reason = f"has {len(numbers)} columns, but row 1 has {len(rows[0].values)}; match them"
+            raise row.error(reason)
+        rows.append(row)
+    return rows
