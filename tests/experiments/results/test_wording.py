@@ -1,0 +1,32 @@
+import pandas as pd
+import pytest
+
+from experiments.results.wording import dollars, listed, period_ranges, readable_table
+
+
+@pytest.mark.parametrize(
+    ("amount", "text"),
+    [(1234.567, "$1,234.57"), (-5, "-$5.00"), (0.00123, "$0.0012"), (-1e-14, "$0.00")],
+)
+def test_dollars(amount, text):
+    assert dollars(amount) == text
+
+
+def test_lists():
+    assert listed(["a"]) == "a"
+    assert listed(["a", "b", "c"]) == "a, b and c"
+    assert listed(list("abcde"), most=3) == "a, b and 3 more"
+
+
+def test_period_ranges():
+    assert period_ranges([4]) == "period 4"
+    assert period_ranges([7, 1, 2, 3]) == "periods 1-3 and 7"
+
+
+def test_small_numbers_stay_visible_and_noise_does_not():
+    table = pd.DataFrame({"price": [30.0, 0.0012, -1e-12], "rate": [0.2595, 0.05, None]})
+    assert readable_table(table, 3).rows == [
+        ["30.00", "0.2595"],
+        ["0.0012", "0.0500"],
+        ["0.00", ""],
+    ]
