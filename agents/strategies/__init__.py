@@ -1,0 +1,1 @@
+"""Ways to bid in a repeated game."""

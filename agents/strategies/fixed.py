@@ -1,0 +1,97 @@
+"""Strategies that bid the same way in every round."""
+
+from typing import Any
+
+from pydantic import Field, ValidationError, model_validator
+
+from agents.strategies.base import Offer, Strategy, Turn
+from agents.strategies.offers import bids_of
+from market.bids.adjustment import Adjustment
+from market.bids.records import Bid, truthful_bid
+from market.case.assets import Asset
+from market.errors import InputError, unknown_name
+from market.physics.conditions import Conditions
+from market.rules import Rules
+
+
+class Truthful(Strategy):
+    """States its true costs and withholds nothing."""
+
+    name = "truthful"
+
+    def bid(self, turn: Turn) -> Offer:
+        return {}
+
+
+class _Adjusting(Strategy):
+    """Its parameters are those of an Adjustment, by the same names."""
+
+    def bid(self, turn: Turn) -> Offer:
+        return Adjustment(**dict(self))
+
+    def check(self, assets: tuple[Asset, ...], conditions: Conditions, rules: Rules) -> None:
+        for asset in assets:
+            Adjustment(**dict(self)).bid(asset, conditions)
+
+
+class Markup(_Adjusting):
+    """Asks more than its costs, by a fixed fraction or amount."""
+
+    name = "markup"
+
+    markup: float = Field(default=0.2, ge=-1)
+    energy_adder: float = 0.0
+    no_load_markup: float = Field(default=0.0, ge=-1)
+    reserve_price: float = 0.0
+    inertia_price: float = 0.0
+    periods: tuple[int, ...] | None = None
+
+
+class Withholding(_Adjusting):
+    """Keeps a fixed fraction of its power, reserve or virtual inertia off the market."""
+
+    name = "withholding"
+
+    withhold_mw: float = Field(default=0.0, ge=0, le=1)
+    withhold_share: float = Field(default=0.0, ge=0, le=1)
+    withhold_inertia: float = Field(default=0.0, ge=0, le=1)
+    periods: tuple[int, ...] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _withholds_power_by_default(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not any(key.startswith("withhold") for key in data):
+            return data | {"withhold_mw": 0.2}
+        return data
+
+
+class Replay(Strategy):
+    """Repeats given bids, such as those that the search for a profitable lie reports."""
+
+    name = "replay"
+
+    # The fields of a bid, by asset. A field or an asset that is left out stays truthful.
+    bids: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    def bid(self, turn: Turn) -> Offer:
+        return self._bids(turn.assets)
+
+    def check(self, assets: tuple[Asset, ...], conditions: Conditions, rules: Rules) -> None:
+        bids_of(self._bids(assets), assets, conditions)
+
+    def _bids(self, assets: tuple[Asset, ...]) -> dict[str, Bid]:
+        owned = {asset.name: truthful_bid(asset) for asset in assets}
+        bids = {}
+        for name, fields in self.bids.items():
+            if name not in owned:
+                raise InputError(unknown_name("asset of this firm", name, owned))
+            known = type(owned[name]).model_fields
+            for field in fields:
+                if field not in known:
+                    raise InputError(f"bids.{name}: {unknown_name('key', field, known)}")
+            try:
+                bids[name] = owned[name].replace(**fields)
+            except ValidationError as error:
+                first = error.errors()[0]
+                raise InputError(f"bids.{name}.{first['loc'][0]}: {first['msg']}") from None
+        return bids

@@ -1,0 +1,61 @@
+"""The best response of a firm that knows its rivals' bids and can clear the market itself."""
+
+from pydantic import Field
+
+from agents.incentives.search import search_firm
+from agents.strategies.base import Offer, Strategy, Turn
+from market.bids.caps import default_offer_cap
+from market.bids.records import Bids
+from market.bids.validation import check_bid
+from market.case.system import Case
+from market.errors import BidError, InputError
+from market.physics.conditions import Conditions
+from market.rules import Rules
+
+_MOST_DOUBLINGS = 30
+
+
+class BestResponse(Strategy):
+    """Searches its bids against the rivals' last ones, clearing the market again on each."""
+
+    name = "best-response"
+    fully_informed = True
+
+    # The clearings that one search may take.
+    budget: int = Field(default=30, ge=1)
+    # The chance that it searches in a round. Below 1, rivals do not all move at once.
+    revise: float = Field(default=1.0, gt=0, le=1)
+
+    def bid(self, turn: Turn) -> Offer:
+        market = turn.market
+        if market is None:
+            raise InputError("a fully informed strategy must be shown the whole market")
+        if turn.rng.random() < self.revise:
+            seed = int(turn.rng.integers(2**31))
+            found = search_firm(
+                market.case,
+                rules_for_search(market.case, market.rules, market.standing_bids),
+                turn.firm,
+                others=market.standing_bids,
+                budget=self.budget,
+                seed=seed,
+            )
+            if found.gain > 0:
+                return found.bid
+        return {asset.name: market.standing_bids[asset.name] for asset in turn.assets}
+
+
+def rules_for_search(case: Case, rules: Rules, bids: Bids) -> Rules:
+    """A search needs a cap. If the game has none, double the usual one until it admits `bids`."""
+    if rules.offer_cap is not None:
+        return rules
+    for doublings in range(_MOST_DOUBLINGS):
+        capped = rules.replace(offer_cap=default_offer_cap(case) * 2**doublings)
+        conditions = Conditions.of(case, capped)
+        try:
+            for asset in case.assets:
+                check_bid(asset, bids[asset.name], conditions)
+        except BidError:
+            continue
+        return capped
+    raise InputError("no offer cap admits the standing bids, so they cannot be searched: set one")

@@ -1,0 +1,1 @@
+"""Repeated bidding games, from an experiment file to its tables."""

@@ -1,0 +1,175 @@
+"""One repeated game, played a round at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from agents.bidding import BiddingModel, Stage
+from agents.records import Round
+from agents.strategies.base import Strategy
+from experiments.games.carry import Carried, left_by, starting_from, still_standing
+from experiments.games.choice import as_table
+from experiments.games.draws import Draws
+from experiments.games.experiment import Experiment
+from experiments.games.file import load_experiment
+from experiments.games.keys import located
+from experiments.games.lineup import Lineup
+from experiments.games.rows import RoundRows, record_round
+from experiments.games.tables import Ledger, round_tables
+from market.bids.records import Bids, truthful_bid
+from market.case.system import Case
+from market.errors import InfeasibleError, InputError, SolverError
+from market.progress import OnProgress
+
+
+@dataclass(frozen=True)
+class GameState:
+    """All that the next round depends on, beside the experiment."""
+
+    rounds: int = 0
+    memories: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    bids: Bids = field(default_factory=dict)
+    # What the last round began with, what it left, and what the truthful baseline left.
+    began_with: Carried = field(default_factory=dict)
+    carried: Carried = field(default_factory=dict)
+    baseline_carried: Carried = field(default_factory=dict)
+
+
+class Game:
+    """One replication of one variant of an experiment; by default, of its first.
+
+    A round that fails or is interrupted leaves the game as it was before that round.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment | str | Path,
+        *,
+        variant: str | None = None,
+        replication: int = 1,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        whole = load_experiment(experiment)
+        if replication < 1:
+            raise InputError(f"replication is {replication}, but they are numbered from 1")
+        self.variant = whole.variant_names[0] if variant is None else variant
+        self.replication = replication
+        # This variant alone, with a switch for each call of `set_strategy`.
+        self.experiment = whole.variant(self.variant)
+        with located(f"in variant {self.variant}" if whole.variants else ""):
+            self._lineup = Lineup.of(self.experiment)
+        self.last_round: Round | None = None
+        self.last_baseline: Round | None = None
+        self._on_progress = on_progress
+        self._model: BiddingModel | None = None
+        self._state = GameState()
+        self._rows: list[RoundRows] = []
+
+    @property
+    def case(self) -> Case:
+        """The case with the experiment's changes, before any round's variation."""
+        return self._lineup.case
+
+    @property
+    def rounds_played(self) -> int:
+        return self._state.rounds
+
+    @property
+    def strategies(self) -> dict[str, Strategy]:
+        """What each firm plays in the next round."""
+        return self._lineup.in_round(self.rounds_played + 1)
+
+    @property
+    def model(self) -> BiddingModel:
+        """The Mesa model. Its `test_equilibrium` answers the last round."""
+        if self._model is None:
+            rules, seed = self.experiment.rules, self.experiment.seed
+            self._model = BiddingModel(self.case, rules, seed=seed, on_progress=self._on_progress)
+        return self._model
+
+    def set_strategy(self, firm: str, strategy: str | Strategy | Mapping[str, Any]) -> None:
+        """From the next round, let a firm play another strategy, with an empty memory."""
+        number = self.rounds_played + 1
+        kept = [
+            switch
+            for switch in self.experiment.switches
+            if (switch.round, switch.firm) != (number, firm)
+        ]
+        added = as_table(strategy) | {"round": number, "firm": firm}
+        experiment = self.experiment.replace(switches=[*kept, added])
+        self._lineup = Lineup.of(experiment)
+        self.experiment = experiment
+
+    def play_round(self) -> Round:
+        """Play and record one more round, beside a truthful one on the same draws."""
+        state, variation = self._state, self.experiment.variation
+        number = state.rounds + 1
+        draws = self._draws(number)
+        drawn, lottery_seed = draws.vary(self.case, variation), draws.lottery_seed()
+
+        def realise(played: Round) -> dict[str, float] | None:
+            return draws.realised_profits(played) if variation.forecast_errors else None
+
+        try:
+            truthful_case = starting_from(drawn, state.baseline_carried)
+            baseline = self.model.run_round(case=truthful_case, seed=lottery_seed)
+        except (InfeasibleError, SolverError) as error:
+            raise type(error)(f"round {number}, with every firm truthful: {error}") from error
+        case, strategies = starting_from(drawn, state.carried), self.strategies
+        fresh = self._lineup.starting_in(number)
+        standing = state.bids or {asset.name: truthful_bid(asset) for asset in case.assets}
+        self.model.stage = Stage(
+            number=number,
+            case=case,
+            lottery_seed=lottery_seed,
+            standing_bids=still_standing(standing, case) if variation.wind else standing,
+            strategies=strategies,
+            memories={firm: kept for firm, kept in state.memories.items() if firm not in fresh},
+            streams={firm: draws.firm_stream(firm) for firm in strategies},
+            realise=realise,
+        )
+        self.model.step()
+        play = self.model.play
+        self._rows[state.rounds :] = [record_round(play, baseline, strategies, realise(baseline))]
+        # The round counts from this one assignment on, wherever an interruption may come.
+        self._state = GameState(
+            rounds=number,
+            memories=play.memories,
+            bids=dict(play.round.bids),
+            began_with=state.carried,
+            carried=left_by(play.round, variation),
+            baseline_carried=left_by(baseline, variation),
+        )
+        self.last_round, self.last_baseline = play.round, baseline
+        return play.round
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return `profits`, `bids`, `prices` and `rounds` for the rounds played so far."""
+        return round_tables([self.ledger()])
+
+    def close(self) -> None:
+        """Free the model and its cache. Another round would make a new one."""
+        self._model = self.last_round = self.last_baseline = None
+
+    def ledger(self, *, after_round: int = 0) -> Ledger:
+        rows = self._rows[after_round : self.rounds_played]
+        return Ledger(self.variant, self.replication, self.case, rows)
+
+    @property
+    def state(self) -> GameState:
+        return self._state
+
+    def restore(self, state: GameState, rows: list[RoundRows]) -> None:
+        self._state, self._rows = state, rows
+
+    def last_position(self) -> tuple[Case, Bids, int]:
+        """The last round's case, bids and lottery seed, which outlive a checkpoint."""
+        draws = self._draws(self.rounds_played)
+        drawn = draws.vary(self.case, self.experiment.variation)
+        return starting_from(drawn, self._state.began_with), self._state.bids, draws.lottery_seed()
+
+    def _draws(self, number: int) -> Draws:
+        return Draws(self.experiment.seed, self.replication, number)

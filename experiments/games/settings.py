@@ -1,0 +1,85 @@
+"""An experiment's settings as nested tables: unfolding, merging and walking them."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from agents.strategies.base import Strategy
+from experiments.games.choice import as_table
+from market.case.system import Case
+
+
+def map_strategies(table: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:
+    """Return an experiment's table with `change` applied to each strategy that it names."""
+
+    def in_choice(choice: Any) -> Any:
+        if isinstance(choice, str | type):
+            return change(choice)
+        if isinstance(choice, Mapping) and isinstance(choice.get("strategy"), str | type):
+            return {**choice, "strategy": change(choice["strategy"])}
+        return choice
+
+    changed = dict(table)
+    if isinstance(table.get("firms"), Mapping):
+        changed["firms"] = {name: in_choice(choice) for name, choice in table["firms"].items()}
+    if "other_firms" in table:
+        changed["other_firms"] = in_choice(table["other_firms"])
+    if isinstance(table.get("switches"), list):
+        changed["switches"] = [in_choice(switch) for switch in table["switches"]]
+    if isinstance(table.get("variants"), Mapping):
+        changed["variants"] = {
+            name: map_strategies(each, change) if isinstance(each, Mapping) else each
+            for name, each in table["variants"].items()
+        }
+    return changed
+
+
+def as_data(value: Any) -> Any:
+    """Unfold records into tables without their defaults, leaving a case and classes whole."""
+    if isinstance(value, Strategy):
+        return as_data(as_table(value))
+    if isinstance(value, BaseModel) and not isinstance(value, Case):
+        fields = type(value).model_fields
+        return {
+            key: as_data(item)
+            for key, item in value
+            if key not in fields or item != fields[key].get_default(call_default_factory=True)
+        }
+    if isinstance(value, Mapping):
+        return {key: as_data(item) for key, item in value.items()}
+    return [as_data(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay `changes` over a table. A record, or another strategy, replaces all that was there."""
+    result = dict(table)
+    for key, value in changes.items():
+        old = result.get(key)
+        if isinstance(old, Mapping) and isinstance(value, Mapping):
+            is_another_strategy = value.get("strategy", old.get("strategy")) != old.get("strategy")
+            replaces = key == "actions" or (is_another_strategy and key != "firms")
+            value = value if replaces else merged(old, value)
+        result[key] = as_data(value)
+    return result
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    """Read a dotted key as TOML does, so that a name with a dot in it can be quoted."""
+    try:
+        level, names = tomllib.loads(f"{key} = 0"), []
+        while isinstance(level, dict):
+            [(name, level)] = level.items()
+            names.append(name)
+    except ValueError:
+        names = key.split(".")
+    for name in reversed(names):
+        value = {name: value}
+    return value
+
+
+def without_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: without_none(item) for key, item in value.items() if item is not None}
+    return [without_none(item) for item in value] if isinstance(value, list) else value
