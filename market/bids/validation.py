@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from market.bids.available import amount_ranges
 from market.bids.caps import energy_prices, fixed_charges, offer_caps
 from market.bids.cost import curve_segments, curves_by_period
 from market.bids.records import Bid, GeneratorBid, StorageBid, WindBid
-from market.case.assets import Asset, Generator, Storage
+from market.case.assets import Asset
 from market.errors import BidError
 from market.physics.conditions import Conditions
-from market.physics.margins import firm_inertia_s
 from market.series import Array, by_period
 
 _BID_TYPES = {"generator": GeneratorBid, "storage": StorageBid, "wind": WindBid}
@@ -54,24 +54,7 @@ def _check_convex(bid: GeneratorBid, periods: int) -> None:
 
 
 def _check_amounts(asset: Asset, bid: Bid, conditions: Conditions) -> None:
-    ranges: dict[str, tuple[Array | float, Array | float]]
-    if isinstance(asset, Generator):
-        least_mw = asset.p_min_mw if asset.must_run else min(asset.p_min_mw, 0.0)
-        ranges = {"max_mw": (least_mw, asset.p_max_mw), "max_share": (0.0, 1.0)}
-    elif isinstance(asset, Storage):
-        ranges = {
-            "max_discharge_mw": (0.0, asset.discharge_max_mw),
-            "max_charge_mw": (0.0, asset.charge_max_mw),
-            "max_share": (0.0, 1.0),
-            "max_inertia_s": (0.0, asset.inertia_max_s),
-        }
-    else:
-        forecast = np.array(asset.forecast_mw)
-        ranges = {
-            "max_mw": (0.0 if asset.curtailable else forecast, forecast),
-            "max_inertia_s": (0.0, firm_inertia_s(asset, conditions)),
-        }
-    for name, (least, most) in ranges.items():
+    for name, (least, most) in amount_ranges(asset, conditions).items():
         if (amount := getattr(bid, name)) is not None:
             _within(name, by_period(amount, conditions.periods), least, most, "the asset")
 

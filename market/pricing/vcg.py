@@ -1,10 +1,11 @@
 """Vickrey-Clarke-Groves: each firm is paid its accepted bid, and all that its presence saves."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from market.bids.records import Bid
+from market.bids.records import Bid, Bids
 from market.case.system import Case
 from market.clearing.commit import Cleared, least_cost
 from market.clearing.problem import MarketProblem
@@ -15,14 +16,21 @@ from market.rules import Rules
 from market.schedule import AssetSchedule
 
 
+class CostWithout(NamedTuple):
+    cost: float
+    lower_bound: float
+    timed_out: bool
+
+
 def price(cleared: Cleared) -> Pricing:
-    case, schedule = cleared.problem.case, cleared.schedule
+    problem, schedule = cleared.problem, cleared.schedule
+    case = problem.case
     payments, error = accepted_bids(cleared), schedule.bid_cost - schedule.lower_bound
     bound, stopped = error, []
     for firm, assets in case.firms.items():
         if all(_is_idle(schedule.assets[a.name]) and not payments[a.name] for a in assets):
             continue
-        cost, lower_bound, timed_out = cost_without(cleared.problem, firm)
+        cost, lower_bound, timed_out = cost_without(case, problem.rules, problem.bids, firm)
         bound = max(bound, cost - lower_bound)
         stopped += [firm] * timed_out
         # The rule pays firms. Splitting by rating only gives each asset a line in the accounts.
@@ -38,17 +46,17 @@ def price(cleared: Cleared) -> Pricing:
     return Pricing(side_payments=payments, bound=bound, warnings=tuple(warnings))
 
 
-def cost_without(problem: MarketProblem, firm: str) -> tuple[float, float, bool]:
-    """The bid cost without a firm's offers, its lower bound, and whether time ran out."""
-    others = tuple((a.name, problem.bids[a.name]) for a in problem.assets if a.owner != firm)
-    return _cost_of(problem.case, problem.rules, firm, others)
+def cost_without(case: Case, rules: Rules, bids: Bids, firm: str) -> CostWithout:
+    """The bid cost of the market without a firm's offers."""
+    others = tuple((asset.name, bids[asset.name]) for asset in case.assets if asset.owner != firm)
+    return _cost_of(case.without_costs(), rules, firm, others)
 
 
 # A firm's own bid plays no part, so a search over its bids asks the same question each time.
 @lru_cache(maxsize=128)
 def _cost_of(
     case: Case, rules: Rules, firm: str, others: tuple[tuple[str, Bid], ...]
-) -> tuple[float, float, bool]:
+) -> CostWithout:
     absent = [asset.name for asset in case.firms[firm]]
     solution = least_cost(MarketProblem(case, rules, dict(others), absent))
     if solution is None:
@@ -56,7 +64,7 @@ def _cost_of(
             f"{firm} is pivotal: the market cannot clear without it, so its VCG payment has no "
             "bound. Set [scarcity] prices for energy, reserve and inertia in case.toml."
         )
-    return solution.value, solution.bound, solution.timed_out
+    return CostWithout(solution.value, solution.bound, solution.timed_out)
 
 
 def _is_idle(schedule: AssetSchedule) -> bool:

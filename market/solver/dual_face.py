@@ -14,7 +14,7 @@ from market.errors import SolverError
 from market.series import Array
 from market.solver.convex import solve_convex
 from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, picking
+from market.solver.program import UNTAGGED, Program, Squares, picking, widened
 from market.solver.simplex import Simplex
 
 # A limit this close binds: a dispatch of 1e-14 MW sets no price.
@@ -45,14 +45,18 @@ class DualFace:
         upper = np.where(at_floor[rows], np.inf, 0.0)
         self._point = np.clip(primal.row_duals[rows], lower, upper)
 
-        # Anchoring the limits on the simplex dual keeps the set from being empty by a rounding.
+        # The set is held as the steps that can be taken from the current dual. Standing still is
+        # always one of them, so no rounding can leave it empty.
         transposed = sparse.csr_array(program.matrix[rows].T)
-        earned = transposed @ self._point
         at_lower, at_upper = _binding(x, program.lower, program.upper)
-        floor = np.where(at_upper, np.minimum(program.cost, earned), earned)
-        ceiling = np.where(at_lower, np.maximum(program.cost, earned), earned)
-        floor[at_lower], ceiling[at_upper] = -np.inf, np.inf
-        self._face = Program.linear(np.zeros(len(rows)), lower, upper, transposed, floor, ceiling)
+        floor = np.where(at_lower, -np.inf, program.cost)
+        ceiling = np.where(at_upper, np.inf, program.cost)
+        self._steps = Program.linear(
+            np.zeros(len(rows)),
+            *_room(self._point, lower, upper),
+            transposed,
+            *_room(transposed @ self._point, floor, ceiling),
+        )
         self._solver: Simplex | None = None
 
     @property
@@ -62,19 +66,18 @@ class DualFace:
 
     def interval(self, weights: Array) -> tuple[float, float]:
         """The least and greatest value of weights @ duals, infinite where there is none."""
-        ends = []
+        here, ends = float(weights @ self.duals), []
         for sign in (1.0, -1.0):
-            point = self._lowest(sign * self._spread(weights))
-            ends.append(-sign * np.inf if point is None else weights @ point[self._tagged])
-        return float(ends[0] * self._unit), float(ends[1] * self._unit)
+            step = self._lowest(sign * self._spread(weights))
+            ends.append(-sign * np.inf if step is None else weights @ step[self._tagged])
+        return here + float(ends[0]) * self._unit, here + float(ends[1]) * self._unit
 
     def movable(self, measures: sparse.csr_array) -> NDArray[np.bool_]:
         """Which entries of measures @ duals have more than one valid value."""
-        face, here = self._face, self._point[self._tagged]
-        lower, upper = face.lower.copy(), face.upper.copy()
-        lower[self._tagged] = np.maximum(lower[self._tagged], here - 1)
-        upper[self._tagged] = np.minimum(upper[self._tagged], here + 1)
-        solver = Simplex(replace(face, lower=lower, upper=upper))
+        lower, upper = self._steps.lower.copy(), self._steps.upper.copy()
+        lower[self._tagged] = np.maximum(lower[self._tagged], -1.0)
+        upper[self._tagged] = np.minimum(upper[self._tagged], 1.0)
+        solver = Simplex(replace(self._steps, lower=lower, upper=upper))
         # Along a direction in general position, a set that is not a point has some width.
         direction = np.random.default_rng(0).uniform(1, 2, measures.shape[0])
         moves = np.zeros(measures.shape[0], dtype=bool)
@@ -82,78 +85,78 @@ class DualFace:
             known = moves.sum()
             for sign in (1.0, -1.0):
                 solver.set_cost(self._spread(measures.T @ (sign * direction * ~moves)))
-                moved = solver.optimum("the range of prices")[self._tagged] - here
+                moved = solver.optimum("the range of prices")[self._tagged]
                 moves |= np.abs(measures @ moved) > _SAME
             if moves.sum() == known:
                 return moves
 
     def keep_lowest(self, weights: Array) -> None:
         """Keep only the duals that minimise weights @ duals, which must be bounded below."""
-        cost = self._spread(weights)
-        point = self._lowest(cost)
-        if point is None:
+        step = self._lowest(self._spread(weights))
+        if step is None:
             raise SolverError("the lowest price has no bound")
-        self._move_to(point)
-        row, lowest = sparse.csr_array(cost[None, :]), np.array([cost @ self._point])
-        self._face = self._face.with_rows(row, lowest - np.inf, lowest)
-        self._simplex().add_rows(row, lowest - np.inf, lowest)
+        # What has a multiplier here binds in every minimiser.
+        columns = np.abs(self._simplex().reduced_costs) > 1e-9
+        rows = np.abs(self._simplex().row_duals) > 1e-9
+        self._move(step)
+        steps = self._steps.fixing(np.flatnonzero(columns), np.zeros(columns.sum()))
+        floor, ceiling = (np.where(rows, 0.0, end) for end in (steps.row_lower, steps.row_upper))
+        self._steps = replace(steps, row_lower=floor, row_upper=ceiling)
 
     def keep_nearest_zero(self, measures: sparse.csr_array) -> None:
         """Fix the duals in `measures` where measures @ duals has the least sum of squares."""
-        bases = measures @ picking(self._tagged, self._face.columns)
+        bases = measures @ picking(self._tagged, self._steps.columns)
         if not self._is_nearest(bases):
-            self._move_to(self._nearest(bases))
+            self._move(self._step_to_nearest(bases))
         chosen = np.unique(bases.indices)
-        values = self._point[chosen]
-        self._face = self._face.fixing(chosen, values)
+        still = np.zeros(len(chosen))
+        self._steps = self._steps.fixing(chosen, still)
         if self._solver is not None:
-            self._solver.set_bounds(chosen, values, values)
+            self._solver.set_bounds(chosen, still, still)
 
     def _is_nearest(self, bases: sparse.csr_array) -> bool:
         here = bases @ self._point
         if not here.any():
             return True
-        point = self._lowest(bases.T @ here / np.abs(here).max())
-        return point is not None and np.allclose(bases @ point, here, rtol=1e-9, atol=1e-9)
+        step = self._lowest(bases.T @ here / np.abs(here).max())
+        return step is not None and np.abs(bases @ step).max() <= 1e-9
 
-    def _nearest(self, bases: sparse.csr_array) -> Array:
-        # One more column, fixed at 1, is the switch of every square.
-        face, count = self._face, bases.shape[0]
-        one, ones = face.columns, np.ones(count)
-        padding = picking(np.arange(one), one + 1)
+    def _step_to_nearest(self, bases: sparse.csr_array) -> Array:
+        # One more column, fixed at 1, carries the current point and switches every square on.
+        steps, here = self._steps, bases @ self._point
+        one, ones = steps.columns, np.ones(len(here))
         program = Program.linear(
             np.zeros(one + 1),
-            np.append(face.lower, 1.0),
-            np.append(face.upper, 1.0),
-            face.matrix @ padding,
-            face.row_lower,
-            face.row_upper,
+            np.append(steps.lower, 1.0),
+            np.append(steps.upper, 1.0),
+            widened(steps.matrix, one + 1),
+            steps.row_lower,
+            steps.row_upper,
         )
-        squares = Squares(bases @ padding, ones, np.full(count, one), 0 * ones, 8 * ones)
+        shifted = sparse.hstack([bases, sparse.csr_array(here[:, None])], format="csr")
+        squares = Squares(shifted, ones, np.full(len(here), one), 0 * ones, 8 * ones)
         solution = solve_convex(replace(program, squares=squares))
         if solution is None:
-            raise SolverError("the set of valid prices is empty")
+            raise SolverError("Clarabel found no valid prices, though there are some")
         return solution.x[:one]
 
-    def _move_to(self, point: Array) -> None:
-        face = self._face
-        self._point = np.clip(point, face.lower, face.upper)
-        earned = face.matrix @ self._point
-        if np.any(np.maximum(face.row_lower - earned, earned - face.row_upper) > 1e-10):
-            # Follow the solver's rounding, or fixing these duals would empty the set.
-            equal = face.row_lower == face.row_upper
-            floor = np.where(equal, earned, np.minimum(face.row_lower, earned))
-            ceiling = np.where(equal, earned, np.maximum(face.row_upper, earned))
-            self._face, self._solver = replace(face, row_lower=floor, row_upper=ceiling), None
+    def _move(self, step: Array) -> None:
+        steps = self._steps
+        step = np.clip(step, steps.lower, steps.upper)
+        self._point = self._point + step
+        lower, upper = _room(step, steps.lower, steps.upper)
+        floor, ceiling = _room(steps.matrix @ step, steps.row_lower, steps.row_upper)
+        self._steps = replace(steps, lower=lower, upper=upper, row_lower=floor, row_upper=ceiling)
+        self._solver = None
 
     def _spread(self, weights: Array) -> Array:
-        cost = np.zeros(self._face.columns)
+        cost = np.zeros(self._steps.columns)
         cost[self._tagged] = weights
         return cost
 
     def _simplex(self) -> Simplex:
         if self._solver is None:
-            self._solver = Simplex(self._face, accuracy=1e-8)
+            self._solver = Simplex(self._steps, accuracy=1e-8)
         return self._solver
 
     def _lowest(self, cost: Array) -> Array | None:
@@ -176,3 +179,11 @@ def _binding(
     reach = _BINDS * np.maximum(1.0, 0.01 * np.abs(values))
     equal = lower == upper
     return equal | (values - lower <= reach), equal | (upper - values <= reach)
+
+
+def _room(values: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """How far each value may fall and rise. Room of rounding size is none."""
+    down, up = lower - values, upper - values
+    no_room = 1e-10 * np.maximum(1.0, np.abs(values))
+    equal = lower == upper
+    return np.where(equal | (down > -no_room), 0.0, down), np.where(equal | (up < no_room), 0.0, up)

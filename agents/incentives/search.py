@@ -1,0 +1,128 @@
+"""Search one firm's bids for a profitable lie, clearing the market again on each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.assets import RELATIVE_TOLERANCE
+from agents.incentives.explore import Explorer
+from agents.incentives.trials import Trial, Trials, firm_profit
+from agents.model import MarketModel
+from agents.records import Round
+from market.bids.caps import default_offer_cap
+from market.bids.records import Bids
+from market.case.system import Case, Scarcity
+from market.clearing.problem import MarketProblem
+from market.errors import InfeasibleError, InputError, unknown_name
+from market.rules import Rules
+from market.solver.outer import solve_mixed
+from market.solver.program import Squares
+
+# Up to this many on/off decisions, a clearing can be proved all but exactly.
+_SMALL = 200
+_MOST_CONFIRMATIONS = 3
+
+
+@dataclass(frozen=True)
+class FirmSearch:
+    """The best bid found for a firm. Its gain is a lower bound on what lying can earn."""
+
+    firm: str
+    # The market on the standing bids and on the best bid, each cleared afresh at the tight gap.
+    # They are one and the same if no gain was found.
+    baseline: Round
+    best: Round
+    # A gain no larger than this could come from the solvers, and does not count.
+    noise: float
+    trials: tuple[Trial, ...]
+
+    @property
+    def bid(self) -> Bids:
+        return {asset.name: self.best.bids[asset.name] for asset in self.best.case.firms[self.firm]}
+
+    @property
+    def baseline_profit(self) -> float:
+        return firm_profit(self.baseline, self.firm)
+
+    @property
+    def profit(self) -> float:
+        return firm_profit(self.best, self.firm)
+
+    @property
+    def gain(self) -> float:
+        return self.profit - self.baseline_profit
+
+
+def default_budget(case: Case) -> int:
+    """Clearings for each firm: fewer where each takes longer."""
+    return int(np.clip(12_000 // (case.periods * len(case.assets)), 16, 300))
+
+
+def confirming_rules(case: Case, rules: Rules) -> Rules:
+    """The rules with an offer cap, which any search needs, and with the tight gap."""
+    small = len(case.generators) * case.periods <= _SMALL
+    gap = min(rules.gap, 1e-7) if small else rules.gap / 10
+    return rules.replace(gap=gap, offer_cap=rules.offer_cap or default_offer_cap(case))
+
+
+def search_firm(
+    case: Case,
+    rules: Rules,
+    firm: str,
+    *,
+    others: Bids | None = None,
+    budget: int | None = None,
+    seed: int = 0,
+    baseline: Round | None = None,
+    on_trial: Callable[[], None] | None = None,
+) -> FirmSearch:
+    """`others` holds the standing bids of all assets, this firm's included; the rest are truthful.
+
+    `baseline` saves a clearing: it is the round of those bids under `confirming_rules`.
+    """
+    if firm not in case.firms:
+        raise InputError(unknown_name("firm", firm, case.firms))
+    if budget is not None and budget < 1:
+        raise InputError(f"a search needs at least 1 bid for each firm, not {budget}")
+    tight = confirming_rules(case, rules)
+    baseline = baseline or MarketModel(case, tight, seed=seed).run_round(others)
+    trials = Trials(case, tight.replace(gap=rules.gap), firm, baseline, seed, on_trial)
+    Explorer(case.firms[firm], baseline, trials).run(budget or default_budget(case))
+
+    result = FirmSearch(firm, baseline, baseline, _noise(firm, baseline, baseline), (*trials.log,))
+    cleared = [trial for trial in trials.log if trial.refusal is None]
+    # The sort is stable, so of equal finds the earliest and simplest is reported.
+    ranked = sorted(cleared, key=lambda trial: -float(f"{trial.profit:.9g}"))
+    for trial in ranked[:_MOST_CONFIRMATIONS]:
+        if trial.profit <= result.profit + result.noise:
+            break
+        try:
+            best = MarketModel(case, tight, seed=seed).run_round({**baseline.bids, **trial.bid})
+        except InfeasibleError:
+            # Under VCG, a bid that makes a rival pivotal leaves that rival's payment undefined.
+            continue
+        noise = _noise(firm, baseline, best)
+        if firm_profit(best, firm) > max(result.profit, result.baseline_profit + noise):
+            result = replace(result, best=best, noise=noise)
+    return result
+
+
+def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
+    """Whether some requirement cannot be met without the firm."""
+    absent = [asset.name for asset in case.firms[firm]]
+    problem = MarketProblem(case.model_copy(update={"scarcity": Scarcity()}), rules, bids, absent)
+    columns = problem.program.columns
+    anything = replace(problem.program, cost=np.zeros(columns), squares=Squares.none(columns))
+    return solve_mixed(anything, problem.with_broken_lines, gap=rules.gap) is None
+
+
+def _noise(firm: str, *rounds: Round) -> float:
+    noise = 0.0
+    for played in rounds:
+        schedule = played.outcome.schedule
+        accounts = [played.accounts[asset.name] for asset in played.case.firms[firm]]
+        at_stake = sum(abs(account.revenue) + abs(account.cost) for account in accounts)
+        noise += schedule.bid_cost - schedule.lower_bound + (played.outcome.pricing_bound or 0.0)
+        noise += RELATIVE_TOLERANCE * max(at_stake, 1.0)
+    return noise
