@@ -16,7 +16,7 @@ from market.checker.money import check_bid_cost, check_settlement, cost_toleranc
 from market.checker.shapes import check_asset_shape, check_outcome_shape
 from market.outcome import Outcome
 from market.rules import Rules
-from market.schedule import AssetSchedule
+from market.schedule import AssetSchedule, StorageSchedule
 
 __all__ = ["check_outcome", "check_own_schedule"]
 
@@ -46,10 +46,11 @@ def check_own_schedule(
     check_asset_shape(findings, asset, schedule, case.periods)
     findings.raise_if_any()
 
-    name = asset.name
-    sales = check_assets(
-        findings, case, rules, (asset,), {name: truthful_bid(asset)}, {name: schedule}
-    )
+    name, bid = asset.name, truthful_bid(asset)
+    if isinstance(schedule, StorageSchedule):
+        # Even where the design fixes its inertia, a battery may have offered less than that.
+        bid = bid.model_copy(update={"max_inertia_s": tuple(np.maximum(schedule.inertia_s, 0.0))})
+    sales = check_assets(findings, case, rules, (asset,), {name: bid}, {name: schedule})
     findings.same_total(
         "the stated cost is not the true cost", cost, sales.cost.sum(), cost_tolerance(sales.cost)
     )

@@ -192,8 +192,9 @@ def test_every_part_of_a_bid_is_costed(changes, extra):
 def test_correlated_errors_add_up():
     # Two farms whose errors move as one: 2 + 1 = 3 MW, as before.
     first = hand_case().wind[0].replace(error_std_mw=2)
-    second = first.replace(name="twin", p_max_mw=1e-9, error_mean_mw=0, error_std_mw=1)
-    second = second.model_copy(update={"forecast_mw": (0.0, 0.0, 0.0)})
+    second = first.replace(
+        name="twin", p_max_mw=1e-9, forecast_mw=(0, 0, 0), error_mean_mw=0, error_std_mw=1
+    )
     _, _, bids, outcome = hand_market({})
     zero = np.zeros(3)
     idle = type(outcome.schedule.assets["farm"])(zero, zero, zero)

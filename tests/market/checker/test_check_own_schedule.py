@@ -2,7 +2,7 @@ import pytest
 
 from market.checker import check_own_schedule
 from market.errors import SolverError
-from market.rules import Rules
+from market.rules import Design, Rules
 from tests.market.checker.by_hand import COSTS, changed, hand_case, hand_outcome
 
 CASE = hand_case()
@@ -32,3 +32,11 @@ def test_a_schedule_past_the_owners_limits_fails(asset):
     plan = changed(PLANS[asset.name], [field, "1"], 101.0)
     with pytest.raises(SolverError, match=f"{asset.name}: .* pass.* in period 2"):
         check(asset, plan, COSTS[asset.name])
+
+
+def test_a_battery_may_give_less_than_its_fixed_inertia_but_not_more():
+    rules = Rules(design=Design(storage_inertia="fixed"))
+    battery, plan = CASE.storage[0], PLANS["battery"]
+    check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=2), plan, 7)
+    with pytest.raises(SolverError, match=r"inertia constant is out of range, by 0\.5 s"):
+        check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=0.5), plan, 7)
