@@ -1,0 +1,107 @@
+"""How often limits break, against what was promised."""
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from experiments.plots.drawing import Plot
+from experiments.plots.style import INK, PALETTE, legend_beside, new_figure, whole_number_axis
+from experiments.results.result import Result
+
+# Colour and marker, so that the difference survives printing in grey.
+_MARKS = {
+    "within the promise": (PALETTE[0], "o"),
+    "promise broken": (PALETTE[3], "X"),
+    "nothing promised": (PALETTE[7], "s"),
+}
+
+
+def worst_violations(result: Result) -> Figure | None:
+    worst = result.tables["worst_violations"]
+    if worst.empty:
+        return None
+    figure, (axes,) = new_figure(height=1.3 + 0.4 * len(worst))
+    shown = {}
+    for place, row in enumerate(worst.itertuples()):
+        status = _status(row.promised, row.broken_promise)
+        colour, marker = _MARKS[status]
+        shown[status] = _key(status)
+        axes.plot([row.low, row.high], [place, place], color=colour, linewidth=2)
+        axes.plot(row.rate, place, marker, color=colour, markersize=7, clip_on=False, zorder=3)
+        if row.promised > 0:
+            (shown["promised risk"],) = axes.plot(
+                [row.promised] * 2, [place - 0.35, place + 0.35], color=INK, linewidth=1.2
+            )
+    labels = [f"{_label(row.limit)}  {row.rate:.2%}" for row in worst.itertuples()]
+    axes.set_yticks(range(len(worst)), labels)
+    axes.set_ylim(len(worst) - 0.5, -0.5)
+    axes.set_xlim(left=0)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_xlabel("Samples that break the limit, at the worst asset and period")
+    axes.set_title("How often each kind of limit breaks")
+    legend_beside(axes, shown)
+    return figure
+
+
+def violations_by_period(result: Result) -> Figure | None:
+    rates = result.tables["violations"]
+    if rates.empty:
+        return None
+    kinds = rates.groupby("limit", sort=False)
+    columns = min(len(kinds), 2)
+    rows = -(-len(kinds) // columns)
+    figure, panels = new_figure(rows, columns, width=10, height=0.6 + 2.1 * rows)
+    shown = {}
+    for axes, (limit, cells) in zip(panels, kinds, strict=False):
+        # Assets may have risks of their own, so the worst is the one furthest above its promise.
+        above = cells["rate"] - cells["promised"].fillna(0.0)
+        worst = cells.loc[above.groupby(cells["period"]).idxmax()]
+        pairs = zip(worst["promised"], worst["broken_promise"], strict=True)
+        for status, part in worst.groupby(worst.assign(s=[_status(*p) for p in pairs])["s"]):
+            colour, marker = _MARKS[status]
+            shown[status] = _key(status)
+            axes.vlines(part["period"], part["low"], part["high"], color=colour)
+            axes.plot(part["period"], part["rate"], marker, color=colour, ms=4, clip_on=False)
+        if worst["promised"].notna().any():
+            period = worst["period"]
+            axes.hlines(worst["promised"], period - 0.5, period + 0.5, color=INK, linewidth=1.2)
+            shown["promised risk"] = Line2D([], [], color=INK, linewidth=1.2)
+        axes.set_title(_label(limit))
+        axes.set_xlim(0.5, rates["period"].max() + 0.5)
+        axes.set_ylim(0, 1.12 * max(worst[["high", "promised"]].max().max(), 0.01))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_ylabel("Samples")
+        whole_number_axis(axes, "Period")
+    for axes in panels[len(kinds) :]:
+        axes.remove()
+    legend_beside(panels[columns - 1], shown)
+    return figure
+
+
+def _status(promised: float, is_broken: bool) -> str:
+    if is_broken:
+        return "promise broken"
+    return "within the promise" if promised > 0 else "nothing promised"
+
+
+def _key(status: str) -> Line2D:
+    colour, marker = _MARKS[status]
+    return Line2D([], [], color=colour, marker=marker, linestyle="")
+
+
+def _label(limit: str) -> str:
+    return limit.replace("_", " ").capitalize()
+
+
+PLOTS = (
+    Plot(
+        "worst_violations",
+        "The highest rate for each kind of limit, with its interval and the promised risk.",
+        worst_violations,
+    ),
+    Plot(
+        "violations_by_period",
+        "In each period, the asset or line that breaks its limit most often, with its interval.",
+        violations_by_period,
+    ),
+)

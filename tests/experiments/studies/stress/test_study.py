@@ -1,0 +1,99 @@
+import json
+
+import pytest
+from pytest import approx
+
+import experiments
+from experiments.cli import main
+from market.case.assets import Generator, WindFarm
+from market.case.system import Case, Load, Scarcity
+from market.errors import InputError
+from market.files.write import write_case
+
+PROMISED = ("generator_upper", "generator_lower", "storage_discharge", "storage_charge", "inertia")
+# Four standard errors of a rate near a quarter, in 100,000 samples.
+SAMPLING = 0.0055
+
+
+def one_machine(p_max_mw=12):
+    """It is scheduled at 10 MW, and covers an error of 0 ± 1 MW."""
+    return Case(
+        name="one machine",
+        generators=[Generator(name="G", bus="1", p_max_mw=p_max_mw, linear_cost=1)],
+        wind=[WindFarm(name="W", bus="1", p_max_mw=9, forecast_mw=(5,), error_std_mw=1)],
+        loads=[Load(bus="1", mw=(15,))],
+    )
+
+
+def test_the_printed_constraints_break_their_promises(tmp_path, capsys):
+    words = ["stress", "illustrative", "--formulation", "published", "--json"]
+    assert main([*words, "--out", str(tmp_path)]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    rates = answer["worst_violation_rate"]
+    assert rates["generator_upper"] == approx(0.2595, abs=SAMPLING)
+    assert rates["inertia"] == approx(0.95, abs=SAMPLING / 2)
+    assert {"generator_upper", "inertia"} <= set(answer["broken_promises"])
+    assert "generator_lower" not in answer["broken_promises"]
+    assert "--pricing" not in answer["command"]
+    figures = experiments.load_result(tmp_path).figures()
+    assert list(figures) == ["worst_violations", "violations_by_period"]
+
+
+def test_the_corrected_constraints_keep_theirs():
+    result = experiments.stress("illustrative")
+    rates = result.summary["worst_violation_rate"]
+    assert result.summary["samples"] == 100_000
+    assert result.summary["broken_promises"] == []
+    assert result.verdict.startswith("No limit breaks more often than promised")
+    assert max(rates[limit] for limit in PROMISED) <= 0.05 + SAMPLING / 2
+    for limit in ("generator_upper", "inertia"):
+        low, high = result.summary["worst_violation_interval"][limit]
+        assert low <= 0.05 <= high
+
+
+def test_a_users_samples_are_each_used_once(tmp_path, capsys):
+    write_case(one_machine(), tmp_path / "case")
+    errors = tmp_path / "errors.csv"
+    errors.write_text("sample,farm,error_mw\n1,W,2\n2,W,2.5\n3,W,3.5\n4,W,-11\n")
+    assert main(["stress", str(tmp_path / "case"), "--errors", str(errors), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["samples"] == 4
+    assert [answer["worst_violation_rate"][limit] for limit in PROMISED] == [0.5, 0.25, 0, 0, 0]
+
+
+def test_a_seed_repeats_its_answer():
+    first, again, other = (
+        experiments.stress(one_machine(), samples=5000, seed=seed).summary for seed in (3, 3, 4)
+    )
+    assert first == again != other
+
+
+def test_a_case_without_errors_says_so():
+    result = experiments.stress(one_machine(20).replace(wind=()), samples=1000)
+    assert set(result.summary["worst_violation_rate"].values()) == {0}
+    assert any("no wind farms" in warning for warning in result.warnings)
+    assert len(result.figures()) == 2
+
+
+def test_reserve_that_went_short_is_pointed_out():
+    result = experiments.stress(one_machine(11).replace(scarcity=Scarcity(reserve=9)), samples=10)
+    assert any("already short of reserve in period 1" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"samples": 0}, "1 or more"),
+        ({"samples": 2.5}, "whole number"),
+        ({"seed": -1}, "0 or more"),
+        ({"heavy_tails": 2}, "above 2"),
+        ({"heavy_tails": float("nan")}, "above 2"),
+        ({"errors": "e.csv", "samples": 5}, "contradicts a number of samples"),
+        ({"errors": "e.csv", "heavy_tails": 4}, "contradicts heavy tails"),
+        ({"errors": "absent.csv"}, "absent.csv"),
+        ({"formulation": "printed"}, "formulation"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        experiments.stress(one_machine(), **options)
