@@ -7,6 +7,7 @@ from typer import Option
 from experiments.cli import options
 from experiments.cli.output import deliver, reserved
 from experiments.cli.progress import progress_line
+from experiments.cli.worker_options import Jobs, Scheduler
 from market.errors import InputError
 from market.pricing.registry import PRICING_RULES
 
@@ -34,6 +35,8 @@ def command(
     gap: options.Gap = 1e-4,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     out: options.Out = None,
     as_json: options.Json = False,
     plot_format: options.PlotFormat = options.PlotFormats.png,
@@ -55,6 +58,8 @@ def command(
                 gap=gap,
                 time_limit=time_limit,
                 seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
                 on_progress=line.solving,
                 on_stage=line.stage,
             )

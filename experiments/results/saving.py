@@ -73,11 +73,13 @@ def _draw(result: Result, manifest: dict[str, Any], staging: Path, formats: set[
     from experiments.report.page import Picture, report_page
 
     pictures, failures = [], []
+    # In a fixed order, since each rendering refines the figure's layout.
+    suffixes = [suffix for suffix in PLOT_FORMATS if suffix in formats]
     files = {name: saved for name, saved in manifest["files"].items() if not is_drawn(name)}
     for plot in plots_of(result.kind):
         try:
             images = [
-                (drawn.name, {suffix: figure_bytes(drawn.figure, suffix) for suffix in formats})
+                (drawn.name, {suffix: figure_bytes(drawn.figure, suffix) for suffix in suffixes})
                 for drawn in draw_plots(result, plot.name)
             ]
         except Exception as error:
@@ -85,7 +87,7 @@ def _draw(result: Result, manifest: dict[str, Any], staging: Path, formats: set[
             continue
         for name, image in images:
             pictures.append(Picture(name, plot.caption, image["png"]))
-            for suffix in sorted(formats):
+            for suffix in suffixes:
                 (staging / f"{name}.{suffix}").write_bytes(image[suffix])
                 files[f"{name}.{suffix}"] = None
     (staging / REPORT).write_text(report_page(result, pictures, failures), encoding="utf-8")

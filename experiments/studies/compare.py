@@ -1,6 +1,7 @@
 """Market designs and pricing rules side by side."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -11,6 +12,7 @@ from experiments.studies.clear_tables import stacked
 from experiments.studies.compare_design import DesignFindings, study_design
 from experiments.studies.compare_words import comparison_verdict
 from experiments.studies.provenance import CaseSource, record_study
+from experiments.workers.choice import open_workers
 from market.errors import InfeasibleError, InputError
 from market.pricing.registry import PRICING_RULES
 from market.progress import OnProgress
@@ -56,14 +58,17 @@ def compare(
     gap: float = 1e-4,
     time_limit: float | None = None,
     seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     on_progress: OnProgress | None = None,
     on_stage: Callable[[str], None] | None = None,
 ) -> Result:
     """Clear the case once in each design, and price each schedule under each rule.
 
     `design` and `pricing` each take one or several, and default to all; but past 20 firms "vcg"
-    runs only if named. `make_whole` applies to the rules that post prices. `on_stage` hears which
-    design and rule has begun. The other arguments are those of `clear`.
+    runs only if named. `make_whole` applies to the rules that post prices. Designs are shared
+    among `jobs` local processes, or the workers of a Dask `scheduler`. With neither, `on_stage`
+    hears which design and rule has begun. The other arguments are those of `clear`.
 
     A design or rule that gives no answer is listed with its reason. Only if no design clears is
     InfeasibleError raised.
@@ -84,10 +89,11 @@ def compare(
             "Name it in --pricing to run it."
         )
 
-    found = [
-        study_design(system, rules, rule_names, seed, on_progress=on_progress, on_stage=on_stage)
-        for rules in by_design
-    ]
+    with open_workers(jobs=jobs, scheduler=scheduler) as workers:
+        study = partial(study_design, case=system, pricing=rule_names, seed=seed)
+        if workers.in_process:
+            study = partial(study, on_progress=on_progress, on_stage=on_stage)
+        found = workers.in_order(study, by_design)
     if all(each.design["reason"] for each in found):
         last = found[-1].design
         raise InfeasibleError(f"no design clears. In design {last['design']}: {last['reason']}")

@@ -28,11 +28,11 @@ class DesignFindings:
 
 
 def study_design(
-    case: Case,
     rules: Rules,
+    *,
+    case: Case,
     pricing: Sequence[str],
     seed: int,
-    *,
     on_progress: OnProgress | None = None,
     on_stage: Callable[[str], None] | None = None,
 ) -> DesignFindings:

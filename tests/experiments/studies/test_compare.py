@@ -63,6 +63,12 @@ def test_a_design_that_cannot_clear_gives_its_reason():
         compare(inertia_market(550), design=[1, 2])
 
 
+def test_two_processes_give_the_same_answer_as_one():
+    alone, shared = (compare(inertia_market(550), design=[4, 1], jobs=jobs) for jobs in (1, 2))
+    assert shared.to_dict() == alone.to_dict()
+    assert all(table.equals(alone.tables[name]) for name, table in shared.tables.items())
+
+
 def test_congested_lines_are_listed():
     result = compare(two_buses(), design=1, pricing="restricted")
     assert result.tables["congestion"][["line", "period"]].values.tolist() == [["tie", 2]]
