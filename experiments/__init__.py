@@ -8,6 +8,8 @@ from typing import Any
 _EXPORTS = {
     "clear": "experiments.studies.clear",
     "verify": "experiments.studies.verify",
+    "incentives": "experiments.studies.incentives",
+    "explain": "experiments.studies.explain",
     "compare": "experiments.studies.compare",
     "simulate": "experiments.games.simulate",
     "Experiment": "experiments.games.experiment",
@@ -19,6 +21,7 @@ _EXPORTS = {
     "load_result": "experiments.results.loading",
     "rebuild_report": "experiments.results.saving",
     "stress": "experiments.studies.stress.study",
+    "sweep": "experiments.sweeps.study",
 }
 
 __all__ = list(_EXPORTS)

@@ -3,8 +3,11 @@
 COMMANDS = {
     "clear": "experiments.cli.clear",
     "verify": "experiments.cli.verify",
+    "incentives": "experiments.cli.incentives",
     "simulate": "experiments.cli.simulate",
+    "sweep": "experiments.cli.sweep",
     "compare": "experiments.cli.compare",
+    "explain": "experiments.cli.explain",
     "stress": "experiments.cli.stress",
     "import": "experiments.cli.importing",
     "new": "experiments.cli.new",

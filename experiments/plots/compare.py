@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from experiments.plots.drawing import Plot
 from experiments.plots.marks import (
     by_period,
+    colour_scale,
     commitment_map,
     period_axis,
     period_map,
@@ -126,7 +127,7 @@ def draw_price_map(result: Result) -> Figure | None:
     figure, panels = _design_panels(result, maps, "bus")
     for axes, by_bus in zip(panels, maps.values(), strict=True):
         image = period_map(axes, by_bus, vmin=low, vmax=max(high, low + 0.01))
-    figure.colorbar(image, ax=panels, label=PRICE_UNITS["energy"], aspect=50)
+    colour_scale(image, panels, PRICE_UNITS["energy"])
     figure.suptitle(f"Energy price at each bus, under {rule} pricing")
     return figure
 

@@ -12,11 +12,10 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from experiments.plots.style import INK, KIND_COLOURS, whole_number_axis
+from experiments.plots.style import INK, KIND_COLOURS, shortened, whole_number_axis
 
 OFF_COLOUR = "#f0f0f0"
 _MOST_ROW_LABELS = 80
-_LONGEST_LABEL = 40
 
 
 def by_period(table: pd.DataFrame, key: str, value: str) -> pd.DataFrame:
@@ -134,6 +133,14 @@ def period_map(axes: Axes, wide: pd.DataFrame, **colouring: Any) -> AxesImage:
     return image
 
 
+def colour_scale(image: AxesImage, panels: Sequence[Axes], unit: str) -> None:
+    """Put the key to a map beside its panels, as wide in a short figure as in a tall one."""
+    figure = panels[0].figure
+    figure.colorbar(
+        image, ax=panels, label=unit, aspect=5 * (figure.bbox.height / figure.dpi - 0.9)
+    )
+
+
 def commitment_map(axes: Axes, on: pd.DataFrame) -> dict[str, Artist]:
     colours = {"off": OFF_COLOUR, "on": KIND_COLOURS["generator"]}
     period_map(axes, on, cmap=ListedColormap(list(colours.values())), vmin=0, vmax=1)
@@ -151,12 +158,6 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
 def rows_height(rows: int) -> float:
     """The inches that a figure needs to name this many rows."""
     return 1.4 + min(0.35 * rows, max(3.5, 0.135 * min(rows, _MOST_ROW_LABELS)))
-
-
-def shortened(name: str) -> str:
-    """Cut the middle out of a name that would leave no room for the plot."""
-    half = _LONGEST_LABEL // 2
-    return name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[1 - half :]}"
 
 
 def _name_groups(axes: Axes, wide: pd.DataFrame, horizontal: bool) -> None:

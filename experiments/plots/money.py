@@ -7,7 +7,6 @@ from experiments.plots.marks import (
     period_axis,
     piled_bars,
     rows_height,
-    shortened,
     side_by_side,
     span_from_zero,
     steps,
@@ -20,6 +19,7 @@ from experiments.plots.style import (
     agent_colours,
     legend_beside,
     new_figure,
+    shortened,
 )
 from experiments.results.result import Result
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from experiments.plots.marks import (
     band,
     by_period,
+    colour_scale,
     period_axis,
     period_map,
     rows_height,
@@ -56,7 +57,7 @@ def draw_price_map(result: Result) -> Figure | None:
     prices = prices_by_bus(result.tables["prices"], "energy")
     figure, (axes,) = new_figure(height=rows_height(len(prices.columns)))
     image = period_map(axes, prices)
-    figure.colorbar(image, ax=axes, label=PRICE_UNITS["energy"], aspect=40)
+    colour_scale(image, [axes], PRICE_UNITS["energy"])
     axes.set(title="Energy price at each bus", ylabel="bus")
     period_axis(axes, len(prices), result.summary["period_hours"])
     return figure
@@ -73,7 +74,7 @@ def draw_line_loading(result: Result) -> Figure | None:
     names = ranking.sort_values(["peak", "mean"], ascending=False).index[:MOST_LINES]
     figure, (axes,) = new_figure(height=rows_height(len(names)))
     image = period_map(axes, loading[names], cmap="Blues", vmin=0, vmax=100)
-    figure.colorbar(image, ax=axes, label="flow, % of limit")
+    colour_scale(image, [axes], "% of limit")
     full = flows[flows["congested"] & flows["line"].isin(names)]
     axes.scatter(full["period"], names.get_indexer(full["line"]), s=14, color=PALETTE[8])
     of_all = f" ({len(names)} of {len(loading.columns)})" * (len(names) < len(loading.columns))

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
@@ -37,6 +38,13 @@ PRODUCT_COLOURS = {
 PRICE_UNITS = wording.PRICE_UNITS
 # Past this many, colours cannot be told apart: name the largest, or group by kind.
 MOST_NAMED = len(PALETTE)
+_LONGEST_LABEL = 48
+
+# DejaVu Sans comes with matplotlib. These fill its gaps in users' names, where they are installed.
+_FALLBACK_FONTS = {
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic"),
+    *("Hiragino Sans", "Arial Unicode MS"),
+}
 
 _STYLE: Any = {
     **sns.axes_style("whitegrid"),
@@ -51,7 +59,7 @@ _STYLE: Any = {
     "figure.constrained_layout.w_pad": 0.08,
     "figure.constrained_layout.h_pad": 0.06,
     "figure.titlesize": "large",
-    "font.sans-serif": ["DejaVu Sans"],
+    "font.family": ["DejaVu Sans", *sorted(_FALLBACK_FONTS & set(get_font_names()))],
     "grid.color": "#e8e8e8",
     "image.cmap": "viridis",
     "legend.frameon": False,
@@ -103,6 +111,12 @@ def natural_order(name: str) -> list[tuple[int, str]]:
     return [(len(part) if n % 2 else 0, part) for n, part in enumerate(re.split(r"(\d+)", name))]
 
 
+def shortened(name: str) -> str:
+    """Cut the middle out of a name that would leave no room for the plot."""
+    half = _LONGEST_LABEL // 2
+    return name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[1 - half :]}"
+
+
 def legend_beside(axes: Axes, entries: Mapping[str, Artist], title: str | None = None) -> None:
     """Put a legend to the right of the axes, where it hides nothing."""
     legend = axes.legend(
@@ -116,7 +130,7 @@ def legend_beside(axes: Axes, entries: Mapping[str, Artist], title: str | None =
     )
     # Set afterwards, since matplotlib drops a label that starts with an underscore.
     for text, label in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(label)
+        text.set_text("\n".join(map(shortened, str(label).split("\n"))))
 
 
 def whole_number_axis(axes: Axes, label: str) -> None:

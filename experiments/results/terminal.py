@@ -13,6 +13,7 @@ from experiments.results.result import Result
 from experiments.results.wording import counted, readable_table
 
 _MOST_ROWS = 30
+_WRAP_PAST = 60
 _HEADLINE_STYLES = {True: "bold green", False: "bold red", None: "bold"}
 
 
@@ -40,11 +41,13 @@ def _print_table(name: str, table: pd.DataFrame, console: Console) -> None:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     width = 0
     for index, header in enumerate(readable.headers):
-        # A number or a name is never cut or folded: a table may be wider than the window instead.
+        # Only long text wraps, between words. A table may be wider than the window instead.
         cells = [row[index] for row in readable.rows]
-        longest = max(_text(word).cell_len for word in [*header.split(), *cells, ""])
-        if longest > 40:
-            longest = max(40, *(_text(word).cell_len for cell in cells for word in cell.split()))
+        words = " ".join([header, *cells]).split()
+        longest = max(
+            *(min(_text(cell).cell_len, _WRAP_PAST) for cell in cells),
+            *(_text(word).cell_len for word in [*words, " "]),
+        )
         justify = "right" if readable.is_numeric[index] else "left"
         grid.add_column(_text(header), justify=justify, width=longest)  # type: ignore[arg-type]
         width += longest + 2
