@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from agents.incentives.search import search_firm
 from agents.records import Round
@@ -10,23 +9,11 @@ from agents.strategies.fixed import Truthful
 from agents.strategies.informed import rules_for_search
 from experiments.games.game import Game
 from experiments.games.rows import bid_as_json
+from experiments.games.tables import Gain
 from market.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.
 _FEW_FIRMS = 12
-
-
-class Gain(NamedTuple):
-    variant: str
-    replication: int
-    firm: str
-    # None where the search failed, and `note` says why.
-    gain: float | None
-    bids_tried: int
-    offer_cap: float | None
-    # The bids that earn the gain, as the `replay` strategy takes them.
-    bids: str
-    note: str
 
 
 def firms_to_search(game: Game) -> list[str]:

@@ -17,8 +17,11 @@ from experiments.games.experiment import Experiment
 from experiments.games.file import load_experiment
 from experiments.games.keys import located
 from experiments.games.lineup import Lineup
+from experiments.games.result import game_result, provenance_of
 from experiments.games.rows import RoundRows, record_round
 from experiments.games.tables import Ledger, round_tables
+from experiments.results.provenance import command_line
+from experiments.results.result import Result
 from market.bids.records import Bids, truthful_bid
 from market.case.system import Case
 from market.errors import InfeasibleError, InputError, SolverError
@@ -149,6 +152,15 @@ class Game:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return `profits`, `bids`, `prices` and `rounds` for the rounds played so far."""
         return round_tables([self.ledger()])
+
+    def result(self) -> Result:
+        """Return the rounds so far with their verdict and plots, without the final search."""
+        if not self.rounds_played:
+            raise InputError("no round has been played yet")
+        so_far = self.experiment.replace(rounds=self.rounds_played, replications=self.replication)
+        command = command_line("simulate", "experiment.toml")
+        provenance = provenance_of(so_far, so_far.loaded(), command)
+        return game_result(so_far, [self.ledger()], [], provenance)
 
     def close(self) -> None:
         """Free the model and its cache. Another round would make a new one."""

@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from experiments.games.experiment import Experiment
-from experiments.games.final_search import Gain
 from experiments.games.settling import late_play, least_settled, settling_table
-from experiments.games.tables import Ledger, round_tables
+from experiments.games.tables import Gain, Ledger, round_tables
 from experiments.games.verdict import title_of, verdict_of
-from experiments.results.provenance import Provenance
+from experiments.results.provenance import Provenance, record_run
 from experiments.results.result import Layout, Result
 from experiments.results.wording import counted
 from market.errors import InputError
@@ -78,6 +78,15 @@ def game_result(
         warnings=_warnings(ledgers, gains),
         attachments=attachments,
     )
+
+
+def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Provenance:
+    settings = named.replace(case=getattr(named.case, "name", named.case), sources={}).to_dict()
+    settings |= {"rounds": named.rounds, "replications": named.replications}
+    settings["rules"] = named.rules.model_dump()
+    settings.pop("seed", None)
+    recorded = record_run(command=command, settings=settings, seed=named.seed, inputs=None)
+    return replace(recorded, inputs_hash=loaded.fingerprint())
 
 
 def _late_means(table: pd.DataFrame, keys: list[str], values: list[str]) -> pd.DataFrame:

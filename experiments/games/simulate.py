@@ -3,16 +3,16 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext, suppress
-from dataclasses import replace
 from pathlib import Path
 
 from experiments.games.checkpoint import Checkpoint
 from experiments.games.experiment import ONLY_VARIANT, Experiment
 from experiments.games.file import load_experiment
-from experiments.games.final_search import Gain, firms_to_search, remaining_gains
+from experiments.games.final_search import firms_to_search, remaining_gains
 from experiments.games.game import Game
-from experiments.games.result import game_result
-from experiments.results.provenance import Provenance, command_line, record_run
+from experiments.games.result import game_result, provenance_of
+from experiments.games.tables import Gain
+from experiments.results.provenance import command_line
 from experiments.results.result import Result
 from market.errors import GridgameError
 
@@ -46,7 +46,7 @@ def simulate(
         for variant in named.variant_names
     ]
     source = "experiment.toml" if isinstance(experiment, Experiment) else experiment
-    provenance = _provenance(named, loaded, command_line("simulate", source, **given))
+    provenance = provenance_of(named, loaded, command_line("simulate", source, **given))
     gains: list[Gain] = []
 
     def result(stopped_by: str | None = None) -> Result:
@@ -125,12 +125,3 @@ def _play(game: Game, checkpoint: Checkpoint | None, progress: _Progress) -> Non
         game.close()
     if checkpoint:
         checkpoint.save(game)
-
-
-def _provenance(named: Experiment, loaded: Experiment, command: str) -> Provenance:
-    settings = named.replace(case=getattr(named.case, "name", named.case), sources={}).to_dict()
-    settings |= {"rounds": named.rounds, "replications": named.replications}
-    settings["rules"] = named.rules.model_dump()
-    settings.pop("seed", None)
-    recorded = record_run(command=command, settings=settings, seed=named.seed, inputs=None)
-    return replace(recorded, inputs_hash=loaded.fingerprint())

@@ -27,6 +27,21 @@ class Ledger(NamedTuple):
     rows: Sequence[RoundRows]
 
 
+class Gain(NamedTuple):
+    """What one firm could still gain when a game has ended."""
+
+    variant: str
+    replication: int
+    firm: str
+    # None where the search failed, and `note` says why.
+    gain: float | None
+    bids_tried: int
+    offer_cap: float | None
+    # The bids that earn the gain, as the `replay` strategy takes them.
+    bids: str
+    note: str
+
+
 def round_tables(ledgers: Sequence[Ledger]) -> dict[str, pd.DataFrame]:
     """Return the tables `profits`, `bids`, `prices` and `rounds`."""
     assets = _joined([_assets(ledger) for ledger in ledgers])

@@ -31,10 +31,11 @@ def verdict_of(
         done = f"{len(tables['rounds']):,} of {counted(planned, 'round')}"
         lines = [f"Stopped after {done}: {' '.join(stopped_by.split())}", *lines]
     else:
+        replications = tables["rounds"]["replication"].nunique()
         lines.append(
             f"Late play is the last {window(experiment.rounds):,} of "
             f"{counted(experiment.rounds, 'round')}, averaged over "
-            f"{counted(experiment.replications, 'replication')}. "
+            f"{counted(replications, 'replication')}. "
             "The baseline is truthful play on the same draws."
         )
     for name, market in variants.iterrows():

@@ -1,0 +1,150 @@
+"""The figures of a repeated game."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.plots import game_lines as lines
+from experiments.plots.drawing import Plot
+from experiments.plots.game_profits import cumulative_profits, profit_map, profits
+from experiments.plots.marks import piled_bars, rows_height
+from experiments.plots.style import (
+    INK,
+    PALETTE,
+    PRICE_UNITS,
+    PRODUCT_COLOURS,
+    agent_colours,
+    new_figure,
+    shortened,
+)
+from experiments.results.result import Result
+
+_MOST_BIDDERS = 8
+_MOST_SIDE_BY_SIDE = 3
+# Column -> title and unit.
+_LIES = {
+    "energy_ask": ("Energy ask above cost", PRICE_UNITS["energy"]),
+    "no_load_ask": ("No-load ask above cost", "$/h"),
+    "reserve_ask": ("Reserve ask", PRICE_UNITS["reserve"]),
+    "inertia_ask": ("Inertia ask", PRICE_UNITS["inertia"]),
+    "withheld_power": ("Power withheld", "fraction"),
+    "withheld_reserve": ("Reserve withheld", "fraction"),
+    "withheld_inertia": ("Virtual inertia withheld", "fraction"),
+}
+_REVENUES = {
+    "energy_revenue": "energy",
+    "reserve_revenue": "reserve",
+    "inertia_revenue": "inertia",
+    "side_payment": "side payments",
+}
+
+
+def prices(result: Result) -> Figure | None:
+    table = result.tables["rounds"]
+    posted = table.dropna(subset="energy_price")
+    if posted.empty:
+        return None
+    views = {
+        f"{product}_price": (f"Mean {product} price", unit)
+        for product, unit in PRICE_UNITS.items()
+        if product == "energy"
+        or posted[[f"{product}_price", f"baseline_{product}_price"]].abs().max(axis=None) > 1e-6
+    }
+    return _market_panels(table, posted, views)
+
+
+def efficiency(result: Result) -> Figure:
+    table = result.tables["rounds"]
+    views = {
+        "efficiency_loss": ("Efficiency loss: true system cost above the baseline's", "$ a round"),
+        "consumer_payment": ("Consumer payment", "$ a round"),
+    }
+    return _market_panels(table, table.assign(baseline_efficiency_loss=0.0), views)
+
+
+def bids(result: Result) -> Figure | None:
+    table = result.tables["bids"]
+    table = table.assign(
+        energy_ask=table["energy_ask"] - table["energy_cost"],
+        no_load_ask=table["no_load_ask"] - table["no_load_cost"],
+    )
+    sizes = table[list(_LIES)].abs().groupby(table["agent"]).mean().round(9)
+    lies = [column for column in _LIES if sizes[column].any()]
+    if not lies:
+        return None
+    names = table["agent"].unique().tolist()
+    boldness = (sizes[lies] / sizes[lies].max()).max(axis=1)
+    shown = lines.largest(boldness[boldness > 0], _MOST_BIDDERS, names)
+    # Many agents' colours are too alike to tell lines apart, so the few shown get their own.
+    colours = agent_colours(names if len(names) <= len(PALETTE) else shown)
+    variants = dict(list(table.groupby("variant", sort=False)))
+    columns = min(len(variants), _MOST_SIDE_BY_SIDE)
+    figure, grid = lines.panels(len(lies) * len(variants), columns, height=2.6)
+    size, places = lines.rounds_per_point(table), iter(grid)
+    for column in lies:
+        (title, unit), row = _LIES[column], [next(places) for _ in variants]
+        for axes, (variant, own) in zip(row, variants.items(), strict=True):
+            for name in shown:
+                if sizes.loc[name, column]:
+                    lines.trajectory(axes, own[own["agent"] == name], column, colours[name], size)
+            which = f"\n{shortened(str(variant))}" if len(variants) > 1 else ""
+            lines.finish(axes, title + which, unit, table)
+        limits = [limit for axes in row for limit in axes.get_ylim()]
+        for axes in row:
+            axes.set_ylim(min(*limits, -0.03 * max(limits)), max(*limits, -0.03 * min(limits)))
+    if len(shown) < (liars := int((boldness > 0).sum())):
+        note = f"The {len(shown)} that stray furthest, of {liars} that do not bid truthfully"
+        figure.suptitle(note, x=0.01, ha="left")
+    keys = lines.line_keys({name: colours[name] for name in shown})
+    lines.legend_below(figure, keys | lines.reading_keys(table, baseline=False))
+    return figure
+
+
+def revenue(result: Result) -> Figure:
+    table = result.tables["profits"]
+    means = table.groupby(["variant", "agent"], sort=False)[[*_REVENUES, "cost"]].mean()
+    earned = [column for column in _REVENUES if means[column].abs().max() > 1e-6]
+    colours = dict(zip(_REVENUES.values(), PRODUCT_COLOURS.values(), strict=True))
+    variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
+    columns = min(len(variants), _MOST_SIDE_BY_SIDE)
+    rows = -(-len(variants) // columns)
+    height = 0.6 + rows * (rows_height(agents) - 0.4)
+    figure, grid = new_figure(rows, columns, width=7.5 + 1.2 * columns, height=height, sharex=True)
+    for unused in grid[len(variants) :]:
+        unused.remove()
+    for axes, variant in zip(grid, variants, strict=False):
+        own = means.loc[variant]
+        keys = piled_bars(axes, own[earned].rename(columns=_REVENUES), colours, horizontal=True)
+        keys["true cost"] = axes.scatter(
+            own["cost"], range(len(own)), 40, INK, marker="|", zorder=3
+        )
+        axes.set_title(shortened(variant) if len(variants) > 1 else "Revenue by product")
+        axes.set_xlabel("$ a round, over all rounds")
+        axes.tick_params(labelbottom=True)
+        axes.locator_params(axis="x", nbins=5)
+    lines.legend_below(figure, keys)
+    return figure
+
+
+def _market_panels(
+    whole: pd.DataFrame, table: pd.DataFrame, views: dict[str, tuple[str, str]]
+) -> Figure:
+    colours = lines.variant_colours(whole)
+    figure, grid = lines.panels(len(views), 1, height=2.4)
+    for axes, (column, (title, unit)) in zip(grid, views.items(), strict=True):
+        lines.beside_baseline(axes, table, column, colours, lines.rounds_per_point(whole))
+        lines.finish(axes, title, unit, whole)
+    drawn = {name: colours[name] for name in table["variant"].unique()}
+    keys = lines.line_keys(drawn) if len(colours) > 1 else {}
+    lines.legend_below(figure, keys | lines.reading_keys(table))
+    return figure
+
+
+PLOTS = (
+    Plot("profits", "Each agent's profit in each round, as a mean over replications", profits),
+    Plot("cumulative_profits", "Each agent's profit so far", cumulative_profits),
+    Plot("profit_map", "Every agent's profit above its truthful baseline", profit_map),
+    Plot("bids", "How far bids stray from the truth, as means over periods", bids),
+    Plot("prices", "Prices as means over periods; energy is weighted by load", prices),
+    Plot("revenue", "Each agent's revenue by product, against its true cost", revenue),
+    Plot("efficiency", "What the bids cost the system and consumers", efficiency),
+)
