@@ -11,14 +11,9 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.output import tell, warn
+from experiments.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
 from experiments.cli.registry import COMMANDS
 from market.errors import GridgameError, InputError
-
-BAD_INPUT = 2
-NO_ANSWER = 3
-INTERRUPTED = 130
-PIPE_CLOSED = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

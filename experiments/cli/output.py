@@ -12,7 +12,12 @@ import typer
 if TYPE_CHECKING:
     from experiments.results.result import Layout, Result
 
+# Exit statuses.
 DOES_NOT_HOLD = 1
+BAD_INPUT = 2
+NO_ANSWER = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def tell(message: str) -> None:

@@ -4,10 +4,11 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from experiments.cli.interrupt import second_interrupt_quits
 from experiments.cli.output import tell
 from market.progress import SolveProgress
 
@@ -66,22 +67,23 @@ class ProgressLine:
 @contextmanager
 def progress_line(label: str) -> Iterator[ProgressLine]:
     """Show progress while the block runs. Print results only after it."""
-    if not sys.stderr.isatty():
-        yield ProgressLine(label, logs=True)
-        return
+    line = ProgressLine(label, logs=not sys.stderr.isatty())
+    with second_interrupt_quits(), _live(line) if sys.stderr.isatty() else nullcontext():
+        yield line
+
+
+def _live(line: ProgressLine) -> AbstractContextManager[object]:
     from rich.console import Console
     from rich.live import Live
     from rich.spinner import Spinner
     from rich.text import Text
 
-    line = ProgressLine(label, logs=False)
     spinner = Spinner("dots")
 
     def current() -> "RenderableType":
         spinner.update(text=Text(str(line)))
         return spinner
 
-    with Live(
+    return Live(
         console=Console(stderr=True), get_renderable=current, transient=True, redirect_stdout=False
-    ):
-        yield line
+    )

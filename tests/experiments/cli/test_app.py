@@ -58,7 +58,7 @@ def test_an_error_is_one_line_and_its_status(run_with, error, status):
 
 
 def test_ctrl_c_is_status_130(run_with):
-    status, (_, err) = run_with(lambda: signal.raise_signal(signal.SIGINT))
+    status, (_, err) = run_with(lambda: signal.default_int_handler(signal.SIGINT, None))
     assert (status, err.strip()) == (130, "interrupted")
 
 
