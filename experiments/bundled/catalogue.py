@@ -50,7 +50,7 @@ def example_kind(name: str) -> str:
     if name not in experiment_names():
         raise InputError(unknown_name("example", name, (*case_names(), *experiment_names())))
     keys = tomllib.loads((EXPERIMENTS / f"{name}.toml").read_text(encoding="utf-8")).keys()
-    return "sweep" if keys & {"sweep", "grid"} else "game"
+    return "sweep" if "sweep" in keys else "game"
 
 
 def _describe_case(name: str) -> str:

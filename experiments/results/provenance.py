@@ -38,12 +38,14 @@ def record_run(
 
 
 def command_line(*words: object, **options: object) -> str:
-    """Spell a command for a shell. An option that is None or False is left out."""
+    """Spell a command for a shell. An option that is None or False is left out; a list repeats."""
     parts = ["gridgame", *map(str, words)]
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
         if value is True:
             parts.append(flag)
+        elif isinstance(value, list):
+            parts += [word for item in value for word in (flag, str(item))]
         elif value is not None and value is not False:
             parts += [flag, str(value)]
     return shlex.join(parts)
