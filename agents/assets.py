@@ -12,7 +12,7 @@ from market.outcome import Payment
 from market.physics.conditions import Conditions
 from market.physics.own_problem import best_response
 from market.prices import Prices
-from market.schedule import AssetSchedule, GeneratorSchedule
+from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule
 from market.series import Array
 from market.settlement import payment_for
 
@@ -48,6 +48,10 @@ class AssetAgent(mesa.Agent):
         response = self._best(scheduled, prices)
         return {"fixed": response, "free": response, "compensated": response}
 
+    def _terms(self, scheduled: AssetSchedule) -> Bid:
+        """The costs and amounts of the agent's own problem."""
+        return self._truth
+
     def _best(
         self,
         scheduled: AssetSchedule,
@@ -65,7 +69,7 @@ class AssetAgent(mesa.Agent):
 
         best = best_response(
             self._asset,
-            self._truth,
+            self._terms(scheduled),
             self._conditions,
             prices,
             commitment=commitment,
@@ -108,6 +112,13 @@ class GeneratorAgent(AssetAgent):
 
 class StorageAgent(AssetAgent):
     """Trades energy across periods against reserve and virtual inertia."""
+
+    def _terms(self, scheduled: AssetSchedule) -> Bid:
+        if self._conditions.design.storage_inertia != "fixed":
+            return self._truth
+        # A fixed inertia constant is no choice, even where less than the usual was offered.
+        assert isinstance(scheduled, StorageSchedule)
+        return self._truth.replace(max_inertia_s=tuple(scheduled.inertia_s.tolist()))
 
 
 class WindAgent(AssetAgent):

@@ -16,3 +16,7 @@ class Prices:
     reserve: Array
     # $ per MW·s.
     inertia: Array
+
+    def of(self, product: str, bus: str) -> Array:
+        """The price of "energy", "reserve" or "inertia" that an asset at this bus is paid."""
+        return self.energy[bus] if product == "energy" else getattr(self, product)

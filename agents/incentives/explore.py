@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,18 @@ _PASSES = (0.5, 0.8, 1.0)
 _SURVEY = 0.6
 # Gaps narrower than this share of a lever's range are not halved.
 _FINEST = 2e-5
+# With budget to spare, gaps are halved down to this share whatever they promise.
+_FILLED = 0.02
 
 Lie = Mapping[str, Adjustment]
+
+
+class _Gap(NamedTuple):
+    middle: float
+    # As a share of the lever's range.
+    width: float
+    # The profit that it might hold.
+    hope: float
 
 
 @dataclass
@@ -51,8 +62,8 @@ class _Line:
     def untried(self) -> list[float]:
         return [point for point in self.lever.points if point not in self.samples]
 
-    def gaps(self, scale: float) -> Iterator[tuple[float, float]]:
-        """For each gap that may hide something: the profit that it might hold, and its middle."""
+    def gaps(self, scale: float) -> Iterator[_Gap]:
+        """The gaps between neighbouring samples that may hide something."""
         profits = [m.profit for m in self.samples.values() if m.refusal is None]
         swing = max(profits, default=0.0) - min(profits, default=0.0) + 0.25 * scale
         for (left, one), (right, other) in pairwise(sorted(self.samples.items())):
@@ -60,7 +71,7 @@ class _Line:
             # A dispatch that is best at two prices is best between them: no jump lies there.
             if width > _FINEST and one.dispatch != other.dispatch:
                 known = float(np.fmax(one.profit, other.profit))
-                yield known + 2 * swing * width, (left + right) / 2
+                yield _Gap((left + right) / 2, width, known + 2 * swing * width)
 
 
 class Explorer:
@@ -85,6 +96,7 @@ class Explorer:
             self._survey(trials.clearings + math.ceil(_SURVEY * (end - trials.clearings)))
             self._refine(end)
             self._survey(end)
+            self._fill(end if share == 1 else 0)
             self._splice()
 
     def _open_first_lines(self) -> None:
@@ -131,13 +143,25 @@ class Explorer:
     def _refine(self, until: int) -> None:
         while self._trials.clearings < until:
             scale = abs(self._best_profit) + abs(self._trials.baseline.profit)
-            gaps = [(*gap, line) for line in self._lines for gap in line.gaps(scale)]
+            gaps = [(gap, line) for line in self._lines for gap in line.gaps(scale)]
             if not gaps:
                 return
-            hope, middle, line = max(gaps, key=lambda gap: gap[0])
-            if hope <= self._best_profit + 1e-5 * scale:
+            gap, line = max(gaps, key=lambda each: each[0].hope)
+            if gap.hope <= self._best_profit + 1e-5 * scale:
                 return
-            self._sample(line, middle)
+            self._sample(line, gap.middle)
+
+    def _fill(self, until: int) -> None:
+        """Spend what is left on the widest gaps: a peak can hide between two poor samples."""
+        while self._trials.clearings < until:
+            gaps = [(gap, line) for line in self._lines for gap in line.gaps(0.0)]
+            if not gaps:
+                return
+            gap, line = max(gaps, key=lambda each: each[0].width)
+            if gap.width < _FILLED:
+                return
+            self._sample(line, gap.middle)
+            self._refine(until)
 
     def _sample(self, line: _Line, setting: float) -> None:
         lie = line.at(setting)

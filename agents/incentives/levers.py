@@ -89,7 +89,7 @@ def _sells_reserve(asset: Asset, conditions: Conditions) -> bool:
 
 
 def _rival_prices(rivals: Sequence[Asset], standing: Round, cost: float, cap: float) -> list[float]:
-    """Rivals' prices at the peak: those above the firm's cost going up, then the rest going down."""
+    """Rivals' peak prices: those above the firm's cost going up, then the rest going down."""
     peak, periods = int(_net_load_mw(standing).argmax()), standing.case.periods
     prices = set()
     for rival in rivals:

@@ -13,4 +13,5 @@ COMMANDS = {
     "new": "experiments.cli.new",
     "list": "experiments.cli.listing",
     "report": "experiments.cli.report",
+    "dashboard": "experiments.cli.dashboard",
 }

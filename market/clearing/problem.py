@@ -42,7 +42,6 @@ class MarketProblem:
         self.load_mw = np.zeros((len(network.buses), self.periods))
         for load in case.loads:
             self.load_mw[network.bus_index[load.bus]] += load.mw
-        self.reserve_family, self.inertia_family = network.islands, network.islands + 1
         self.first_line_family = network.islands + 2
 
         scarcity = dict(case.scarcity)
@@ -105,13 +104,20 @@ class MarketProblem:
         if not len(lines):
             return program
         tags = (self.first_line_family + lines) * self.periods + periods
-        rows = sparse.csr_array(self.energy_price_matrix(tags).T) @ self.template.outputs
+        rows = sparse.csr_array(self._energy_price_matrix(tags).T) @ self.template.outputs
         unloaded = self.network.power_flow(-self.load_mw)[0][lines, periods]
         limits = self.network.limits_mw[lines]
         return program.with_rows(rows, -limits - unloaded, limits - unloaded, tags)
 
-    def energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
-        """How the duals of rows with these tags make up the price at each bus in each period."""
+    def price_matrix(self, product: str, tags: Indices) -> sparse.csr_array:
+        """How the duals of rows with these tags make up a price, by bus (energy) and period."""
+        if product == "energy":
+            return self._energy_price_matrix(tags)
+        family = self.network.islands + ("reserve", "inertia").index(product)
+        at = np.flatnonzero(tags // self.periods == family)
+        return picking(at[np.argsort(tags[at])], len(tags))
+
+    def _energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
         network, (family, period) = self.network, np.divmod(tags, self.periods)
         is_island, is_line = family < network.islands, family >= self.first_line_family
         lines, line_of = np.unique(family[is_line] - self.first_line_family, return_inverse=True)
@@ -125,21 +131,16 @@ class MarketProblem:
             shape=(self.load_mw.size, len(tags)),
         )
 
-    def family_matrix(self, tags: Indices, family: int) -> sparse.csr_array:
-        """The matrix that picks one family's dual in each period."""
-        at = np.flatnonzero(tags // self.periods == family)
-        return picking(at[np.argsort(tags[at])], len(tags))
-
     def prices(self, tags: Indices, duals: Array) -> Prices:
-        def hourly(matrix: sparse.csr_array) -> Array:
-            return (matrix @ duals / self.conditions.period_hours).round(11) + 0.0
+        def hourly(product: str) -> Array:
+            per_period = self.price_matrix(product, tags) @ duals
+            return (per_period / self.conditions.period_hours).round(11) + 0.0
 
-        energy = hourly(self.energy_price_matrix(tags)).reshape(self.load_mw.shape)
-        reserve = hourly(self.family_matrix(tags, self.reserve_family))
+        energy = hourly("energy").reshape(self.load_mw.shape)
         return Prices(
             energy=dict(zip(self.network.buses, energy, strict=True)),
-            reserve=np.where(self.conditions.needs_reserve, reserve, 0.0),
-            inertia=hourly(self.family_matrix(tags, self.inertia_family)),
+            reserve=np.where(self.conditions.needs_reserve, hourly("reserve"), 0.0),
+            inertia=hourly("inertia"),
         )
 
     def shortage(self, x: Array) -> Shortage:

@@ -42,7 +42,8 @@ def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
     program, cost = elastic.program, np.zeros(elastic.program.columns)
     for (owner, name), columns in elastic.template.columns.items():
         if owner is None and (product := name.partition("_")[0]) in blamed:
-            cost[columns] = _PRIORITY[product]
+            # Dumping power to relieve a line is a poorer account than shedding load.
+            cost[columns] = _PRIORITY[product] * (10 if name == "energy_surplus" else 1)
     program = replace(program, cost=cost, squares=Squares.none(program.columns))
     least = solve_mixed(program, elastic.with_broken_lines, gap=1e-6, time_limit=_MOST_SECONDS)
     if least is None:

@@ -64,20 +64,15 @@ def commitment_prices(cleared: Cleared) -> dict[str, Array]:
 def non_unique_periods(cleared: Cleared) -> dict[str, tuple[int, ...]]:
     """By product, the periods (from 1) in which the posted price is one of many."""
     problem, face = cleared.problem, valid_duals(cleared)
-    shape = (-1, problem.periods)
-    periods = {}
-    measures = {
-        "energy": problem.energy_price_matrix(face.tags),
-        "reserve": problem.family_matrix(face.tags, problem.reserve_family),
-        "inertia": problem.family_matrix(face.tags, problem.inertia_family),
-    }
-    exists = {
+    is_traded = {
         "energy": True,
         "reserve": np.array(problem.conditions.needs_reserve),
         "inertia": problem.case.inertia_required_mws > 0,
     }
-    for product, measure in measures.items():
-        moves = face.movable(measure).reshape(shape).any(axis=0) & exists[product]
+    periods = {}
+    for product, traded in is_traded.items():
+        moves = face.movable(problem.price_matrix(product, face.tags))
+        moves = moves.reshape(-1, problem.periods).any(axis=0) & traded
         if moves.any():
             periods[product] = tuple((np.flatnonzero(moves) + 1).tolist())
     return periods

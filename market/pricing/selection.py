@@ -12,10 +12,9 @@ def select_prices(problem: MarketProblem, face: DualFace) -> Prices:
 
     Each step after the first has a strictly convex measure, so the result is unique and finite.
     """
-    inertia = problem.family_matrix(face.tags, problem.inertia_family)
+    inertia = problem.price_matrix("inertia", face.tags)
     if (inertia @ face.duals).any():
         face.keep_lowest(inertia.T @ np.ones(problem.periods))
-    face.keep_nearest_zero(inertia)
-    face.keep_nearest_zero(problem.energy_price_matrix(face.tags))
-    face.keep_nearest_zero(problem.family_matrix(face.tags, problem.reserve_family))
+    for product in ("inertia", "energy", "reserve"):
+        face.keep_nearest_zero(problem.price_matrix(product, face.tags))
     return problem.prices(face.tags, face.duals)

@@ -89,7 +89,7 @@ def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
         # Of two bounds that all but meet, the one nearer zero is the cleaner number.
         lower[fixed] = upper[fixed] = np.where(abs(lower) < abs(upper), lower, upper)[fixed]
 
-        live = open_rows[row]
+        live = open_rows[row] & (factor != 0)
         row, column, factor = row[live], column[live], factor[live]
         at_least = np.where(factor > 0, lower[column], upper[column])
         at_most = np.where(factor > 0, upper[column], lower[column])

@@ -93,7 +93,9 @@ class Program:
         typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
         if typical == 0:
             return 1.0
-        return float(2.0 ** np.round(np.log2(typical / np.clip(typical, 4.0, 512.0))))
+        # Margins that nearly cancel look like tiny costs, and must not blow up the real ones.
+        least = min(1.0, 1e-3 * max(sizes.max(initial=0.0), slopes.max(initial=0.0)))
+        return float(2.0 ** np.round(np.log2(max(typical / np.clip(typical, 4.0, 512.0), least))))
 
     def objective(self, x: Array) -> float:
         """The cost of a point whose switches are whole numbers."""
