@@ -54,7 +54,7 @@ class OperatorAgent(mesa.Agent):
 
     def settle_again(self, rules: Rules, prices: Prices | None = None) -> Outcome:
         """The last schedule under another pricing rule, or at given prices."""
-        return price_and_settle(self.cleared, rules, prices and Pricing(prices))
+        return price_and_settle(self.cleared, rules, None if prices is None else Pricing(prices))
 
     def commitment_prices(self) -> dict[str, Array]:
         return restricted.commitment_prices(self.cleared)

@@ -79,7 +79,8 @@ class Explorer:
         self._assets, self._standing, self._trials = assets, standing, trials
         self._conditions = Conditions.of(standing.case, standing.rules)
         self._truth: Lie = {asset.name: Adjustment() for asset in assets}
-        self._best, self._best_profit = self._truth, -math.inf
+        self._best: Lie = self._truth
+        self._best_profit = -math.inf
         self._lines: list[_Line] = []
 
     def run(self, budget: int) -> None:

@@ -15,7 +15,7 @@ def curves_by_period(bid: GeneratorBid, periods: int) -> tuple[CostCurve, ...]:
     """Empty if the bid has no curve."""
     curve = bid.cost_curve
     if curve and curve[0] and not isinstance(curve[0][0], tuple):
-        return (cast(CostCurve, curve),) * periods
+        return (curve,) * periods
     return cast(tuple[CostCurve, ...], curve)
 
 

@@ -191,8 +191,8 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
         if unit.ramp_mw_per_h * hours < high.max() - min(low.min(), 0.0):
             shape = replace(shape, ramp_mw=unit.ramp_mw_per_h * hours)
     share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
-    bounds = {"on": _commitment_bounds(unit, conditions), "reserve_share": (0.0, share_ceiling)}
-    return Physics(shape, given, bounds)
+    on = _commitment_bounds(unit, conditions)
+    return Physics(shape, given, {"on": on, "reserve_share": (0.0, share_ceiling)})
 
 
 def _output_range(shape: GeneratorShape, conditions: Conditions) -> tuple[Array, Array]:

@@ -64,7 +64,7 @@ def commitment_prices(cleared: Cleared) -> dict[str, Array]:
 def non_unique_periods(cleared: Cleared) -> dict[str, tuple[int, ...]]:
     """By product, the periods (from 1) in which the posted price is one of many."""
     problem, face = cleared.problem, valid_duals(cleared)
-    is_traded = {
+    is_traded: dict[str, np.ndarray | bool] = {
         "energy": True,
         "reserve": np.array(problem.conditions.needs_reserve),
         "inertia": problem.case.inertia_required_mws > 0,

@@ -61,7 +61,9 @@ def solve_mixed(
     """Return the best point found and its bound, or None if the program is infeasible."""
     if not len(program.undecided):
         exact = solve_convex(program, lazy)
-        return exact and Solution(exact.program, exact.x, exact.value, exact.bound, False)
+        if exact is None:
+            return None
+        return Solution(exact.program, exact.x, exact.value, exact.bound, False)
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     return _Search(program, lazy, gap, absolute_gap, deadline, on_progress).run()
 

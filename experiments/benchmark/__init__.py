@@ -1,0 +1,1 @@
+"""`make benchmark`: gridgame beside SCIP, and against its own speed targets."""

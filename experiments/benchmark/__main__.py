@@ -1,0 +1,118 @@
+"""Run the benchmark, and print its tables as Markdown."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+from typing import Annotated, Any
+
+import typer
+
+from experiments.benchmark.workloads import WORKLOADS
+
+_GRIDGAME = ("-m", "experiments.cli")
+
+
+def _timed(*arguments: str) -> tuple[float, str]:
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{' '.join(arguments)} failed:\n{done.stderr}")
+    return time.perf_counter() - start, done.stdout
+
+
+def _child(task: str, **arguments: Any) -> dict[str, Any]:
+    seconds, printed = _timed("-m", "experiments.benchmark.child", task, json.dumps(arguments))
+    return json.loads(printed.splitlines()[-1]) | {"process": seconds}
+
+
+def _spread(seconds: list[float]) -> str:
+    return f"{median(seconds):.3g} ({min(seconds):.3g}-{max(seconds):.3g})"
+
+
+def _row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def _header(*names: str) -> None:
+    print()
+    _row(*names)
+    _row(*["---"] * len(names))
+
+
+def _beside_scip(name: str, repeats: int, time_limit: float, data: str | None) -> None:
+    workload, shared = WORKLOADS[name], {"name": name, "time_limit": time_limit, "data": data}
+    runs = [_child("ours", seed=seed, **shared) for seed in range(repeats)]
+    scip, ours = _child("scip", **shared), runs[0]
+    for one, other in ((ours, scip), (scip, ours)):
+        for bound, cost in zip(one["bounds"], other["costs"], strict=True):
+            if bound > cost + 1e-6 * abs(cost):
+                sys.exit(f"{name}: one solver's bound {bound} is above the other's cost {cost}")
+    seconds = [run["seconds" if workload.rounds else "process"] for run in runs]
+    gap, stopped = max(run["gap"] for run in runs), scip["gap"] > workload.gap
+    phases = sorted(ours["phases"].items(), key=lambda phase: -phase[1])
+    _row(
+        name,
+        f"{workload.gap:.0e}",
+        _spread(seconds) + (f", stopped at {gap:.1e}" if gap > workload.gap else ""),
+        f"{scip['seconds']:.3g}" + (f", stopped at {scip['gap']:.1e}" if stopped else ""),
+        f"{'over ' * stopped}{scip['seconds'] / median(seconds):.3g}",
+        f"{max(run['peak_mb'] for run in runs):.0f} / {scip['peak_mb']:.0f}",
+        ", ".join(f"{phase} {share:.0%}" for phase, share in phases if share >= 0.03),
+    )
+
+
+def _other_work(names: list[str], repeats: int) -> None:
+    if "own-problems" in names:
+        seconds = [_child("own_problems")["seconds"] for _ in range(repeats)]
+        _row("Every agent's own problems on ieee118, all three tests", f"{_spread(seconds)} s")
+    if "help" in names:
+        seconds = [_timed(*_GRIDGAME, "--help")[0] for _ in range(3 * repeats)]
+        _row("`gridgame --help`", f"{_spread(seconds)} s")
+    if "sweep" in names:
+        one, two = (_timed(*_GRIDGAME, "sweep", "wind-growth", "--jobs", n)[0] for n in "12")
+        ratio = f"{one:.3g} s against {two:.3g} s: {one / two:.2f} times faster"
+        _row("`sweep wind-growth`, one worker against two", ratio)
+    if "long-game" in names:
+        short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
+        _row(
+            "A game of 2,000 rounds against 200",
+            f"{long['seconds'] / short['seconds']:.2f} times the time a round; "
+            f"{long['peak_mb']:.0f} MB against {short['peak_mb']:.0f}",
+        )
+
+
+def main(
+    only: Annotated[list[str] | None, typer.Argument(help="Run only these.")] = None,
+    repeats: int = 3,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 300.0,
+    rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
+) -> None:
+    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    names = only or everything
+    if unknown := set(names) - set(everything):
+        raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")
+    libraries = ", ".join(
+        f"{name} {version(name)}" for name in ("highspy", "clarabel", "pyscipopt")
+    )
+    print(
+        f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {libraries}"
+    )
+
+    _header("Work", "Gap", "gridgame, s", "SCIP, s", "Ratio", "Peak MB", "Where our time goes")
+    for name in filter(WORKLOADS.__contains__, names):
+        if name == "rts-gmlc" and rts_gmlc is None:
+            _row(name, "", "skipped: needs --rts-gmlc FOLDER", "", "", "", "")
+        else:
+            _beside_scip(name, repeats, time_limit, str(rts_gmlc) if rts_gmlc else None)
+    _header("Work", "Measured")
+    _other_work(names, repeats)
+
+
+if __name__ == "__main__":
+    typer.run(main)
