@@ -1,0 +1,1 @@
+"""The web page of `gridgame dashboard`. Only `server` and `views` need the optional extra."""

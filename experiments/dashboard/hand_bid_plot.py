@@ -1,0 +1,41 @@
+"""The picture of a bid that was moved by hand."""
+
+from matplotlib.figure import Figure
+
+from experiments.plots.marks import period_axis, span_from_zero, steps
+from experiments.plots.style import (
+    INK,
+    PALETTE,
+    PRICE_UNITS,
+    figure_style,
+    fix_text,
+    new_figure,
+)
+from experiments.results.result import Result
+
+CAPTION = "What the last bid tried changes for the firm."
+
+_PANELS = {
+    "energy_mw": ("Energy sold", "MW"),
+    "energy_price": ("Energy price at its buses", PRICE_UNITS["energy"]),
+    "reserve_share": ("Reserve sold", "share of the error"),
+    "inertia_mws": ("Inertia sold", "MW·s"),
+}
+
+
+def draw_sales(result: Result) -> Figure:
+    table = result.tables["periods"].set_index(["bid", "period"]).round(6)
+    shown = [name for name in _PANELS if name in table and table[name].any()] or ["energy_mw"]
+    with figure_style():
+        figure, grid = new_figure(len(shown), height=1.0 + 1.6 * len(shown), sharex=True)
+        for axes, name in zip(grid, shown, strict=True):
+            moved = steps(axes, table.loc["moved", name], PALETTE[1], linewidth=3)
+            truthful = steps(axes, table.loc["truthful", name], INK, linestyle="--", linewidth=1.1)
+            axes.set(title=_PANELS[name][0], ylabel=_PANELS[name][1])
+            span_from_zero([axes])
+        period_axis(grid[-1], len(table) // 2, result.summary["period_hours"])
+        figure.legend(
+            [moved, truthful], ["this bid", "truthful"], loc="outside lower center", ncols=2
+        )
+        fix_text(figure)
+    return figure

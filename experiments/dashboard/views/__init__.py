@@ -1,0 +1,1 @@
+"""What the page shows, as Solara components."""

@@ -1,0 +1,110 @@
+"""The side of the page: the market's rules, and each firm's strategy."""
+
+import inspect
+from typing import Any
+
+import solara
+from mesa.visualization.solara_viz import UserInputs
+from mesa.visualization.utils import update_counter
+
+from agents.strategies.registry import STRATEGIES
+from experiments.dashboard.choices import parameter_texts
+from experiments.dashboard.session import Session
+from experiments.dashboard.views.parts import action, box, button, select, text
+from market.pricing.registry import PRICING_RULES
+
+_SPREADS = {"none": 0.0, "2%": 0.02, "5%": 0.05, "10%": 0.1, "20%": 0.2}
+# Setting -> its label, and each value by the words that offer it.
+_MENUS: dict[str, tuple[str, dict[str, Any]]] = {
+    "design": (
+        "Design",
+        {
+            "1: generators only": 1,
+            "2: storage reserve": 2,
+            "3: fixed storage inertia": 3,
+            "4: chosen storage inertia": 4,
+            "5: storage reserve, inertia": 5,
+            "6: as 5, and wind inertia": 6,
+        },
+    ),
+    "pricing": ("Pricing rule", {name: name for name in PRICING_RULES}),
+    "gap": ("Optimality gap", {"1%": 1e-2, "0.1%": 1e-3, "0.01%": 1e-4, "0.0001%": 1e-6}),
+    "formulation": ("Formulation", {"corrected": "corrected", "published": "published"}),
+    "load_variation": ("Load variation between rounds", _SPREADS),
+    "wind_variation": ("Wind variation between rounds", _SPREADS),
+}
+
+
+@solara.component
+def MarketSettings(session: Session) -> None:
+    update_counter.get()
+    setup = session.game.setup
+    now = vars(setup) | dict(setup.rules)
+
+    def menus(*names: str) -> dict[str, Any]:
+        return {
+            name: select(label, list(menu), next(k for k in menu if menu[k] == now[name]))
+            for name in names
+            for label, menu in [_MENUS[name]]
+        }
+
+    def change(name: str, value: Any) -> None:
+        if name in _MENUS:
+            value = _MENUS[name][1].get(value, value)
+        elif name == "seed" and str(value).strip().isdecimal():
+            value = int(value)
+        session.change(name, value)
+
+    main = {"case": select("Case", list(session.cases), setup.case)}
+    main |= menus("design", "pricing", "gap")
+    if setup.rules.posts_prices:
+        label = "Make-whole payments"
+        main["make_whole"] = {"type": "Checkbox", "label": label, "value": now["make_whole"]}
+    more = menus("formulation", "load_variation", "wind_variation")
+    more["seed"] = {"type": "InputText", "label": "Seed", "value": str(setup.seed)}
+    with box("gg-card", "details", open=True):
+        text("Market", tag="summary")
+        UserInputs(main, on_change=action(change)).key(f"main {session.refusals}")
+        with box(tag="details"):
+            text("More settings", tag="summary")
+            UserInputs(more, on_change=action(change)).key(f"more {session.refusals}")
+        text("A change here starts a new game.", "gg-note", "div")
+
+
+@solara.component
+def Strategies(session: Session) -> None:
+    update_counter.get()
+    strategies = session.game.strategies
+    chosen, choose = solara.use_state("")
+    firm = chosen if chosen in strategies else next(iter(strategies))
+    strategy = strategies[firm]
+    parameters = {
+        name: {"type": "InputText", "label": name, "value": value}
+        for name, value in parameter_texts(strategy).items()
+    }
+    with box("gg-card", "details", open=True):
+        text("Strategies", tag="summary")
+        solara.Select("Firm", values=list(strategies), value=firm, on_value=choose)
+        # Inputs keep what was typed in them, so each firm and each refusal gets new ones.
+        UserInputs(
+            {"strategy": select("Strategy", list(STRATEGIES), strategy.name)},
+            on_change=action(lambda _, name: session.choose_strategy(firm, name)),
+        ).key(f"strategy {firm} {session.refusals}")
+        text((inspect.getdoc(type(strategy)) or "").split("\n")[0], "gg-note")
+        UserInputs(
+            parameters,
+            on_change=action(lambda name, typed: session.set_parameter(firm, name, typed)),
+        ).key(f"parameters {firm} {strategy.name} {session.refusals}")
+        if strategy.name != "replay":
+            button("Give to every firm", lambda: session.give_strategy(strategies, strategy))
+        with box("gg-lineup gg-note"):
+            playing: dict[str, list[str]] = {}
+            for name, each in strategies.items():
+                playing.setdefault(each.name, []).append(name)
+            for name, firms in playing.items():
+                who = "every firm" if len(playing) == 1 else ", ".join(firms)
+                if len(playing) > 1 and len(firms) > max(8, len(strategies) / 2):
+                    who = f"the other {len(firms)} firms"
+                with box():
+                    text(f"{name}: ", tag="strong")
+                    text(who, tag="span")
