@@ -1,5 +1,6 @@
 """What the learners share: a menu of actions, and rewards that ignore the scale of profit."""
 
+import math
 from collections.abc import Mapping
 from itertools import product
 from typing import Any, Literal
@@ -8,7 +9,10 @@ from pydantic import Field, field_validator
 
 from agents.strategies.base import Feedback, Offer, Strategy, Turn
 from market.bids.adjustment import Adjustment
-from market.case.assets import Asset, Generator, Storage
+from market.bids.available import available_inertia_s
+from market.bids.caps import energy_prices, offer_caps
+from market.bids.records import truthful_bid
+from market.case.assets import Asset, Generator, WindFarm
 from market.errors import InputError, unknown_name
 from market.physics.conditions import Conditions
 from market.rules import Rules
@@ -17,23 +21,28 @@ from market.rules import Rules
 SAME_PROFIT = 1e-6
 
 
-def default_actions(assets: tuple[Asset, ...]) -> tuple[Adjustment, ...]:
-    """Return truthful bidding, and the lies that can matter for these kinds of asset."""
-    generators = [asset for asset in assets if isinstance(asset, Generator)]
-    costly = [
-        unit for unit in generators if unit.linear_cost or unit.quadratic_cost or unit.cost_curve
-    ]
+def default_actions(assets: tuple[Asset, ...], conditions: Conditions) -> tuple[Adjustment, ...]:
+    """Return truthful bidding, and the lies that can matter for these assets."""
     actions = [Adjustment()]
-    if costly:
+    if any(isinstance(asset, Generator) and _has_cost(asset) for asset in assets):
         actions += [Adjustment(markup=markup) for markup in (0.1, 0.25, 0.5, 1.0)]
-    elif any(isinstance(asset, Storage) and asset.discharge_cost for asset in assets):
+    elif any(map(_has_cost, assets)):
         actions += [Adjustment(markup=1.0)]
-    # A mark-up on a cost of nothing changes nothing, so these assets lie about amounts.
-    if len(costly) < len(assets):
+    # A mark-up does little for an asset that costs little to run, so it lies about amounts.
+    cheap = [asset for asset in assets if not (isinstance(asset, Generator) and _has_cost(asset))]
+    if any(not isinstance(asset, WindFarm) or asset.curtailable for asset in cheap):
         actions += [Adjustment(withhold_mw=share) for share in (0.25, 0.5)]
-    if len(generators) < len(assets):
-        actions += [Adjustment(withhold_inertia=share) for share in (0.25, 0.5)]
+    virtual = [asset for asset in assets if not isinstance(asset, Generator)]
+    if any(available_inertia_s(asset, conditions).any() for asset in virtual):
+        actions += [Adjustment(withhold_inertia=0.5)]
+        cap = offer_caps(virtual[0], conditions).inertia
+        if math.isfinite(cap):
+            actions += [Adjustment(inertia_price=share * cap) for share in (0.25, 0.5)]
     return tuple(actions)
+
+
+def _has_cost(asset: Asset) -> bool:
+    return bool(energy_prices(asset, truthful_bid(asset), 1).any())
 
 
 class Learner(Strategy):
@@ -49,9 +58,11 @@ class Learner(Strategy):
         """Read `{markup = [0, 1], withhold_mw = [0, 0.5]}` as its four combinations."""
         if not isinstance(actions, Mapping):
             return actions
-        for key in actions:
+        for key, values in actions.items():
             if key not in Adjustment.model_fields:
                 raise ValueError(unknown_name("key", key, Adjustment.model_fields))
+            if isinstance(values, list) and any(isinstance(value, bool) for value in values):
+                raise ValueError(f"{key} cannot be true or false")
         axes = [
             values if isinstance(values, list | tuple) and key != "periods" else [values]
             for key, values in actions.items()
@@ -67,7 +78,9 @@ class Learner(Strategy):
         raise NotImplementedError
 
     def bid(self, turn: Turn) -> Offer:
-        menu = self.actions or default_actions(turn.assets)
+        menu = self.actions or default_actions(turn.assets, turn.conditions)
+        if len(menu) == 1:
+            return menu[0]
         turn.memory["action"] = self.choose(turn, len(menu))
         return menu[turn.memory["action"]]
 
@@ -75,7 +88,8 @@ class Learner(Strategy):
         profit = feedback.profit if self.learn_from == "expected" else feedback.realised_profit
         if profit is None:
             raise InputError('learn_from = "realised" needs forecast_errors = true in [variation]')
-        self.update(turn, turn.memory["action"], profit, feedback)
+        if "action" in turn.memory:
+            self.update(turn, turn.memory["action"], profit, feedback)
 
     def check(self, assets: tuple[Asset, ...], conditions: Conditions, rules: Rules) -> None:
         for action, asset in product(self.actions or (), assets):

@@ -45,7 +45,7 @@ def command(
     checkpoint = None if out is None else out / CHECKPOINT
     with reserved(out, LAYOUT):
         if checkpoint and checkpoint.exists() and not restart:
-            tell(f"Found {checkpoint}: resuming")
+            tell(f"Found an unfinished game in {out}")
         try:
             with progress_line("playing") as line:
 

@@ -20,7 +20,10 @@ def load_experiment(experiment: Experiment | str | Path) -> Experiment:
     if isinstance(experiment, Experiment):
         return experiment
     path = experiment_path(experiment)
-    return experiment_from_table(read_toml(path), path)
+    table = read_toml(path)
+    if "sweep" in table:
+        raise InputError(f"{experiment} has a [sweep] table: run it with `gridgame sweep`")
+    return experiment_from_table(table, path)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -166,6 +166,10 @@ class Game:
         """Free the model and its cache. Another round would make a new one."""
         self._model = self.last_round = self.last_baseline = None
 
+    def share_model(self, other: "Game") -> None:
+        """Use the model of another replication, whose cleared bid profiles then cost nothing."""
+        self._model = other.model
+
     def ledger(self, *, after_round: int = 0) -> Ledger:
         rows = self._rows[after_round : self.rounds_played]
         return Ledger(self.variant, self.replication, self.case, rows)

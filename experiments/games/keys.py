@@ -9,7 +9,12 @@ from pydantic import BaseModel, ValidationError
 from market.errors import InputError, unknown_name
 
 
-def check_keys(record: type[BaseModel], table: Mapping[str, Any], at: str = "") -> None:
+def check_keys(
+    record: type[BaseModel],
+    table: Mapping[str, Any],
+    at: str = "",
+    root: type[BaseModel] | None = None,
+) -> None:
     """Refuse an unknown key, and `true` where a number belongs, which would pass for 1."""
     fields = record.model_fields
     if record.model_config.get("extra") == "allow":
@@ -17,7 +22,9 @@ def check_keys(record: type[BaseModel], table: Mapping[str, Any], at: str = "") 
     for key, value in table.items():
         if key not in fields:
             place = f"in [{at.rstrip('.')}]: " if at else ""
-            raise InputError(place + unknown_name("key", str(key), fields))
+            raise InputError(
+                place + (_misplaced(key, root or record) or unknown_name("key", str(key), fields))
+            )
         kinds = list(_leaves(fields[key].annotation))
         items = value if isinstance(value, list | tuple) else [value]
         if any(isinstance(item, bool) for item in items) and not {bool, Any} & set(kinds):
@@ -26,7 +33,7 @@ def check_keys(record: type[BaseModel], table: Mapping[str, Any], at: str = "") 
         if inner and get_origin(fields[key].annotation) is not dict:
             for item in items:
                 if isinstance(item, Mapping):
-                    check_keys(inner[0], item, f"{at}{key}.")
+                    check_keys(inner[0], item, f"{at}{key}.", root or record)
 
 
 @contextmanager
@@ -56,6 +63,16 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}" if place else str(error)) from error.__cause__
 
 
+def _misplaced(key: str, root: type[BaseModel]) -> str | None:
+    """Say where a key belongs, if it is valid in another table of the same file."""
+    if key in root.model_fields:
+        return f"{key} belongs above the first [table]"
+    for name, field in root.model_fields.items():
+        if key in getattr(field.annotation, "model_fields", ()):
+            return f"{key} belongs under [{name}]"
+    return None
+
+
 def _leaves(annotation: Any) -> Iterator[Any]:
     if not get_args(annotation):
         yield annotation
@@ -64,4 +81,6 @@ def _leaves(annotation: Any) -> Iterator[Any]:
 
 
 def _names_a_type(key: str) -> bool:
-    return key in ("str", "int", "float", "Case") or key.startswith(("constrained-", "function-"))
+    return key in ("str", "int", "float", "Case") or key.startswith(
+        ("constrained-", "function-", "is-subclass", "tuple[")
+    )

@@ -42,16 +42,15 @@ def simulate(
     loaded = named.loaded()
     games = [
         Game(loaded, variant=variant, replication=replication)
-        for replication in range(1, named.replications + 1)
         for variant in named.variant_names
+        for replication in range(1, named.replications + 1)
     ]
     source = "experiment.toml" if isinstance(experiment, Experiment) else experiment
     provenance = provenance_of(named, loaded, command_line("simulate", source, **given))
     gains: list[Gain] = []
 
     def result(stopped_by: str | None = None) -> Result:
-        in_order = sorted(games, key=lambda game: named.variant_names.index(game.variant))
-        ledgers = [game.ledger() for game in in_order]
+        ledgers = [game.ledger() for game in games]
         return game_result(named, ledgers, gains, provenance, stopped_by=stopped_by)
 
     opened = None if checkpoint is None else Checkpoint(Path(checkpoint), loaded, restart=restart)
@@ -61,8 +60,12 @@ def simulate(
                 opened.restore(game)
         progress = _Progress(games, on_progress)
         try:
-            for game in games:
-                _play(game, opened, progress)
+            for variant in named.variant_names:
+                replications = [game for game in games if game.variant == variant]
+                for game in replications:
+                    game.share_model(replications[0])
+                for game in replications:
+                    _play(game, opened, progress)
             for game in games:
                 label = (
                     f"searching {game.variant} for gains"

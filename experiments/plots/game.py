@@ -47,7 +47,7 @@ def prices(result: Result) -> Figure | None:
         f"{product}_price": (f"Mean {product} price", unit)
         for product, unit in PRICE_UNITS.items()
         if product == "energy"
-        or posted[[f"{product}_price", f"baseline_{product}_price"]].abs().max(axis=None) > 1e-6
+        or posted[[f"{product}_price", f"baseline_{product}_price"]].abs().max(axis=None) > 1e-4
     }
     return _market_panels(table, posted, views)
 
@@ -79,13 +79,13 @@ def bids(result: Result) -> Figure | None:
     variants = dict(list(table.groupby("variant", sort=False)))
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
     figure, grid = lines.panels(len(lies) * len(variants), columns, height=2.6)
-    size, places = lines.rounds_per_point(table), iter(grid)
+    pace, places = lines.Pace.of(table), iter(grid)
     for column in lies:
         (title, unit), row = _LIES[column], [next(places) for _ in variants]
         for axes, (variant, own) in zip(row, variants.items(), strict=True):
             for name in shown:
                 if sizes.loc[name, column]:
-                    lines.trajectory(axes, own[own["agent"] == name], column, colours[name], size)
+                    lines.trajectory(axes, own[own["agent"] == name], column, colours[name], pace)
             which = f"\n{shortened(str(variant))}" if len(variants) > 1 else ""
             lines.finish(axes, title + which, unit, table)
         limits = [limit for axes in row for limit in axes.get_ylim()]
@@ -95,14 +95,15 @@ def bids(result: Result) -> Figure | None:
         note = f"The {len(shown)} that stray furthest, of {liars} that do not bid truthfully"
         figure.suptitle(note, x=0.01, ha="left")
     keys = lines.line_keys({name: colours[name] for name in shown})
-    lines.legend_below(figure, keys | lines.reading_keys(table, baseline=False))
+    lines.legend_below(figure, keys | lines.reading_keys(table, pace, baseline=False))
     return figure
 
 
 def revenue(result: Result) -> Figure:
     table = result.tables["profits"]
     means = table.groupby(["variant", "agent"], sort=False)[[*_REVENUES, "cost"]].mean()
-    earned = [column for column in _REVENUES if means[column].abs().max() > 1e-6]
+    most = means.abs().max(axis=None)
+    earned = [column for column in _REVENUES if means[column].abs().max() > 1e-4 * most]
     colours = dict(zip(_REVENUES.values(), PRODUCT_COLOURS.values(), strict=True))
     variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
@@ -128,14 +129,14 @@ def revenue(result: Result) -> Figure:
 def _market_panels(
     whole: pd.DataFrame, table: pd.DataFrame, views: dict[str, tuple[str, str]]
 ) -> Figure:
-    colours = lines.variant_colours(whole)
+    colours, pace = lines.variant_colours(whole), lines.Pace.of(whole)
     figure, grid = lines.panels(len(views), 1, height=2.4)
     for axes, (column, (title, unit)) in zip(grid, views.items(), strict=True):
-        lines.beside_baseline(axes, table, column, colours, lines.rounds_per_point(whole))
+        lines.beside_baseline(axes, table, column, colours, pace)
         lines.finish(axes, title, unit, whole)
     drawn = {name: colours[name] for name in table["variant"].unique()}
     keys = lines.line_keys(drawn) if len(colours) > 1 else {}
-    lines.legend_below(figure, keys | lines.reading_keys(table))
+    lines.legend_below(figure, keys | lines.reading_keys(table, pace))
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 import seaborn as sns
@@ -22,11 +23,24 @@ from experiments.plots.style import (
 
 # More points than this would blur into a block, so rounds are averaged in groups.
 MOST_POINTS = 250
-BASELINE = {"linestyle": (0, (3, 2)), "linewidth": 1.1}
+# From this many rounds on, a moving mean shows the trend through the learners' noise.
+_LEAST_TO_SMOOTH = 40
+BASELINE: dict[str, Any] = {"linestyle": (0, (3, 2)), "linewidth": 1.1}
 
 
-def rounds_per_point(table: pd.DataFrame) -> int:
-    return math.ceil(table["round"].max() / MOST_POINTS)
+class Pace(NamedTuple):
+    """How a game's rounds become the points of a line."""
+
+    rounds_per_point: int
+    points_smoothed: int
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, *, smooth: bool = True) -> "Pace":
+        rounds = int(table["round"].max())
+        size = math.ceil(rounds / MOST_POINTS)
+        # An odd number, so that the mean is centred.
+        smoothed = 2 * (rounds // size // 24) + 1 if smooth and rounds >= _LEAST_TO_SMOOTH else 1
+        return cls(size, smoothed)
 
 
 def grouped_rounds(table: pd.DataFrame, size: int) -> pd.Series:
@@ -44,24 +58,27 @@ def trajectory(
     table: pd.DataFrame,
     column: str,
     colour: str,
-    size: int,
+    pace: Pace,
     *,
-    band: bool = True,
-    **style: object,
+    spread: bool = True,
+    **style: Any,
 ) -> None:
     """`table` has one row for each replication and round."""
-    groups = table[column].groupby([grouped_rounds(table, size), table["replication"]])
+    rounds = grouped_rounds(table, pace.rounds_per_point)
     # Rounded, or the axis of a flat line would zoom in on the solver's noise.
-    by_replication = groups.mean().unstack().round(6)
-    mean = by_replication.mean(axis=1)
-    if mean.isna().all():
+    raw = table[column].groupby([rounds, table["replication"]]).mean().unstack().round(6)
+    if raw.isna().all(axis=None):
         return
-    marker = "o" if len(mean) == 1 else None
-    options = {"linewidth": 1.5, "marker": marker} | style
-    sns.lineplot(x=mean.index, y=mean, estimator=None, color=colour, ax=axes, **options)
-    if band and by_replication.shape[1] > 1:
-        low, high = by_replication.quantile([0.1, 0.9], axis=1).to_numpy()
-        axes.fill_between(mean.index, low, high, color=colour, alpha=0.2, linewidth=0)
+    smooth = raw.rolling(pace.points_smoothed, center=True, min_periods=1).mean().where(raw.notna())
+    options = {"linewidth": 1.6, "marker": "o" if len(raw) == 1 else None} | style
+    sns.lineplot(
+        x=raw.index, y=smooth.mean(axis=1), estimator=None, color=colour, ax=axes, **options
+    )
+    if spread and pace.points_smoothed > 1:
+        axes.plot(raw.index, raw.mean(axis=1), color=colour, linewidth=0.5, alpha=0.45)
+    if spread and raw.shape[1] > 1:
+        low, high = smooth.quantile([0.1, 0.9], axis=1).to_numpy()
+        axes.fill_between(raw.index, low, high, color=colour, alpha=0.18, linewidth=0)
 
 
 def panels(count: int, columns: int, *, height: float = 2.3) -> tuple[Figure, list[Axes]]:
@@ -78,8 +95,8 @@ def finish(axes: Axes, title: str, unit: str, table: pd.DataFrame) -> None:
     """Label a panel. `table` is the whole table, so that all panels span the same rounds."""
     axes.set_title(title, fontsize="medium")
     axes.set_ylabel(unit)
-    whole_number_axis(axes, round_label(rounds_per_point(table)))
-    axes.locator_params(axis="x", nbins=6)
+    whole_number_axis(axes, round_label(Pace.of(table).rounds_per_point))
+    axes.locator_params(axis="x", nbins=5)
     axes.set_xlim(0.5, table["round"].max() + 0.5)
     low, high = axes.get_ylim()
     # A line that barely moves should look flat.
@@ -112,25 +129,31 @@ def line_keys(colours: Mapping[str, str]) -> dict[str, Artist]:
     return {name: Line2D([], [], color=colour) for name, colour in colours.items()}
 
 
-def reading_keys(table: pd.DataFrame, *, baseline: bool = True) -> dict[str, Artist]:
+def reading_keys(table: pd.DataFrame, pace: Pace, *, baseline: bool = True) -> dict[str, Artist]:
     keys: dict[str, Artist] = {}
+    if pace.points_smoothed > 1:
+        rounds = pace.points_smoothed * pace.rounds_per_point
+        keys[f"mean of {rounds} rounds"] = Line2D([], [], color=INK, linewidth=1.6)
+        keys["unsmoothed"] = Line2D([], [], color=INK, linewidth=0.5, alpha=0.6)
     if baseline:
-        keys["truthful baseline"] = Line2D([], [], color=INK, **BASELINE)  # type: ignore[arg-type]
+        keys["truthful baseline"] = Line2D([], [], color=INK, **BASELINE)
     if table["replication"].nunique() > 1:
         keys["10-90% of replications"] = Patch(color=GREY, alpha=0.6, linewidth=0)
     return keys
 
 
 def beside_baseline(
-    axes: Axes, table: pd.DataFrame, column: str, colours: Mapping[str, str], size: int
+    axes: Axes, table: pd.DataFrame, column: str, colours: Mapping[str, str], pace: Pace
 ) -> None:
-    """Draw a column for each variant, and its `baseline_` twin where the table has one."""
+    """Draw a column and its `baseline_` twin for each variant."""
     for variant, own in table.groupby("variant", sort=False):
         colour = colours[str(variant)]
-        trajectory(axes, own, column, colour, size)
-        if f"baseline_{column}" in table:
-            dashes = colour if len(colours) > 1 else INK
-            trajectory(axes, own, f"baseline_{column}", dashes, size, band=False, **BASELINE)
+        # Each is thinner than the last, so that variants that coincide can all be seen.
+        later = len(colours) - 1 - list(colours).index(str(variant))
+        width = 1.2 + 2.4 * later / max(len(colours) - 1, 3) if len(colours) > 1 else 1.6
+        trajectory(axes, own, column, colour, pace, linewidth=width)
+        dashes = colour if len(colours) > 1 else INK
+        trajectory(axes, own, f"baseline_{column}", dashes, pace, spread=False, **BASELINE)
 
 
 def largest(sizes: pd.Series, most: int, order: Sequence[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Each agent's profit over the rounds of a game."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,19 +23,24 @@ from experiments.plots.style import (
 from experiments.results.result import Result
 
 MOST_PANELS = 12
-_LONGEST_TITLE = 22
+_LONGEST_TITLE = 28
 _GAME = ["variant", "replication"]
-_REALISED = {"linestyle": "none", "marker": ".", "markersize": 4, "markeredgewidth": 0}
+_REALISED: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": ".",
+    "markersize": 4,
+    "markeredgewidth": 0,
+}
 
 
 def profits(result: Result) -> Figure:
-    return _by_agent(result.tables["profits"], "Profit in each round", "$ a round")
+    return _by_agent(result.tables["profits"], "Profit in each round", "$ a round", smooth=True)
 
 
 def cumulative_profits(result: Result) -> Figure:
     table = result.tables["profits"]
     totals = table.groupby([*_GAME, "agent"], sort=False)[_money(table)].cumsum()
-    return _by_agent(table.assign(**totals), "Cumulative profit", "$")
+    return _by_agent(table.assign(**totals), "Cumulative profit", "$", smooth=False)
 
 
 def profit_map(result: Result) -> list[Figure] | None:
@@ -45,7 +51,7 @@ def profit_map(result: Result) -> list[Figure] | None:
     reach = table["excess"].abs().max()
     if len(names) <= MOST_PANELS or reach < 0.01:
         return None
-    size, figures = lines.rounds_per_point(table), []
+    size, figures = lines.Pace.of(table).rounds_per_point, []
     # Logarithmic either side of zero, or one large firm would wash out the rest.
     scale = SymLogNorm(10 ** np.floor(np.log10(reach) - 2), vmin=-reach, vmax=reach)
     for variant, own in table.groupby("variant", sort=False):
@@ -73,7 +79,7 @@ def _money(table: pd.DataFrame) -> list[str]:
     return [name for name in ("profit", "baseline_profit", "realised_profit") if name in table]
 
 
-def _by_agent(table: pd.DataFrame, title: str, unit: str) -> Figure:
+def _by_agent(table: pd.DataFrame, title: str, unit: str, *, smooth: bool) -> Figure:
     names = table["agent"].unique().tolist()
     own_colours, by_variant = agent_colours(names), lines.variant_colours(table)
     shown = names if len(names) <= MOST_PANELS else _most_affected(table, names)
@@ -82,18 +88,19 @@ def _by_agent(table: pd.DataFrame, title: str, unit: str) -> Figure:
         others = table[~table["agent"].isin(shown)].groupby([*_GAME, "round"], sort=False)
         summed = others[_money(table)].sum().reset_index()
         parts.append((f"The other {len(names) - len(shown)}, summed", summed, PALETTE[7]))
-    figure, grid = lines.panels(len(parts), {4: 2, 7: 4, 8: 4}.get(len(parts), 3))
-    size = lines.rounds_per_point(table)
+    figure, grid = lines.panels(len(parts), 2 if len(parts) == 4 else 3)
+    pace = lines.Pace.of(table, smooth=smooth)
     for axes, (name, own, colour) in zip(grid, parts, strict=True):
         colours = by_variant if len(by_variant) > 1 else dict.fromkeys(by_variant, colour)
-        lines.beside_baseline(axes, own, "profit", colours, size)
+        lines.beside_baseline(axes, own, "profit", colours, pace)
         for variant, rows in own.groupby("variant") if "realised_profit" in own else ():
             dots = colours[str(variant)] if len(colours) > 1 else INK
-            lines.trajectory(axes, rows, "realised_profit", dots, size, band=False, **_REALISED)
+            each = pace._replace(points_smoothed=1)
+            lines.trajectory(axes, rows, "realised_profit", dots, each, spread=False, **_REALISED)
         lines.finish(axes, name, unit, table)
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
     keys = lines.line_keys(by_variant) if len(by_variant) > 1 else {}
-    keys |= lines.reading_keys(table)
+    keys |= lines.reading_keys(table, pace)
     if "realised_profit" in table:
         keys["realised profit"] = Line2D([], [], color=INK, linestyle="none", marker=".")
     lines.legend_below(figure, keys)
