@@ -100,9 +100,8 @@ def main(
     libraries = ", ".join(
         f"{name} {version(name)}" for name in ("highspy", "clarabel", "pyscipopt")
     )
-    print(
-        f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {libraries}"
-    )
+    machine = f"{os.cpu_count()} {platform.machine()} cores"
+    print(f"{machine}, Python {platform.python_version()}, {libraries}")
 
     _header("Work", "Gap", "gridgame, s", "SCIP, s", "Ratio", "Peak MB", "Where our time goes")
     for name in filter(WORKLOADS.__contains__, names):

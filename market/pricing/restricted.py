@@ -72,7 +72,7 @@ def non_unique_periods(cleared: Cleared) -> dict[str, tuple[int, ...]]:
     periods = {}
     for product, traded in is_traded.items():
         moves = face.movable(problem.price_matrix(product, face.tags))
-        moves = moves.reshape(-1, problem.periods).any(axis=0) & traded
-        if moves.any():
-            periods[product] = tuple((np.flatnonzero(moves) + 1).tolist())
+        found = np.flatnonzero(moves.reshape(-1, problem.periods).any(axis=0) & traded)
+        if len(found):
+            periods[product] = tuple((found + 1).tolist())
     return periods
