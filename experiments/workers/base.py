@@ -1,6 +1,7 @@
 """What every kind of worker offers, and the kind that is this process itself."""
 
 from collections.abc import Callable, Iterable, Iterator
+from importlib import metadata
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -29,6 +30,10 @@ class Workers:
 
     # Only then can a task hold callbacks, or anything else that cannot be pickled.
     in_process = True
+    shares_disk = True
+
+    def preload(self, module: str) -> None:
+        """Let workers start, and import what their tasks will need, while the caller prepares."""
 
     def as_finished(
         self, function: Callable[[Task], Answer], tasks: Iterable[Task]
@@ -64,3 +69,9 @@ def attempt(function: Callable[[Task], Answer], task: Task) -> Answer | Exceptio
             return function(task)
         except Exception as error:
             return error
+
+
+def versions_here() -> dict[str, str]:
+    """Another version of any of these may settle a tie, or draw a number, in another way."""
+    libraries = ("gridgame", "highspy", "clarabel", "numpy", "scipy")
+    return {library: metadata.version(library) for library in libraries}

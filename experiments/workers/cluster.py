@@ -5,6 +5,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import suppress
 from importlib import metadata
 from itertools import islice
@@ -12,7 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from experiments.workers.base import Answer, Task, WorkerDiedError, Workers
+from experiments.workers.base import Answer, Task, WorkerDiedError, Workers, versions_here
 from experiments.workers.reply import Reply, reply_to
 from market.errors import InputError
 
@@ -22,8 +23,6 @@ NO_WORKER_SECONDS = 60.0
 
 _POLL_SECONDS = 0.5
 _TASKS_AHEAD_PER_WORKER = 4
-# Another version of any of these may settle a tie, or draw a number, in another way.
-_NUMERICAL_LIBRARIES = ("highspy", "clarabel", "numpy", "scipy")
 
 # Pyomo and Python's warning filters are shared by all the threads of a process.
 _one_task_at_a_time = threading.Lock()
@@ -33,6 +32,7 @@ class ClusterWorkers(Workers):
     """Dask itself gives a dead worker's task to another."""
 
     in_process = False
+    shares_disk = False
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -114,7 +114,7 @@ class ClusterWorkers(Workers):
         )
 
     def _check_versions(self, address: str) -> None:
-        for library in ("gridgame", *_NUMERICAL_LIBRARIES):
+        for library, ours in versions_here().items():
             try:
                 theirs = self._client.run(metadata.version, library, workers=[address])[address]
             except ImportError:
@@ -122,7 +122,6 @@ class ClusterWorkers(Workers):
             except (OSError, KeyError):
                 # It has just left.
                 return
-            ours = metadata.version(library)
             if theirs == ours:
                 continue
             has = f"{library} {theirs}" if theirs else f"no {library}"
@@ -157,8 +156,19 @@ def _connect(address: str) -> Any:
         ) from None
     # Its tracebacks would bury the errors below.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    connected: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="gridgame")
+            connected.set_result(client)
+        except Exception as error:
+            connected.set_exception(error)
+
+    # Dask waits for ever on a port that accepts and stays silent, such as a web server's.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="gridgame")
+        return connected.result(timeout=2 * CONNECT_SECONDS)
     except OSError:
         raise InputError(
             f"no Dask scheduler answers at {address}: check the address, and that "

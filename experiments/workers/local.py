@@ -1,5 +1,6 @@
 """Worker processes on this machine."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -7,10 +8,10 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
-from multiprocessing import Pipe
+from importlib import import_module
 from multiprocessing.connection import Connection
 
-from loky import ProcessPoolExecutor
+from loky import ProcessPoolExecutor, cpu_count
 from loky.process_executor import TerminatedWorkerError
 
 from experiments.workers.base import Answer, Task, WorkerDiedError, Workers
@@ -31,8 +32,13 @@ class LocalWorkers(Workers):
         self._jobs = jobs
         self._idle: list[ProcessPoolExecutor] = []
         # Nothing is ever sent. The pipe closes when this process ends, however it ends.
-        self._lifeline, self._held_end = Pipe(duplex=False)
+        self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
         self._started: list[ProcessPoolExecutor] = []
+
+    def preload(self, module: str) -> None:
+        while len(self._started) < min(self._jobs, cpu_count()):
+            self._idle.append(self._start())
+            self._idle[-1].submit(_import, module)
 
     def as_finished(
         self, function: Callable[[Task], Answer], tasks: Iterable[Task]
@@ -95,6 +101,11 @@ class LocalWorkers(Workers):
             worker.shutdown(kill_workers=True)
 
 
+def _import(module: str) -> None:
+    """Returns nothing, since a module cannot be sent back."""
+    import_module(module)
+
+
 def _follow_parent(lifeline: Connection) -> None:
     """Leave Ctrl-C to the parent, and end when it does."""
 
@@ -103,5 +114,8 @@ def _follow_parent(lifeline: Connection) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
+    # Pyomo makes a lock on import. Under any other method, each killed worker's is reported leaked.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
