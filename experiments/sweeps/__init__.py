@@ -1,0 +1,1 @@
+"""Many games over a grid of settings and seeds."""

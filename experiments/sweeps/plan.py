@@ -1,0 +1,120 @@
+"""List a sweep's runs, having checked every point of its grid."""
+
+import hashlib
+import json
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import groupby, product
+from pathlib import Path
+from typing import Any
+
+from experiments.bundled import load_case
+from experiments.games.experiment import FORMAT, Experiment
+from experiments.games.file import experiment_from_table
+from experiments.games.keys import located
+from experiments.games.lineup import Lineup
+from experiments.sweeps.case_parameters import with_parameters
+from experiments.sweeps.definition import MOST_RUNS, Definition
+from experiments.sweeps.grid import Axis, Label, spelt
+from market.case.system import Case
+from market.errors import InputError
+
+Setting = Mapping[str, Label]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One game. It holds its case and strategy files, so a worker needs no disk."""
+
+    # A hash of all that decides its result, and of nothing else.
+    key: str
+    # Its value on each axis, and its variant if there are variants.
+    setting: Setting
+    experiment: Experiment
+    seed: int
+    replication: int
+    last_rounds: int | None
+
+
+def plan_runs(sweep: Definition) -> list[Run]:
+    """Every setting meets the same seeds, so that settings are compared on the same draws."""
+    whole, axes = sweep.experiment, sweep.axes
+    repeats = len(sweep.seeds) * whole.replications
+    count = math.prod(len(axis.values) for axis in axes) * len(whole.variant_names) * repeats
+    if count > MOST_RUNS:
+        raise InputError(f"the sweep has {count:,} runs, and the most is {MOST_RUNS:,}: split it")
+    _refuse_clashes(whole, axes)
+    cases: dict[str, Case] = {}
+    runs, markets = [], []
+    points = product(*(zip(axis.values, axis.labels, strict=True) for axis in axes))
+    for point, variant in product(points, whole.variant_names):
+        setting = {axis.key: label for axis, (_, label) in zip(axes, point, strict=True)}
+        setting |= {"variant": variant} if whole.variants else {}
+        values = [(axis, value) for axis, (value, _) in zip(axes, point, strict=True)]
+        with located(f"at {described(setting)}" if setting else ""):
+            experiment = _experiment_at(whole.variant(variant), values, sweep.grid_file, cases)
+            # Building the line-up checks each firm's strategy against the changed case.
+            experiment = experiment.replace(case=Lineup.of(experiment).case, changes={})
+        market = experiment.fingerprint()
+        markets.append((setting, market))
+        shared = [version("gridgame"), market, sweep.last_rounds]
+        for seed, replication in product(sweep.seeds, range(1, whole.replications + 1)):
+            key = hashlib.sha256(json.dumps([*shared, seed, replication]).encode()).hexdigest()
+            runs.append(Run(key[:32], setting, experiment, seed, replication, sweep.last_rounds))
+    _refuse_idle_axes(axes, markets)
+    return runs
+
+
+def described(setting: Setting) -> str:
+    return ", ".join(f"{key} = {spelt(label)}" for key, label in setting.items())
+
+
+def _experiment_at(
+    experiment: Experiment,
+    values: Sequence[tuple[Axis, Any]],
+    grid_file: Path | None,
+    cases: dict[str, Case],
+) -> Experiment:
+    of_case = [pair for pair in values if pair[0].path[0] == "case" and len(pair[0].path) > 1]
+    settings = [pair for pair in values if pair not in of_case]
+    # A table goes in before its keys, and a strategy before its parameters, which it would clear.
+    settings.sort(key=lambda pair: (len(pair[0].path), pair[0].path[-1] != "strategy"))
+    for _, group in groupby(settings, key=lambda pair: len(pair[0].path)):
+        changes = {axis.key: value for axis, value in group}
+        if any(key.startswith("rules.design.") for key in changes):
+            changes = {"rules.design": experiment.rules.switches.model_dump()} | changes
+        experiment = experiment.with_settings(changes)
+    if grid_file is not None:
+        experiment = experiment_from_table({"format": FORMAT} | experiment.to_dict(), grid_file)
+    case = experiment.case
+    if isinstance(case, str):
+        case = cases[case] = cases.get(case) or load_case(case)
+    if of_case:
+        case = with_parameters(case, [(axis.path[1:], value) for axis, value in of_case])
+    # None of these decides a run, so changing them must not cost the runs that are saved.
+    return experiment.replace(case=case, name="", question="", replications=1, seed=0).loaded()
+
+
+def _refuse_clashes(experiment: Experiment, axes: Sequence[Axis]) -> None:
+    for (name, table), axis in product(experiment.variants.items(), axes):
+        found: Any = table
+        for key in axis.path:
+            found = found.get(key) if isinstance(found, Mapping) else None
+        if found is not None:
+            raise InputError(f"both the grid and variant {name} set {axis.key}: drop one")
+
+
+def _refuse_idle_axes(axes: Sequence[Axis], markets: Sequence[tuple[Setting, str]]) -> None:
+    """A flat line would read as a finding, when the setting had only been overridden."""
+    for axis in axes:
+        along: dict[tuple[Label, ...], set[str]] = defaultdict(set)
+        for setting, market in markets:
+            along[tuple(label for key, label in setting.items() if key != axis.key)].add(market)
+        if len(axis.values) > 1 and all(len(found) == 1 for found in along.values()):
+            raise InputError(
+                f"every value of {axis.key} gives the same game: the case has nothing for it to "
+                "change, or another setting overrides it"
+            )

@@ -1,0 +1,76 @@
+"""Play one run of a sweep and measure it. This is all that a worker does."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from experiments.games.checkpoint import Checkpoint
+from experiments.games.final_search import remaining_gains
+from experiments.games.game import Game
+from experiments.games.settling import least_settled, settling_table, window
+from experiments.sweeps.measures import PROFIT_MEASURES, ROUND_MEASURES
+from experiments.sweeps.plan import Run
+from experiments.sweeps.record import RunRecord
+from experiments.workers.base import versions_here
+
+_SECONDS_BETWEEN_SAVES = 5.0
+
+Value = tuple[str, str, float]
+
+
+def play_run(task: tuple[Run, Path | None]) -> RunRecord:
+    """The path, if there is one, is where the game keeps its checkpoint."""
+    run, checkpoint = task
+    game = Game(run.experiment.replace(seed=run.seed), replication=run.replication)
+    _play(game, checkpoint)
+    rows = game.ledger().rows
+    values = list(_measure(game, run.last_rounds))
+    remarks = [remark for each in rows for remark in each.warnings]
+
+    gains = list(remaining_gains(game, lambda: None))
+    found = [(each.firm, "gain", each.gain) for each in gains if each.gain is not None]
+    values += found
+    remarks += [f"the search for {g.firm} failed: {g.note}" for g in gains if g.gain is None]
+    if gains and len(found) == len(gains):
+        values.append(("", "total_gain", math.fsum(gain for _, _, gain in found)))
+    return RunRecord(
+        # Rules that post no prices leave those blank.
+        values=tuple(value for value in values if not math.isnan(value[2])),
+        gap=game.tables()["rounds"]["gap"].max(),
+        warnings=tuple(dict.fromkeys(remarks)),
+        versions=versions_here(),
+    )
+
+
+def _play(game: Game, path: Path | None) -> None:
+    with ExitStack() as stack:
+        stack.enter_context(closing(game))
+        checkpoint = None
+        if path is not None and game.experiment.rounds > 1:
+            checkpoint = stack.enter_context(closing(Checkpoint(path, game.experiment)))
+            checkpoint.restore(game)
+        due = time.monotonic() + _SECONDS_BETWEEN_SAVES
+        while game.rounds_played < game.experiment.rounds:
+            game.play_round()
+            if checkpoint and time.monotonic() >= due:
+                checkpoint.save(game)
+                due = time.monotonic() + _SECONDS_BETWEEN_SAVES
+
+
+def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:
+    tables, played = game.tables(), game.rounds_played
+    counted = min(last_rounds or window(played), played)
+    rounds, profits = (
+        tables[name][tables[name]["round"] > played - counted] for name in ("rounds", "profits")
+    )
+    for name in ROUND_MEASURES:
+        yield "", name, rounds[name].mean()
+    state = least_settled(settling_table(tables["profits"], tables["bids"])["state"])
+    if state != "too short":
+        yield "", "at_rest", float(state != "moving")
+    for firm, own in profits.groupby("firm", sort=False):
+        for name in PROFIT_MEASURES:
+            if name in own:
+                yield str(firm), name, own[name].sum() / counted

@@ -1,0 +1,42 @@
+"""Play the runs that are not yet saved, and save each as it finishes."""
+
+from collections.abc import Callable, Sequence
+
+from experiments.sweeps.plan import Run
+from experiments.sweeps.play import play_run
+from experiments.sweeps.record import RunRecord
+from experiments.sweeps.store import RunStore
+from experiments.workers.base import Workers
+from market.errors import GridgameError
+
+
+def run_all(
+    runs: Sequence[Run],
+    workers: Workers,
+    store: RunStore | None,
+    on_progress: Callable[[int, int], None],
+) -> dict[str, RunRecord]:
+    """Return a record for each run's key. A run that failed before is tried again."""
+    # Two settings may come to the same game.
+    distinct = {run.key: run for run in runs}
+    records = store.finished(distinct) if store else {}
+    waiting = [run for key, run in distinct.items() if key not in records]
+    on_progress(len(records), len(distinct))
+    if not waiting:
+        return records
+    tasks = [
+        (run, store.checkpoint_of(run) if store and workers.shares_disk else None)
+        for run in waiting
+    ]
+    for index, outcome in workers.as_finished(play_run, tasks):
+        run = waiting[index]
+        record = outcome if isinstance(outcome, RunRecord) else RunRecord(cause=_cause(outcome))
+        if store:
+            store.save(run, record)
+        records[run.key] = record
+        on_progress(len(records), len(distinct))
+    return records
+
+
+def _cause(error: Exception) -> str:
+    return str(error) if isinstance(error, GridgameError) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,56 @@
+"""`sweep`: many games over a grid of settings and seeds."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experiments.workers.choice import open_workers
+
+if TYPE_CHECKING:
+    from experiments.games.experiment import Experiment
+    from experiments.results.result import Result
+
+
+def sweep(
+    experiment: "Experiment | str | Path",
+    *,
+    grid: Mapping[str, Any] | None = None,
+    seeds: int | Iterable[int] | None = None,
+    last_rounds: int | None = None,
+    show: Iterable[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    restart: bool = False,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> "Result":
+    """Play an experiment at each point of a grid, once for each seed.
+
+    `experiment` is a TOML file, a bundled name or an `Experiment`. `grid`, `seeds`, `last_rounds`
+    and `show` replace those keys of the file's [sweep] table; a grid reads like
+    `{"rules.design": [1, 6]}`. Runs are shared among `jobs` local processes, or among the workers
+    of the Dask `scheduler`, and the tables are the same either way.
+
+    With `checkpoint`, each run is saved in that folder as it finishes, and a later call plays only
+    the others, unless `restart` is set. A run that fails is listed in the table `failures`, and
+    stops no other. `on_progress` hears how many runs are done, and how many there are.
+    """
+    options = {"grid": grid, "seeds": seeds, "last_rounds": last_rounds, "show": show}
+    with open_workers(jobs=jobs, scheduler=scheduler) as workers:
+        # The solvers take seconds to import, so the workers do that while this process does.
+        workers.preload("experiments.sweeps.play")
+        from experiments.results.provenance import command_line
+        from experiments.sweeps.definition import define
+        from experiments.sweeps.plan import plan_runs
+        from experiments.sweeps.result import sweep_result
+        from experiments.sweeps.running import run_all
+        from experiments.sweeps.store import open_store
+
+        defined = define(experiment, {k: v for k, v in options.items() if v is not None})
+        runs = plan_runs(defined)
+        with open_store(checkpoint) as store:
+            if store and restart:
+                store.discard()
+            records = run_all(runs, workers, store, on_progress or (lambda done, total: None))
+    source = experiment if isinstance(experiment, str | Path) else "experiment.toml"
+    return sweep_result(defined, runs, records, command_line("sweep", source))
