@@ -98,5 +98,5 @@ def _deliver(case: "Case", out: Path, as_json: bool, extra_files: Mapping[str, s
     print(", ".join(f"{part}: {count}" for part, count in counts.items()))
     print("\nAssumptions and omissions, also in case.toml:")
     for note in case.notes:
-        print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
+        print(textwrap.fill(f"- {note}", 100, subsequent_indent="  ", break_on_hyphens=False))
     print(f"\nNext: gridgame verify {shlex.quote(str(out))}")

@@ -25,8 +25,7 @@ def check_case(case: Case) -> None:
     _check_unique(case, ("lines",), "name")
     _check_unique(case, ("loads",), "bus")
     _check_lengths(case)
-    if case.lines:
-        _check_buses(case)
+    _check_buses(case)
     if case.wind_error_correlation is not None:
         _check_correlation(case.wind_error_correlation, len(case.wind))
     if case.frequency is not None:
@@ -74,10 +73,19 @@ def _check_lengths(case: Case) -> None:
 
 
 def _check_buses(case: Case) -> None:
-    """A bus on no line is a slip, unless it can balance itself as an island."""
+    """In a network, a bus on no line is a slip, unless it can balance itself as an island."""
     connected = {bus for line in case.lines for bus in (line.from_bus, line.to_bus)}
     loaded = {load.bus for load in case.loads}
     supplied = {asset.bus for asset in case.assets}
+    # The load's headings are read in any letter case, so no file could tell such buses apart.
+    named = connected | supplied
+    alike = {bus.casefold(): bus for bus in sorted(named)}
+    for index, load in enumerate(case.loads):
+        if load.bus not in named and (other := alike.get(load.bus.casefold())):
+            reason = f"{load.bus!r} differs from bus {other!r} only in letter case; spell it alike"
+            raise FieldError(("loads", index, "bus"), reason)
+    if not case.lines:
+        return
 
     def unknown(bus: str, needs: str) -> str:
         return (

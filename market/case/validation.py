@@ -48,7 +48,7 @@ def _as_name(value: Any) -> Any:
         raise ValueError(f"is too long; shorten it to {MAX_NAME_LENGTH} characters")
     if _UNPRINTABLE.search(value):
         raise ValueError(f"{value!r} holds a line break or control character; remove it")
-    if value != value.strip():
+    if value != value.strip().strip("\u200b"):
         raise ValueError(f"{value!r} starts or ends with a space; remove it")
     # An accent can be stored in two ways that look alike.
     return unicodedata.normalize("NFC", value)

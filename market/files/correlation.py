@@ -24,18 +24,19 @@ class CorrelationTable:
 
 
 def read_correlation(table: Table, farms: Sequence[str]) -> CorrelationTable:
-    """Read a matrix whose first column names the rows or, if it is bare, follows the header."""
+    """Read a matrix in which one column names the rows, or whose rows follow the header."""
     match = name_matcher(farms)
-    is_bare = len(table.columns) == len(farms) and match(table.columns[0]) in farms
-    is_bare = is_bare and len(table.rows) == len(farms)
-    positions = named_columns(table, skip=-1 if is_bare else 0, farms=set(farms))
+    others = [at for at, heading in enumerate(table.columns) if match(heading) not in farms]
+    is_bare = not others and len(table.columns) == len(table.rows) == len(farms)
+    labels = others[0] if others else 0
+    positions = named_columns(table, skip=-1 if is_bare else labels, farms=set(farms))
     rows = dict(zip(positions, table.rows, strict=True)) if is_bare else {}
     for row in () if is_bare else table.rows:
-        farm = match(row.cells[0])
+        farm = match(row.cells[labels])
         if farm not in farms:
-            raise table.error(unknown_name("farm", farm[:60], farms), row, 0)
+            raise table.error(unknown_name("farm", farm[:60], farms), row, labels)
         if rows.setdefault(farm, row) is not row:
-            raise table.error(f"{farm!r} has two rows; remove one", row, 0)
+            raise table.error(f"{farm!r} has two rows; remove one", row, labels)
     for farm in farms:
         if farm not in rows or farm not in positions:
             raise table.error(

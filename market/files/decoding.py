@@ -18,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_REMEDY = 'save it as UTF-8 or, for a case\'s tables, set encoding = "cp1251" or such in case.toml'
+# Other scripts come out of Windows-1252 as runs of accents, and damaged UTF-8 as Ã© and the like.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\x9f\xa1-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -48,7 +51,7 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
     try:
         text = _decode(data, path, encoding)
     except UnicodeError:
-        raise InputError(f"{path} is damaged or in an unknown encoding; save it as UTF-8") from None
+        raise InputError(f"{path} is damaged or in an unknown encoding; {_REMEDY}") from None
     if "\x00" in text:
         raise InputError(f"{path} is damaged or is not text; save it again as UTF-8")
     # Old DOS programs end a file with Ctrl-Z.
@@ -68,11 +71,13 @@ def _decode(data: bytes, path: Path, code_page: str | None) -> str:
     except UnicodeDecodeError:
         if code_page:
             return data.decode(code_page)
+        if _NOT_WESTERN.search(data):
+            raise
     text = data.decode("cp1252")
     words = (word for word in re.split(r"[,;\t\r\n]", text) if not word.isascii())
     warnings.warn(
         f"{path} is not Unicode, so it was read as Windows-1252, giving {next(words)[:40]!r}. If "
-        "that is wrong, save it as UTF-8 or, for a case's table, set `encoding` in case.toml",
+        f"that is wrong, {_REMEDY}",
         CaseWarning,
         stacklevel=2,
     )

@@ -16,6 +16,11 @@ PERIOD_HEADINGS = ("period", "timestamp", "datetime", "time", "hour", "date")
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:\.0+)?)?\s?([ap]m)?"
 _DATED = re.compile(rf"(\d{{1,4}})[-/.](\d{{1,2}})[-/.](\d{{1,4}})(?:,?[ t]+{_CLOCK})?", re.ASCII)
 _UNDATED = re.compile(_CLOCK, re.ASCII)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAMED = (
+    re.compile(r"(?P<day>\d\d?)[ -](?P<month>[a-z]+)[ -](?P<year>\d{4}|\d\d)\b"),
+    re.compile(r"(?P<month>[a-z]+) (?P<day>\d\d?),? (?P<year>\d{4})\b"),
+)
 # Stands in for the date of a bare time of day.
 _ANY_DAY = datetime(1900, 1, 1)
 
@@ -127,7 +132,7 @@ def _first_uneven(times: list[datetime]) -> int | None:
 
 
 def _timestamp(label: str, *, day_first: bool) -> datetime | None:
-    lowered = label.lower()
+    lowered = _with_numbered_month(label.lower())
     try:
         if clock := _UNDATED.fullmatch(lowered):
             return _ANY_DAY + _time_of_day(*clock.groups())
@@ -145,6 +150,16 @@ def _timestamp(label: str, *, day_first: bool) -> datetime | None:
         return time
     except (ValueError, OverflowError):
         return None
+
+
+def _with_numbered_month(label: str) -> str:
+    """Turn "5 jan 2024" or "january 5, 2024" into "2024-1-5"."""
+    for pattern in _MONTH_NAMED:
+        if (date := pattern.match(label)) and date["month"][:3] in _MONTHS:
+            month = _MONTHS.index(date["month"][:3]) + 1
+            year = date["year"] if len(date["year"]) == 4 else f"20{date['year']}"
+            return f"{year}-{month}-{date['day']}{label[date.end() :]}"
+    return label
 
 
 def _time_of_day(*parts: str | None) -> timedelta:

@@ -74,8 +74,8 @@ class _CaseReader:
             state = "missing" if table is None else "empty"
             raise InputError(f"{self.source.place(name)} is {state}; it must give {needed_for}")
         if table is None or not (table.rows or needed_for):
-            if table is not None and len(table.columns) < 2:
-                warnings.warn(f"{table.source} is empty", CaseWarning, stacklevel=2)
+            if table is not None:
+                warnings.warn(f"{table.source} has no rows", CaseWarning, stacklevel=2)
             return None
         self.tables[name] = table
         return table
@@ -125,8 +125,10 @@ class _CaseReader:
         if not self.fields["lines"]:
             for bus in load.values:
                 if bus not in buses and bus.casefold() in _NOT_LOADS and len(load.values) > 1:
-                    reason = "would be added to the load as if it were a bus; remove or rename it"
-                    raise load.error(reason, bus)
+                    remark = load.error(
+                        "is added to the load as a bus; remove it if it is not", bus
+                    )
+                    warnings.warn(str(remark), CaseWarning, stacklevel=2)
         return load
 
     def _add_cost_curves(self) -> None:

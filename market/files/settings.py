@@ -1,12 +1,13 @@
 """Read `case.toml`, or the `case` sheet of a workbook."""
 
 import tomllib
+import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from market.case.validation import FieldError, FieldPath
+from market.case.validation import CaseWarning, FieldError, FieldPath
 from market.errors import InputError, unknown_name
 from market.files.decoding import read_text
 from market.files.layout import FORMAT, SECTIONS
@@ -39,8 +40,10 @@ def read_settings(path: Path) -> Settings:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write `key = value`, with text in straight "
-            "quotes and a point in decimals"
+            "quotes, ordinary spaces and a point in decimals"
         ) from None
+    if not values:
+        warnings.warn(f"{path} is empty, so every default applies", CaseWarning, stacklevel=2)
     return _checked(str(path), values)
 
 
@@ -72,7 +75,7 @@ def settings_from_sheet(table: Table) -> Settings:
 def _checked(source: str, values: dict[str, Any]) -> Settings:
     blank = Settings(source)
     version = values.pop("format", FORMAT)
-    if isinstance(version, bool) or version != FORMAT:
+    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
         newer = isinstance(version, int | float) and version > FORMAT
         remedy = "upgrade gridgame" if newer else f"write format = {FORMAT}"
         raise blank.error(("format",), f"is {version!r}, but we read format {FORMAT}; {remedy}")

@@ -24,6 +24,8 @@ _USUAL_MARK = {",": ".", ";": ","}
 _ROWS_SEARCHED_FOR_HEADER = 30
 # These say nothing about the decimal mark, whatever they look like.
 _NAME_COLUMNS = {"name", "owner", "generator", "bus", "from_bus", "to_bus", "period"}
+# Columns for the author's own remarks, which are not read.
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _INVISIBLE_AT_ENDS = "\u200b\ufeff"
 
 # A column's position, or its heading in any letter case.
@@ -83,9 +85,13 @@ class Table:
             key = heading_key(heading)
             if not key:
                 raise self.unnamed_column(position)
+            if key in _REMARKS:
+                continue
             if key not in valid:
                 reason = unknown_name("column", key[:60], valid.values())
-                raise self.error(f"{reason}. Rename or remove it", column=position)
+                raise self.error(
+                    f"{reason}. Correct it, remove it or call it notes", column=position
+                )
             if self._positions[key] != position:
                 raise self.error("this column appears twice; remove one", column=position)
         for column in required:
@@ -151,7 +157,7 @@ class Table:
         numeric = [
             position
             for position, heading in enumerate(self.columns)
-            if heading_key(heading) not in _NAME_COLUMNS
+            if heading_key(heading) not in _NAME_COLUMNS | _REMARKS
         ]
         return cells.decimal_marks(row.cells[position] for row in self.rows for position in numeric)
 

@@ -212,7 +212,7 @@ def _with_errors(files: RtsFolder, farms: list[WindFarm]) -> tuple[list[WindFarm
     if not days:
         raise real[names[0]].table.error("shares no day with the day-ahead series; add some")
     history_mw, outcome_mw = (
-        np.column_stack([np.hstack([of[name].hourly_mw(name, day) for day in days]) for name in of])
+        np.array([np.hstack([of[name].hourly_mw(name, day) for day in days]) for name in names]).T
         for of in (ahead, real)
     )
     errors = estimate_errors(history_mw, outcome_mw, np.array([f.forecast_mw for f in farms]).T)

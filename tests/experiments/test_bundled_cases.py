@@ -1,0 +1,30 @@
+import pytest
+
+from experiments.bundled import case_names, load_case
+from market.errors import InputError
+from market.files.write import write_case
+
+
+def test_the_bundled_cases_carry_their_credits_and_survive_a_copy(tmp_path):
+    assert case_names() == ("ieee118", "illustrative")
+    for name in case_names():
+        case = load_case(name)
+        assert "Liang, Mieth and Dvorkin" in " ".join(case.notes)
+        write_case(case, tmp_path / name)
+        assert load_case(tmp_path / name) == load_case(case) == case
+
+
+def test_the_illustrative_case_has_the_papers_requirement_and_peak():
+    case = load_case("illustrative")
+    assert (case.inertia_required_mws, max(case.loads[0].mw)) == (280, 28.14)
+
+
+def test_an_existing_path_wins_over_a_bundled_name(tmp_path, monkeypatch):
+    write_case(load_case("illustrative").replace(name="mine"), tmp_path / "ieee118")
+    monkeypatch.chdir(tmp_path)
+    assert load_case("ieee118").name == "mine"
+
+
+def test_an_unknown_name_is_told_the_nearest():
+    with pytest.raises(InputError, match="the nearest is 'illustrative'"):
+        load_case("ilustrative")

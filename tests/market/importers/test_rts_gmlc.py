@@ -1,0 +1,101 @@
+import random
+from datetime import date
+
+import numpy as np
+import pytest
+
+from market.case.system import Case
+from market.errors import InputError
+from market.importers.matpower import import_matpower
+from market.importers.rts_gmlc import import_rts_gmlc
+from tests.market.files.damage import one_damaged, outcome_of
+from tests.market.importers.rts_sample import write_rts
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    return import_rts_gmlc(write_rts(tmp_path_factory.mktemp("rts")), day="2020-03-02")
+
+
+def named(case, name):
+    return next(asset for asset in case.assets if asset.name == name)
+
+
+def test_a_thermal_unit(case):
+    coal = named(case, "coal")
+    # 600, 1000 and 1900 MMBTU an hour at $2, plus $1 a MWh.
+    assert coal.cost_curve == ((50, 1250), (100, 2100), (200, 4000))
+    assert (coal.startup_cost, coal.shutdown_cost, coal.ramp_mw_per_h) == (230, 7, 120)
+    assert (coal.min_up_h, coal.min_down_h) == (8, 4)
+    assert (coal.initial_on, named(case, "peaker").initial_on) == (True, False)
+
+
+def test_inertia_keeps_the_energy_stored_on_the_machines_own_base(case):
+    assert named(case, "coal").inertia_s * 200 == 4 * 250
+    assert named(case, "dam").inertia_s[:2] == (0, 3 * 60 / 50)
+    # Losing 200 MW at 60 Hz and 1 Hz/s.
+    assert case.inertia_required_mws == 6000
+
+
+def test_load_lines_storage_and_solar(case):
+    assert {load.bus: load.mw[4] for load in case.loads} == {"11": 51, "12": 153, "21": 40}
+    assert [line.reactance_pu for line in case.lines] == pytest.approx([0.1, 0.21, 0.1])
+    (battery,) = case.storage
+    assert (battery.energy_max_mwh, battery.energy_final_mwh) == (40, 10)
+    assert (battery.charge_max_mw, battery.efficiency) == (8, 0.9)
+    assert named(case, "mirror").forecast_mw[9:12] == (18, 20, 20)
+    assert "Left out: synchronous condensers (1), which give no real power." in case.notes
+
+
+def test_wind_errors_follow_the_forecast_and_are_small_where_it_is(case):
+    north, south = named(case, "north"), named(case, "south")
+    assert north.error_mean_mw == (1,) * 12 + (6,) * 12
+    assert north.error_std_mw == (1,) * 12 + (4,) * 12
+    assert (south.error_mean_mw[-1], south.error_std_mw[-1]) == (1, 2)
+    assert case.wind_error_correlation[0] == pytest.approx((1, -1, 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("subfolder", "day", "message"),
+    [
+        ("", "2021-03-01", "choose a day from 2020-03-01 to 2020-03-02"),
+        ("", "03/01/2020", "write it like 2020-07-15"),
+        ("timeseries_data_files", "2020-03-01", "has no SourceData"),
+    ],
+)
+def test_a_wrong_day_or_folder_is_refused(subfolder, day, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        import_rts_gmlc(write_rts(tmp_path) / subfolder, day=day)
+
+
+def test_the_folder_above_or_below_will_do(case, tmp_path):
+    write_rts(tmp_path / "RTS_Data")
+    for folder in (tmp_path, tmp_path / "RTS_Data" / "SourceData"):
+        assert import_rts_gmlc(folder, day=date(2020, 3, 2)) == case
+
+
+@pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
+def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
+    rng = random.Random(4)
+    files = sorted(write_rts(tmp_path).rglob("*.csv"))
+    outcomes = set()
+    for _ in range(60):
+        with one_damaged(files, rng):
+            outcomes.add(outcome_of(import_rts_gmlc, tmp_path, day="2020-03-01"))
+    assert outcomes == {Case, InputError}
+
+
+def test_the_real_system_agrees_with_nrels_own_matpower_file(third_party_data):
+    case = import_rts_gmlc(third_party_data / "rts-gmlc", day="2020-01-01")
+    reference = import_matpower(third_party_data / "matpower" / "RTS_GMLC.m")
+    assert (len(case.generators), len(case.wind), len(case.buses)) == (73, 81, 73)
+    # NREL's two files differ on the nuclear unit's incremental heat rate.
+    for unit in (unit for unit in case.generators if "NUCLEAR" not in unit.name):
+        theirs = named(reference, unit.name)
+        assert np.array(unit.cost_curve) == pytest.approx(np.array(theirs.cost_curve), abs=1e-3)
+        assert unit.startup_cost == pytest.approx(theirs.startup_cost, abs=1e-3)
+    assert [line.reactance_pu for line in case.lines] == pytest.approx(
+        [line.reactance_pu for line in reference.lines]
+    )
+    first_hour_mw = 985.0197922 + 1102.675901 + 1249.636191
+    assert sum(load.mw[0] for load in case.loads) == pytest.approx(first_hour_mw)
