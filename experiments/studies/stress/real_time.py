@@ -132,7 +132,8 @@ class RealTime:
         planned = self._schedule.flows_mw[self._limited]
         for t, error in enumerate(error_mw):
             per_mw = self._flow_per_mw[t] if self._flow_per_mw else np.zeros((len(planned), 0))
-            flow = planned[:, [t]] + per_mw @ error
+            # Not `@`: on a busy machine, its threads cost far more than so small a product.
+            flow = planned[:, [t]] + np.einsum("lf,fs->ls", per_mw, error)
             yield Excess("line_overload", t, np.abs(flow) - self._line_limit_mw)
 
     def _watch(
