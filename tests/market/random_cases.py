@@ -11,6 +11,8 @@ from market.case.assets import Generator, Storage, WindFarm
 from market.case.system import Case, Frequency, Line, Load, Risk, Scarcity
 from market.rules import Design, Rules
 
+_TABLES = ("generators", "storage", "wind", "loads", "lines")
+
 
 class Dice(random.Random):
     def __init__(self, seed):
@@ -119,11 +121,32 @@ def random_bids(case, seed):
 
 def reordered(case):
     """Return the same case with the rows of every table reversed."""
-    tables = ("generators", "storage", "wind", "loads", "lines")
-    changes = {table: getattr(case, table)[::-1] for table in tables}
+    changes = {table: getattr(case, table)[::-1] for table in _TABLES}
     if matrix := case.wind_error_correlation:
         changes["wind_error_correlation"] = tuple(row[::-1] for row in matrix[::-1])
     return case.replace(**changes)
+
+
+def scaled(case, factor):
+    """Return the same market with every MW multiplied: its cost is multiplied too."""
+    fixed_costs = ("no_load_cost", "startup_cost", "shutdown_cost", "cost_curve")
+
+    def times(value):
+        return tuple(map(times, value)) if isinstance(value, tuple) else value and value * factor
+
+    def grown(record):
+        amounts = ("mw", "mwh", "mw_per_h", *fixed_costs)
+        changes = {name: times(value) for name, value in record if name.endswith(amounts)}
+        if isinstance(record, Generator):
+            changes["quadratic_cost"] = record.quadratic_cost / factor
+        return record.replace(**changes)
+
+    return case.replace(
+        **{table: tuple(map(grown, getattr(case, table))) for table in _TABLES},
+        base_mva=times(case.base_mva),
+        frequency=case.frequency and grown(case.frequency),
+        scarcity=case.scarcity.replace(reserve=times(case.scarcity.reserve)),
+    )
 
 
 def _generator(dice, name, bus, hours):

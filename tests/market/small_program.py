@@ -77,10 +77,13 @@ class Program:
         cost = self._matrix([self.cost])[0]
         zero, positive = self._matrix(self._zero), self._matrix(self._positive)
         # The simplex method settles feasibility, even of a problem with no interior.
-        linear = linprog(
-            cost[1:], -positive[:, 1:], positive[:, 0], zero[:, 1:], -zero[:, 0],
-            bounds=(None, None), method="highs-ds", options={"presolve": False},
-        )  # fmt: skip
+        for presolve in (False, True):
+            linear = linprog(
+                cost[1:], -positive[:, 1:], positive[:, 0], zero[:, 1:], -zero[:, 0],
+                bounds=(None, None), method="highs-ds", options={"presolve": presolve},
+            )  # fmt: skip
+            if linear.status in (0, 2):
+                break
         if linear.status == 2:
             return math.inf
         assert linear.status == 0, linear.message

@@ -17,10 +17,13 @@ from market.case.system import Case, Load, Scarcity
 from market.errors import InfeasibleError
 from market.prices import Prices
 from market.rules import Rules
-from tests.market.random_cases import random_bids, random_market, reordered
+from tests.market.random_cases import random_bids, random_market, reordered, scaled
 from tests.oracle import Oracle
 
-SEEDS = range(*map(int, os.environ.get("GRIDGAME_ORACLE_SEEDS", "10").split(":")))
+# Numerically hard: 70 has a price that ties a cost exactly, and 328 needs very accurate prices.
+SEEDS = [*range(8), 70, 328]
+if asked := os.environ.get("GRIDGAME_ORACLE_SEEDS"):
+    SEEDS = list(range(*map(int, asked.split(":"))))
 each_seed = pytest.mark.parametrize("seed", SEEDS)
 
 
@@ -45,6 +48,7 @@ def tested(seed, pricing="restricted"):
 tested.__test__ = False
 
 
+@functools.cache
 def feasible_market(seed):
     """Return the seed's market, with scarcity prices if it cannot clear without them."""
     case, rules = random_market(seed)
@@ -216,3 +220,16 @@ def test_vcg_leaves_each_firm_the_cost_that_it_saves(seed):
     without = Oracle(case, rules, absent={asset.name for asset in assets}).least_cost()
     profit = sum(cleared.accounts[asset.name].profit for asset in assets)
     assert profit == approx(without - cleared.total_cost, abs=2 * slack(without)), firm
+
+
+@each_seed
+@pytest.mark.parametrize("factor", [0.01, 1000])
+def test_the_size_of_the_system_changes_no_verdict(seed, factor):
+    case, rules = feasible_market(seed)
+    case = with_scarcity(case)
+    cost = MarketModel(case, rules).run_round().total_cost
+    model = MarketModel(scaled(case, factor), rules)
+    assert model.run_round().total_cost / factor == approx(cost, abs=slack(cost))
+    equilibrium = model.test_equilibrium()
+    assert equilibrium.holds("fixed")
+    assert equilibrium.holds("compensated")
