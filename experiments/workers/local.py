@@ -114,8 +114,10 @@ def _follow_parent(lifeline: Connection) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
-    # Pyomo makes a lock on import. Under any other method, each killed worker's is reported leaked.
-    if "fork" in multiprocessing.get_all_start_methods():
-        multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
+    # Pyomo makes a lock on import, and a killed worker's is reported as leaked unless it was made
+    # under "fork". So it is made now, before importing Mesa changes the method.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
+        import_module("pyomo.common.dependencies")

@@ -69,12 +69,15 @@ def test_leaving_the_block_ends_a_busy_worker(tmp_path):
     assert has_ended(int(note.read_text()))
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
+def test_a_script_needs_no_main_guard_and_ends_quietly(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         "from experiments.workers.choice import open_workers\n"
         "with open_workers(jobs=2) as workers:\n"
         "    print(workers.in_order(abs, [-1, -2]))\n"
+        # What importing Mesa and then Pyomo does.
+        "    spawn = 'import multiprocessing as m; m.set_start_method(\"spawn\", force=True)'\n"
+        "    workers.in_order(exec, [spawn + '; import pyomo.common.dependencies'])\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("[1, 2]\n", "")
