@@ -74,7 +74,7 @@ def _market(result: Result) -> list[Figure] | Figure | None:
     levels = others.pop(by) if by else [None]
     colours = PALETTE if len(levels) <= _MOST_LINES else sns.color_palette("viridis", len(levels))
     series = {
-        _word(level): ({by: level} if by else {}, colour)
+        fill(_word(level), 24): ({by: level} if by else {}, colour)
         for level, colour in zip(levels, colours, strict=False)
     }
     pages = []
