@@ -30,7 +30,7 @@ class Setup:
 
     def experiment(self, case: Case) -> Experiment:
         return Experiment(
-            name="dashboard",
+            name=f"{case.name}, design {self.rules.design}, {self.rules.pricing} pricing",
             case=case,
             seed=self.seed,
             rules=self.rules,

@@ -96,6 +96,7 @@ class LiveGame:
         )
         # A repeated outcome keeps its result, and so its pictures.
         if before is None or played.outcome is not before.outcome:
-            self.latest = describe_round(played, {}, history.provenance)
+            latest = describe_round(played, {}, history.provenance)
+            self.latest = replace(latest, title="The latest round, on the bids that the firms made")
         self.history = replace(history, attachments={"experiment.toml": experiment.to_toml()})
         self.last_round, self._published = played, rounds

@@ -62,7 +62,7 @@ class Session:
 
     @property
     def error(self) -> str:
-        return self._refusal or (self.job.error if self.job else "")
+        return "\n".join(filter(None, [self._refusal, self.job.error if self.job else ""]))
 
     @property
     def status(self) -> str:
@@ -162,8 +162,9 @@ class Session:
         self.job, self.market = None, Market(game)
 
     def _start(self, label: str, work: Callable[[Job], None]) -> None:
+        # A refusal stays on view: the click that starts a job may also have ended a bad entry.
         if not self.is_busy:
-            self._refusal, self.job = "", Job(label, work)
+            self.job = Job(label, work)
 
     @contextmanager
     def _attempt(self) -> Iterator[None]:

@@ -31,6 +31,12 @@ def Verdict(result: Result) -> None:
     tone = {True: "holds", False: "fails", None: ""}[result.holds]
     with box(f"gg-card gg-verdict {tone}"):
         text(result.title, "gg-note")
+        verdicts = result.summary.get("verdicts")
+        if result.kind == "verify" and isinstance(verdicts, dict):
+            with box("gg-row gg-tests"):
+                for test, holds in verdicts.items():
+                    outcome = "holds" if holds else "fails"
+                    text(f"{test} {outcome}", f"gg-{outcome}", "span")
         html = _VERDICT.render(headline=headline, details=details, warnings=result.warnings)
         solara.HTML(unsafe_innerHTML=html)
 

@@ -19,7 +19,7 @@ _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
     "design": (
         "Design",
         {
-            "1: generators only": 1,
+            "1: energy only from storage": 1,
             "2: storage reserve": 2,
             "3: fixed storage inertia": 3,
             "4: chosen storage inertia": 4,
@@ -85,16 +85,18 @@ def Strategies(session: Session) -> None:
     with box("gg-card", "details", open=True):
         text("Strategies", tag="summary")
         solara.Select("Firm", values=list(strategies), value=firm, on_value=choose)
-        # Inputs keep what was typed in them, so each firm and each refusal gets new ones.
+        # An input keeps what was put in it, so a refusal brings a new one.
         UserInputs(
             {"strategy": select("Strategy", list(STRATEGIES), strategy.name)},
             on_change=action(lambda _, name: session.choose_strategy(firm, name)),
-        ).key(f"strategy {firm} {session.refusals}")
+        ).key(f"strategy {session.refusals}")
         text((inspect.getdoc(type(strategy)) or "").split("\n")[0], "gg-note")
         UserInputs(
             parameters,
             on_change=action(lambda name, typed: session.set_parameter(firm, name, typed)),
         ).key(f"parameters {firm} {strategy.name} {session.refusals}")
+        if "actions" in parameters:
+            text("Blank actions are the usual menu. Or type {markup = [0, 0.5, 1]}", "gg-note")
         if strategy.name != "replay":
             button("Give to every firm", lambda: session.give_strategy(strategies, strategy))
         with box("gg-lineup gg-note"):

@@ -6,7 +6,7 @@ from mesa.visualization.utils import update_counter
 from experiments.dashboard.painter import Painter, orders_for
 from experiments.dashboard.session import Session
 from experiments.dashboard.views.hand_bid import HandBid
-from experiments.dashboard.views.parts import box, button, text
+from experiments.dashboard.views.parts import action, box, button, text
 from experiments.dashboard.views.results import Plots, Tables, Verdict
 from experiments.results.result import Result
 from experiments.results.wording import counted, listed
@@ -85,7 +85,9 @@ def SavedResults(session: Session, painter: Painter) -> None:
             text("Open a folder that any command wrote with --out. Nothing is solved again.")
             with box("gg-row"):
                 with box("gg-grow"):
-                    solara.InputText("Results folder", value=folder)
+                    solara.InputText(
+                        "Results folder", folder, on_value=action(session.open_results)
+                    )
                 button("Open", lambda: session.open_results(folder.value), main=True)
         if result := session.saved:
             Verdict(result)
