@@ -1,12 +1,14 @@
 """`gridgame dashboard`."""
 
+import atexit
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from experiments.cli import options
-from experiments.cli.output import tell, warn
+from experiments.cli.output import INTERRUPTED, tell, warn
 
 Host = Annotated[
     str,
@@ -41,6 +43,7 @@ def command(
 
         load_case(case)
         from experiments.dashboard.choices import offered_cases
+        from experiments.dashboard.jobs import any_job_is_running
         from experiments.dashboard.server import serve
 
         if not is_local(listener.getsockname()[0]):
@@ -55,4 +58,12 @@ def command(
             if browser and sys.stdout.isatty():
                 typer.launch(address_of(listener))
 
-        serve(listener, offered_cases(case), announce)
+        try:
+            serve(listener, offered_cases(case), announce)
+        except KeyboardInterrupt:
+            # Python's orderly exit can crash a thread that is inside a solver.
+            if any_job_is_running():
+                tell("interrupted")
+                atexit._run_exitfuncs()
+                os._exit(INTERRUPTED)
+            raise

@@ -9,6 +9,7 @@ from experiments.cli.progress import ProgressLine
 from market.errors import GridgameError
 from market.progress import SolveProgress
 
+_THREAD = "dashboard job"
 _this_thread = threading.local()
 
 
@@ -23,7 +24,7 @@ class Job:
         self.progress = ProgressLine(label, logs=False)
         self.error = ""
         self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread = threading.Thread(target=self._run, args=(work,), name=_THREAD, daemon=True)
         self._thread.start()
 
     @property
@@ -54,6 +55,10 @@ class Job:
             pass
         except Exception as error:
             self.error = message_of(error)
+
+
+def any_job_is_running() -> bool:
+    return any(thread.name == _THREAD for thread in threading.enumerate())
 
 
 def report_progress(news: SolveProgress) -> None:

@@ -26,6 +26,8 @@ _SOLARA_SETTINGS = {
     "SOLARA_ASSETS_PROXY": "true",
     # A lint of components, which would complain of Mesa's at every start.
     "SOLARA_CHECK_HOOKS": "off",
+    # How long a game outlives a tab that vanished without saying so.
+    "SOLARA_KERNEL_CULL_TIMEOUT": "30m",
     "SOLARA_THEME_TITLE": "gridgame",
     "SOLARA_THEME_VARIANT": "light",
     "SOLARA_THEME_LOADER": "plain",

@@ -33,3 +33,23 @@ def button(label: str, change: Callable[[], None], *, main: bool = False, **opti
 def select(label: str, values: list[str], value: str) -> dict[str, Any]:
     """One entry for Mesa's `UserInputs`."""
     return {"type": "Select", "label": label, "values": values, "value": value}
+
+
+@solara.component
+def Entry(label: str, value: str, on_value: Callable[[str], None]) -> None:
+    """A text field that reports on Enter or on leaving it.
+
+    The text comes with the event. Solara's own field reads a copy that may lag the last keys.
+    """
+    reported = solara.use_ref(value)
+
+    def follow_value() -> None:
+        reported.current = value
+
+    def report(_widget: Any, _event: str, typed: str | None) -> None:
+        if (typed or "") != reported.current:
+            reported.current = typed or ""
+            action(on_value)(reported.current)
+
+    solara.use_effect(follow_value, [value])
+    solara.v.use_event(solara.v.TextField(label=label, value=value), "change", report)

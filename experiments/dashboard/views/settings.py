@@ -1,6 +1,7 @@
 """The side of the page: the market's rules, and each firm's strategy."""
 
 import inspect
+from functools import partial
 from typing import Any
 
 import solara
@@ -10,7 +11,7 @@ from mesa.visualization.utils import update_counter
 from agents.strategies.registry import STRATEGIES
 from experiments.dashboard.choices import parameter_texts
 from experiments.dashboard.session import Session
-from experiments.dashboard.views.parts import action, box, button, select, text
+from experiments.dashboard.views.parts import Entry, action, box, button, select, text
 from market.pricing.registry import PRICING_RULES
 
 _SPREADS = {"none": 0.0, "2%": 0.02, "5%": 0.05, "10%": 0.1, "20%": 0.2}
@@ -61,13 +62,13 @@ def MarketSettings(session: Session) -> None:
         label = "Make-whole payments"
         main["make_whole"] = {"type": "Checkbox", "label": label, "value": now["make_whole"]}
     more = menus("formulation", "load_variation", "wind_variation")
-    more["seed"] = {"type": "InputText", "label": "Seed", "value": str(setup.seed)}
     with box("gg-card", "details", open=True):
         text("Market", tag="summary")
         UserInputs(main, on_change=action(change)).key(f"main {session.refusals}")
         with box(tag="details"):
             text("More settings", tag="summary")
             UserInputs(more, on_change=action(change)).key(f"more {session.refusals}")
+            Entry("Seed", str(setup.seed), partial(change, "seed")).key(f"seed {session.refusals}")
         text("A change here starts a new game.", "gg-note", "div")
 
 
@@ -78,10 +79,7 @@ def Strategies(session: Session) -> None:
     chosen, choose = solara.use_state("")
     firm = chosen if chosen in strategies else next(iter(strategies))
     strategy = strategies[firm]
-    parameters = {
-        name: {"type": "InputText", "label": name, "value": value}
-        for name, value in parameter_texts(strategy).items()
-    }
+    parameters = parameter_texts(strategy)
     with box("gg-card", "details", open=True):
         text("Strategies", tag="summary")
         solara.Select("Firm", values=list(strategies), value=firm, on_value=choose)
@@ -91,10 +89,9 @@ def Strategies(session: Session) -> None:
             on_change=action(lambda _, name: session.choose_strategy(firm, name)),
         ).key(f"strategy {session.refusals}")
         text((inspect.getdoc(type(strategy)) or "").split("\n")[0], "gg-note")
-        UserInputs(
-            parameters,
-            on_change=action(lambda name, typed: session.set_parameter(firm, name, typed)),
-        ).key(f"parameters {firm} {strategy.name} {session.refusals}")
+        for name, shown in parameters.items():
+            entry = Entry(name, shown, partial(session.set_parameter, firm, name))
+            entry.key(f"{name} {firm} {strategy.name} {session.refusals}")
         if "actions" in parameters:
             text("Blank actions are the usual menu. Or type {markup = [0, 0.5, 1]}", "gg-note")
         if strategy.name != "replay":

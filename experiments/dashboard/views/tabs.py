@@ -6,7 +6,7 @@ from mesa.visualization.utils import update_counter
 from experiments.dashboard.painter import Painter, orders_for
 from experiments.dashboard.session import Session
 from experiments.dashboard.views.hand_bid import HandBid
-from experiments.dashboard.views.parts import action, box, button, text
+from experiments.dashboard.views.parts import Entry, box, button, text
 from experiments.dashboard.views.results import Plots, Tables, Verdict
 from experiments.results.result import Result
 from experiments.results.wording import counted, listed
@@ -80,14 +80,17 @@ def Equilibrium(session: Session, painter: Painter) -> None:
 def SavedResults(session: Session, painter: Painter) -> None:
     update_counter.get()
     folder = solara.use_reactive("")
+
+    def open_folder(typed: str) -> None:
+        folder.set(typed)
+        session.open_results(typed)
+
     with box("gg-stack"):
         with box("gg-card"):
             text("Open a folder that any command wrote with --out. Nothing is solved again.")
             with box("gg-row"):
                 with box("gg-grow"):
-                    solara.InputText(
-                        "Results folder", folder, on_value=action(session.open_results)
-                    )
+                    Entry("Results folder", folder.value, open_folder)
                 button("Open", lambda: session.open_results(folder.value), main=True)
         if result := session.saved:
             Verdict(result)

@@ -113,7 +113,8 @@ def choose(page, label, value):
 
 
 def type_in(page, label, words):
-    page.get_by_label(label, exact=True).fill(words)
+    page.get_by_label(label, exact=True).fill(words[:-3])
+    page.get_by_label(label, exact=True).press_sequentially(words[-3:])
     page.get_by_label(label, exact=True).press("Enter")
 
 
