@@ -42,11 +42,15 @@ class QLearning(Learner):
         memory = turn.memory
         values = memory["values"][memory["state"]]
         memory["state"] = self._state(turn, feedback)
-        ahead = [value for value in memory["values"][memory["state"]] if value is not None]
-        # Where nothing is known of the next state, suppose that this profit goes on.
-        target = profit + self.discount * max(ahead, default=profit / (1 - self.discount))
-        old = values[action]
-        values[action] = target if old is None else old + self.learning_rate * (target - old)
+        old, lasting = values[action], profit / (1 - self.discount)
+        if old is None:
+            # As if it went on for ever. Built on the other values instead, an action that was
+            # tried late would outrank a better one that was tried early.
+            values[action] = lasting
+        else:
+            ahead = [value for value in memory["values"][memory["state"]] if value is not None]
+            target = profit + self.discount * max(ahead, default=lasting)
+            values[action] = old + self.learning_rate * (target - old)
         memory["exploration"] *= self.exploration_decay
 
     def _state(self, turn: Turn, feedback: Feedback) -> int:

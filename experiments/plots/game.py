@@ -9,7 +9,6 @@ from experiments.plots.game_profits import cumulative_profits, profit_map, profi
 from experiments.plots.marks import piled_bars, rows_height
 from experiments.plots.style import (
     INK,
-    PALETTE,
     PRICE_UNITS,
     PRODUCT_COLOURS,
     agent_colours,
@@ -18,7 +17,9 @@ from experiments.plots.style import (
 )
 from experiments.results.result import Result
 
-_MOST_BIDDERS = 8
+_MOST_BIDDERS = 6
+# With more lines than this in a panel, their bands would hide them.
+_MOST_BANDS = 3
 _MOST_SIDE_BY_SIDE = 3
 # Column -> title and unit.
 _LIES = {
@@ -73,29 +74,38 @@ def bids(result: Result) -> Figure | None:
         return None
     names = table["agent"].unique().tolist()
     boldness = (sizes[lies] / sizes[lies].max()).max(axis=1)
-    shown = lines.largest(boldness[boldness > 0], _MOST_BIDDERS, names)
-    # Many agents' colours are too alike to tell lines apart, so the few shown get their own.
-    colours = agent_colours(names if len(names) <= len(PALETTE) else shown)
+    # The bids of an asset that never sells tell little.
+    sells = result.tables["profits"].groupby("agent")[list(_REVENUES)].any().any(axis=1)
+    shown = lines.largest((boldness + sells)[boldness > 0], _MOST_BIDDERS, names)
+    colours = agent_colours(names)
     variants = dict(list(table.groupby("variant", sort=False)))
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
-    figure, grid = lines.panels(len(lies) * len(variants), columns, height=2.6)
+    figure, grid = lines.panels(len(lies) * len(variants), columns, height=3.0)
+    spread = len(shown) <= _MOST_BANDS
     pace, places = lines.Pace.of(table), iter(grid)
     for column in lies:
         (title, unit), row = _LIES[column], [next(places) for _ in variants]
         for axes, (variant, own) in zip(row, variants.items(), strict=True):
-            for name in shown:
-                if sizes.loc[name, column]:
-                    lines.trajectory(axes, own[own["agent"] == name], column, colours[name], pace)
+            strays = own[column].abs().round(9).groupby(own["agent"]).any()
+            # Where nobody strays, their lines along zero say so.
+            drawn = [name for name in shown if strays[name]] or shown
+            for name in drawn:
+                rows, width = own[own["agent"] == name], lines.line_width(name, drawn)
+                lines.trajectory(
+                    axes, rows, column, colours[name], pace, spread=spread, linewidth=width
+                )
             which = f"\n{shortened(str(variant))}" if len(variants) > 1 else ""
             lines.finish(axes, title + which, unit, table)
         limits = [limit for axes in row for limit in axes.get_ylim()]
         for axes in row:
             axes.set_ylim(min(*limits, -0.03 * max(limits)), max(*limits, -0.03 * min(limits)))
     if len(shown) < (liars := int((boldness > 0).sum())):
-        note = f"The {len(shown)} that stray furthest, of {liars} that do not bid truthfully"
-        figure.suptitle(note, x=0.01, ha="left")
+        note = f"The {len(shown)} sellers that stray furthest, of {liars} untruthful agents"
+        figure.suptitle(note, x=0.01, ha="left", fontsize="medium")
     keys = lines.line_keys({name: colours[name] for name in shown})
-    lines.legend_below(figure, keys | lines.reading_keys(table, pace, baseline=False))
+    lines.legend_below(
+        figure, keys | lines.reading_keys(table, pace, baseline=False, spread=spread)
+    )
     return figure
 
 

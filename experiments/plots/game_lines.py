@@ -1,7 +1,7 @@
 """Trajectories over rounds: a mean, a band over replications, and the truthful baseline."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -129,15 +129,18 @@ def line_keys(colours: Mapping[str, str]) -> dict[str, Artist]:
     return {name: Line2D([], [], color=colour) for name, colour in colours.items()}
 
 
-def reading_keys(table: pd.DataFrame, pace: Pace, *, baseline: bool = True) -> dict[str, Artist]:
+def reading_keys(
+    table: pd.DataFrame, pace: Pace, *, baseline: bool = True, spread: bool = True
+) -> dict[str, Artist]:
     keys: dict[str, Artist] = {}
     if pace.points_smoothed > 1:
         rounds = pace.points_smoothed * pace.rounds_per_point
         keys[f"mean of {rounds} rounds"] = Line2D([], [], color=INK, linewidth=1.6)
+    if pace.points_smoothed > 1 and spread:
         keys["unsmoothed"] = Line2D([], [], color=INK, linewidth=0.5, alpha=0.6)
     if baseline:
         keys["truthful baseline"] = Line2D([], [], color=INK, **BASELINE)
-    if table["replication"].nunique() > 1:
+    if table["replication"].nunique() > 1 and spread:
         keys["10-90% of replications"] = Patch(color=GREY, alpha=0.6, linewidth=0)
     return keys
 
@@ -146,14 +149,20 @@ def beside_baseline(
     axes: Axes, table: pd.DataFrame, column: str, colours: Mapping[str, str], pace: Pace
 ) -> None:
     """Draw a column and its `baseline_` twin for each variant."""
+    baseline = f"baseline_{column}"
+    by_round = table.groupby(["replication", "round"])[baseline]
+    is_shared = (by_round.max() - by_round.min()).max() < 1e-6
     for variant, own in table.groupby("variant", sort=False):
         colour = colours[str(variant)]
-        # Each is thinner than the last, so that variants that coincide can all be seen.
-        later = len(colours) - 1 - list(colours).index(str(variant))
-        width = 1.2 + 2.4 * later / max(len(colours) - 1, 3) if len(colours) > 1 else 1.6
-        trajectory(axes, own, column, colour, pace, linewidth=width)
-        dashes = colour if len(colours) > 1 else INK
-        trajectory(axes, own, f"baseline_{column}", dashes, pace, spread=False, **BASELINE)
+        trajectory(axes, own, column, colour, pace, linewidth=line_width(str(variant), colours))
+        dashes = INK if is_shared else colour
+        trajectory(axes, own, baseline, dashes, pace, spread=False, **BASELINE)
+
+
+def line_width(name: str, names: Collection[str]) -> float:
+    """Each is thinner than the one before, so that lines that coincide can all be seen."""
+    later = len(names) - 1 - list(names).index(name)
+    return 1.2 + 2.4 * later / max(len(names) - 1, 2) if len(names) > 1 else 1.6
 
 
 def largest(sizes: pd.Series, most: int, order: Sequence[str]) -> list[str]:

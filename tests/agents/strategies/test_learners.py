@@ -95,6 +95,12 @@ def test_q_learning_moves_a_value_towards_profit_plus_what_lies_ahead():
     assert memory == {"values": [[14.0, 40.0]], "state": 0, "exploration": 0.45}
 
 
+def test_q_learning_is_not_misled_by_the_order_of_its_first_trials():
+    for seed in range(10):
+        arms = pulls(QLearning, (200, 1300, 2300, 2700), noise=0, seed=seed, rounds=60)
+        assert np.bincount(arms[-20:]).argmax() == 3
+
+
 def test_q_learning_tells_high_prices_from_low():
     game = played(rounds=12, firms={"B": QLearning(actions={"markup": [0, 0.5]})})
     memory, last_ask = game.state.memories["B"], column(game, "B", "energy_ask", "bids")[-1]
