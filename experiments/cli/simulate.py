@@ -60,6 +60,7 @@ def command(
                     checkpoint=checkpoint,
                     restart=restart,
                     on_progress=show,
+                    on_solve=line.solving,
                 )
         except BaseException as error:
             if hasattr(error, "partial_result"):

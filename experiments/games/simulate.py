@@ -10,11 +10,13 @@ from experiments.games.experiment import ONLY_VARIANT, Experiment
 from experiments.games.file import load_experiment
 from experiments.games.final_search import firms_to_search, remaining_gains
 from experiments.games.game import Game
+from experiments.games.interrupts import noted_interrupts
 from experiments.games.result import game_result, provenance_of
 from experiments.games.tables import Gain
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
 from market.errors import GridgameError
+from market.progress import OnProgress
 
 # Called with what is being done, the clearings done so far, and the clearings in all.
 OnGameProgress = Callable[[str, int, int], None]
@@ -30,6 +32,7 @@ def simulate(
     checkpoint: str | Path | None = None,
     restart: bool = False,
     on_progress: OnGameProgress | None = None,
+    on_solve: OnProgress | None = None,
 ) -> Result:
     """Play an experiment: a TOML file, a bundled name or an `Experiment`.
 
@@ -41,7 +44,7 @@ def simulate(
     named = load_experiment(experiment).with_settings(given)
     loaded = named.loaded()
     games = [
-        Game(loaded, variant=variant, replication=replication)
+        Game(loaded, variant=variant, replication=replication, on_progress=on_solve)
         for variant in named.variant_names
         for replication in range(1, named.replications + 1)
     ]
@@ -54,11 +57,11 @@ def simulate(
         return game_result(named, ledgers, gains, provenance, stopped_by=stopped_by)
 
     opened = None if checkpoint is None else Checkpoint(Path(checkpoint), loaded, restart=restart)
-    with closing(opened) if opened else nullcontext():
+    with closing(opened) if opened else nullcontext(), noted_interrupts() as stop_if_pressed:
         if opened:
             for game in games:
                 opened.restore(game)
-        progress = _Progress(games, on_progress)
+        progress = _Progress(games, on_progress, stop_if_pressed)
         try:
             for variant in named.variant_names:
                 replications = [game for game in games if game.variant == variant]
@@ -82,8 +85,13 @@ def simulate(
 
 
 class _Progress:
-    def __init__(self, games: Sequence[Game], report: OnGameProgress | None) -> None:
-        self._report = report
+    def __init__(
+        self,
+        games: Sequence[Game],
+        report: OnGameProgress | None,
+        stop_if_pressed: Callable[[], None],
+    ) -> None:
+        self._report, self._stop_if_pressed = report, stop_if_pressed
         self._done = sum(game.rounds_played for game in games)
         self._total = sum(
             game.experiment.rounds + game.experiment.final_search.bids * len(firms_to_search(game))
@@ -94,6 +102,7 @@ class _Progress:
         """Return the function that counts one more clearing."""
 
         def tick() -> None:
+            self._stop_if_pressed()
             self._done = min(self._done + 1, self._total)
             if self._report is not None:
                 self._report(label, self._done, self._total)

@@ -25,6 +25,9 @@ def verdict_of(
     experiment: Experiment, tables: Mapping[str, pd.DataFrame], stopped_by: str | None
 ) -> str:
     variants = tables["variants"].set_index("variant")
+    rounds = tables["rounds"]
+    slack = (rounds["gap"] * rounds["system_cost"].abs()).groupby(rounds["variant"]).mean()
+    variants = variants.assign(solver_slack=slack)
     lines = [_headline(variants)]
     if stopped_by is not None:
         planned = experiment.rounds * experiment.replications * len(experiment.variant_names)
@@ -71,6 +74,8 @@ def _effect(market: pd.Series) -> str:
     costing = "is the same"
     if abs(loss) >= _HALF_A_CENT:
         costing = f"is {dollars(abs(loss))} {'higher' if loss > 0 else 'lower'}"
+        if abs(loss) <= market["solver_slack"]:
+            costing += ", which is within the solver's gap"
     return f"consumers pay {paying} under truthful bidding, and the true system cost {costing}"
 
 

@@ -1,11 +1,15 @@
 import json
+import signal
+from contextlib import suppress
 
 import pytest
 
+from agents import Strategy
 from experiments import Game, simulate
 from experiments.bundled.examples import experiment_path, experiment_questions
 from experiments.games.file import load_experiment
 from experiments.games.final_search import firms_to_search
+from experiments.games.verdict import verdict_of
 from market.errors import InputError
 from market.pricing.registry import PRICING_RULES
 from tests.builders import market, unit
@@ -50,6 +54,24 @@ def test_a_fault_in_the_last_variant_is_found_before_any_round():
     assert rounds == []
 
 
+def test_ctrl_c_stops_play_even_if_its_exception_is_swallowed():
+    class Deaf(Strategy):
+        def bid(self, turn):
+            with suppress(KeyboardInterrupt):
+                if turn.round == 2:
+                    signal.raise_signal(signal.SIGINT)
+            return {}
+
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as raised:
+            simulate(experiment(firms={"A": Deaf}))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert raised.value.partial_result.summary["rounds_played"] == 2
+
+
 def test_the_summary_of_a_game_worked_by_hand():
     firms = {"B": {"strategy": "markup", "markup": 0.5}}
     result = simulate(experiment(rounds=10, firms=firms, final_search={"bids": 25}))
@@ -65,6 +87,15 @@ def test_the_summary_of_a_game_worked_by_hand():
     bids = json.loads(result.tables["gains"]["bids"][1])
     replayed = played(rounds=1, firms={"B": {"strategy": "replay", "bids": bids}})
     assert column(replayed, "B") == pytest.approx([750 + gains[1]])
+
+
+@pytest.mark.parametrize(("gap", "is_within"), [(0.1, False), (0.2, True)])
+def test_a_loss_within_the_solvers_gap_is_called_so(gap, is_within):
+    # A loss of 500 on a cost of 4000.
+    plan = experiment(firms={"A": {"strategy": "markup", "markup": 1}})
+    tables = dict(simulate(plan).tables)
+    tables["rounds"] = tables["rounds"].assign(gap=gap)
+    assert ("within the solver's gap" in verdict_of(plan, tables, None)) == is_within
 
 
 def test_a_firm_with_two_assets_is_summed():
