@@ -73,10 +73,12 @@ def bids(result: Result) -> Figure | None:
     if not lies:
         return None
     names = table["agent"].unique().tolist()
-    boldness = (sizes[lies] / sizes[lies].max()).max(axis=1)
     # The bids of an asset that never sells tell little.
     sells = result.tables["profits"].groupby("agent")[list(_REVENUES)].any().any(axis=1)
-    shown = lines.largest((boldness + sells)[boldness > 0], _MOST_BIDDERS, names)
+    boldness = (sizes[lies] / sizes[lies].max()).add(sells, axis=0).where(sizes[lies] > 0)
+    # By rank in each way of straying, so that every panel has its leaders.
+    ranks = boldness.rank(ascending=False, method="first").min(axis=1).dropna()
+    shown = lines.largest(-ranks, max(_MOST_BIDDERS, len(lies)), names)
     colours = agent_colours(names)
     variants = dict(list(table.groupby("variant", sort=False)))
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
@@ -99,8 +101,8 @@ def bids(result: Result) -> Figure | None:
         limits = [limit for axes in row for limit in axes.get_ylim()]
         for axes in row:
             axes.set_ylim(min(*limits, -0.03 * max(limits)), max(*limits, -0.03 * min(limits)))
-    if len(shown) < (liars := int((boldness > 0).sum())):
-        note = f"The {len(shown)} sellers that stray furthest, of {liars} untruthful agents"
+    if len(shown) < len(ranks):
+        note = f"The {len(shown)} sellers that stray furthest, of {len(ranks)} untruthful agents"
         figure.suptitle(note, x=0.01, ha="left", fontsize="medium")
     keys = lines.line_keys({name: colours[name] for name in shown})
     lines.legend_below(

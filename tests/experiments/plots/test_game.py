@@ -50,6 +50,14 @@ def test_one_truthful_round_without_prices_has_no_empty_plot():
     assert list(figures) == ["profits", "cumulative_profits", "revenue", "efficiency"]
 
 
+def test_every_way_of_straying_is_shown_though_another_is_more_common():
+    case = market(500, *(unit(f"G{n}", 100, 10 + n) for n in range(9)))
+    plan = experiment(case, rounds=1, other_firms="withholding", firms={"G8": "markup"})
+    asks, withheld = simulate(plan).figures("bids")["bids"].axes
+    assert [line.get_ydata()[0] for line in asks.lines] == pytest.approx([0.2 * 18])
+    assert [line.get_ydata()[0] for line in withheld.lines] == pytest.approx([0.2] * 5)
+
+
 def test_76_agents_with_awkward_names_over_a_long_game():
     names = [*AWKWARD_NAMES, *(f"G{n}" for n in range(76 - len(AWKWARD_NAMES)))]
     case = market(4000, *(unit(name, 100, 10 + n / 4) for n, name in enumerate(names)))
