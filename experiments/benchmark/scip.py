@@ -9,7 +9,7 @@ from scipy import sparse
 from market.clearing.problem import MarketProblem
 from market.clearing.ties import take_what_is_free
 from market.errors import SolverError
-from market.solver.outer import relative_gap
+from market.solver.search import relative_gap
 
 
 class ScipAnswer(NamedTuple):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from market.clearing.hints import hints_for
 from market.clearing.problem import MarketProblem
 from market.clearing.shortfall import describe_shortage, explain_infeasibility
 from market.clearing.ties import draw_lots, share_dispatch, take_what_is_free
@@ -37,6 +38,7 @@ def least_cost(problem: MarketProblem, on_progress: OnProgress | None = None) ->
         take_what_is_free(problem),
         problem.with_broken_lines,
         gap=problem.rules.gap,
+        hints=hints_for(problem),
         time_limit=problem.rules.time_limit,
         on_progress=on_progress,
     )

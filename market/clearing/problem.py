@@ -15,8 +15,8 @@ from market.prices import Prices
 from market.rules import Rules
 from market.schedule import Schedule, Shortage
 from market.series import Array, Indices
-from market.solver.outer import relative_gap
 from market.solver.program import Program, picking
+from market.solver.search import relative_gap
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9

@@ -1,6 +1,7 @@
 """From assets and bids to a program, and from its solution back to schedules."""
 
 from collections.abc import Mapping, Sequence
+from statistics import median
 
 from market.bids.records import Bid, GeneratorBid, StorageBid, WindBid
 from market.case.assets import Asset, Generator, Storage, WindFarm
@@ -11,8 +12,15 @@ from market.physics.storage import storage_physics
 from market.physics.wind import wind_physics
 from market.schedule import AssetSchedule
 from market.series import Array
-from market.solver.program import Program
+from market.solver.program import Program, power_of_two
 from market.solver.template import Key, Template
+
+# The decisions that grow with the system, and their size beside that of a power.
+_SIZES = {
+    **dict.fromkeys(("output_mw", "discharge_mw", "charge_mw", "level_mwh"), 1.0),
+    **dict.fromkeys(("energy_short", "energy_surplus"), 1.0),
+    **dict.fromkeys(("inertia_short", "curve_cost"), 16.0),
+}
 
 
 def physics_of(asset: Asset, bid: Bid, conditions: Conditions) -> Physics:
@@ -38,6 +46,11 @@ def fill(
         for name, (lower, upper) in physics.bounds.items():
             columns = template.columns[at, name]
             program.lower[columns], program.upper[columns] = lower, upper
+    ratings = [physics.shape.rating_mw for physics in assets if physics.shape.rating_mw > 0]
+    unit_mw = power_of_two(median(ratings or [16.0]) / 16)
+    for (_, name), columns in template.columns.items():
+        if name in _SIZES:
+            program.units[columns] = _SIZES[name] * unit_mw
     return program
 
 

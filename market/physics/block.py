@@ -24,6 +24,9 @@ class Terms(NamedTuple):
 
 
 class Shape(Hashable, Protocol):
+    @property
+    def rating_mw(self) -> float: ...
+
     def build(self, block: Any, conditions: Conditions) -> Terms:
         """Add the asset's decisions and limits to an empty block."""
 

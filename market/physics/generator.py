@@ -41,6 +41,10 @@ class GeneratorShape:
     curve_segments: int
 
     @property
+    def rating_mw(self) -> float:
+        return max(self.p_max_mw, -self.p_min_mw)
+
+    @property
     def couples_periods(self) -> bool:
         has_minimum_times = max(self.min_up_periods, self.min_down_periods) > 1
         return self.pays_for_starts or has_minimum_times or self.ramp_mw is not None

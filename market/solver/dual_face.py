@@ -31,8 +31,8 @@ class DualFace:
         if reduced is None:
             raise SolverError("the pricing problem is infeasible")
         program = reduced.program
-        self._unit = program.cost_unit
-        program = replace(program, cost=program.cost / self._unit)
+        unit = program.cost_unit
+        program = replace(program, cost=program.cost / unit)
         primal = Simplex(program, accuracy=1e-9)
         x = primal.optimum("pricing")
 
@@ -41,6 +41,9 @@ class DualFace:
         rows = np.flatnonzero(at_floor | at_ceiling | tagged)
         self.tags = program.row_tags[tagged]
         self._tagged = np.flatnonzero(tagged[rows])
+        # From a point of the set, which is scaled for the solvers, to the duals in their own units.
+        self._to_duals = picking(self._tagged, len(rows))
+        self._to_duals.data *= unit * reduced.row_factors[tagged]
         lower = np.where(at_ceiling[rows], -np.inf, 0.0)
         upper = np.where(at_floor[rows], np.inf, 0.0)
         self._point = np.clip(primal.row_duals[rows], lower, upper)
@@ -62,18 +65,19 @@ class DualFace:
     @property
     def duals(self) -> Array:
         """The current choice."""
-        return self._point[self._tagged] * self._unit
+        return self._to_duals @ self._point
 
     def interval(self, weights: Array) -> tuple[float, float]:
         """The least and greatest value of weights @ duals, infinite where there is none."""
         here, ends = float(weights @ self.duals), []
         for sign in (1.0, -1.0):
             step = self._lowest(sign * self._spread(weights))
-            ends.append(-sign * np.inf if step is None else weights @ step[self._tagged])
-        return here + float(ends[0]) * self._unit, here + float(ends[1]) * self._unit
+            ends.append(-sign * np.inf if step is None else weights @ (self._to_duals @ step))
+        return here + float(ends[0]), here + float(ends[1])
 
     def movable(self, measures: sparse.csr_array) -> NDArray[np.bool_]:
         """Which entries of measures @ duals have more than one valid value."""
+        bases = self._in_steps(measures)
         lower, upper = self._steps.lower.copy(), self._steps.upper.copy()
         lower[self._tagged] = np.maximum(lower[self._tagged], -1.0)
         upper[self._tagged] = np.minimum(upper[self._tagged], 1.0)
@@ -84,9 +88,8 @@ class DualFace:
         while True:
             known = moves.sum()
             for sign in (1.0, -1.0):
-                solver.set_cost(self._spread(measures.T @ (sign * direction * ~moves)))
-                moved = solver.optimum("the range of prices")[self._tagged]
-                moves |= np.abs(measures @ moved) > _SAME
+                solver.set_cost(bases.T @ (sign * direction * ~moves))
+                moves |= np.abs(bases @ solver.optimum("the range of prices")) > _SAME
             if moves.sum() == known:
                 return moves
 
@@ -105,7 +108,7 @@ class DualFace:
 
     def keep_nearest_zero(self, measures: sparse.csr_array) -> None:
         """Fix the duals in `measures` where measures @ duals has the least sum of squares."""
-        bases = measures @ picking(self._tagged, self._steps.columns)
+        bases = self._in_steps(measures)
         if not self._is_nearest(bases):
             self._move(self._step_to_nearest(bases))
         chosen = np.unique(bases.indices)
@@ -150,9 +153,13 @@ class DualFace:
         self._solver = None
 
     def _spread(self, weights: Array) -> Array:
-        cost = np.zeros(self._steps.columns)
-        cost[self._tagged] = weights
-        return cost
+        cost = self._to_duals.T @ weights
+        return cost / (np.abs(cost).max() or 1.0)
+
+    def _in_steps(self, measures: sparse.csr_array) -> sparse.csr_array:
+        """The measures of a point of the set, all scaled alike to factors of about 1."""
+        bases = measures @ self._to_duals
+        return bases / np.abs(bases.data).max() if bases.nnz else bases
 
     def _simplex(self) -> Simplex:
         if self._solver is None:

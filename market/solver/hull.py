@@ -59,6 +59,7 @@ def _part(program: Program, columns: Indices, rows: Indices, squares: Indices) -
         row_lower=program.row_lower[rows],
         row_upper=program.row_upper[rows],
         row_tags=program.row_tags[rows],
+        units=program.units[columns],
         squares=replace(
             taken, bases=taken.bases[:, columns], switches=np.searchsorted(columns, taken.switches)
         ),
@@ -98,7 +99,7 @@ def _beside(first: Program, second: Program) -> Program:
         return sparse.vstack([widened(upper, width), below], format="csr")
 
     a, b = first.squares, second.squares
-    vectors = ("cost", "lower", "upper", "integer", "row_lower", "row_upper", "row_tags")
+    vectors = ("cost", "lower", "upper", "integer", "row_lower", "row_upper", "row_tags", "units")
     return Program(
         **{name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in vectors},
         matrix=diagonal(first.matrix, second.matrix),

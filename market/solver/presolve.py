@@ -1,12 +1,12 @@
 """Take out what a program's bounds already decide, such as everything about a unit that is off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from market.series import Array, Indices
-from market.solver.program import UNTAGGED, Program, Squares
+from market.solver.program import UNTAGGED, Program, row_of_entries
 
 # Bounds this close are one value; bounds crossed by more than _CROSSED admit none.
 _SAME = 1e-11
@@ -22,13 +22,16 @@ class Reduced:
     expansion: sparse.csr_array
     # Which of the original squares remain.
     squares: Indices
+    # What each remaining row was multiplied by.
+    row_factors: Array
 
 
-def presolve(program: Program) -> Reduced | None:
-    """Reduce a program, or return None if that shows it to be infeasible.
+def presolve(original: Program) -> Reduced | None:
+    """Rescale and reduce a program, or return None if that shows it to be infeasible.
 
     Tagged rows are kept and never used to infer anything, so their set of duals stays the same.
     """
+    program, row_factors = original.rescaled()
     tightened = _propagate(program)
     if tightened is None:
         return None
@@ -51,6 +54,8 @@ def presolve(program: Program) -> Reduced | None:
 
     remaining = np.flatnonzero(upper[program.squares.switches] > 0)
     squares = program.squares.take(remaining)
+    bases = squares.bases @ expansion
+    expansion.data *= original.units
     return Reduced(
         Program(
             cost=np.append(program.cost[free], program.cost @ values),
@@ -61,16 +66,12 @@ def presolve(program: Program) -> Reduced | None:
             row_lower=program.row_lower[rows] - used,
             row_upper=program.row_upper[rows] - used,
             row_tags=program.row_tags[rows],
-            squares=Squares(
-                squares.bases @ expansion,
-                squares.weights,
-                new_column[squares.switches],
-                squares.low,
-                squares.high,
-            ),
+            squares=replace(squares, bases=bases, switches=new_column[squares.switches]),
+            units=np.ones(one + 1),
         ),
         expansion,
         remaining,
+        row_factors[rows],
     )
 
 
@@ -79,7 +80,7 @@ def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
     lower, upper = program.lower.copy(), program.upper.copy()
     floor, ceiling, count = program.row_lower, program.row_upper, program.rows
     matrix = program.matrix
-    row = np.repeat(np.arange(count), np.diff(matrix.indptr))
+    row = row_of_entries(matrix)
     open_rows = program.row_tags == UNTAGGED
     column, factor = matrix.indices, matrix.data
     while True:

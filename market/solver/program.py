@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,12 @@ from scipy import sparse
 from market.series import Array, Indices
 
 UNTAGGED = -1
+
+
+class Rows(NamedTuple):
+    matrix: sparse.csr_array
+    lower: Array
+    upper: Array
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,8 @@ class Program:
     # Rows whose duals are wanted carry a tag of 0 or more, which survives every reduction.
     row_tags: Indices
     squares: Squares
+    # A power of two for each column: the unit in which it is of ordinary size.
+    units: Array
 
     @classmethod
     def linear(
@@ -68,8 +76,8 @@ class Program:
         row_upper: Array,
     ) -> Self:
         integer, tags = np.zeros(len(cost), dtype=bool), np.full(len(row_lower), UNTAGGED)
-        squares = Squares.none(len(cost))
-        return cls(cost, lower, upper, integer, matrix, row_lower, row_upper, tags, squares)
+        squares, units = Squares.none(len(cost)), np.ones(len(cost))
+        return cls(cost, lower, upper, integer, matrix, row_lower, row_upper, tags, squares, units)
 
     @property
     def columns(self) -> int:
@@ -88,14 +96,15 @@ class Program:
     def cost_unit(self) -> float:
         """A power of two that brings costs to the size for which solver tolerances are meant."""
         squares = self.squares
-        slopes = squares.weights * np.maximum(np.abs(squares.low), np.abs(squares.high))
-        sizes = np.abs(self.cost[(self.cost != 0) & (self.lower < self.upper)])
+        # A square's slope at the end of its range, over a step of about one unit.
+        slopes = squares.weights * np.maximum(np.abs(squares.low), np.abs(squares.high)) ** 2 / 16
+        sizes = np.abs(self.cost * self.units)[(self.cost != 0) & (self.lower < self.upper)]
         typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
         if typical == 0:
             return 1.0
         # Margins that nearly cancel look like tiny costs, and must not blow up the real ones.
         least = min(1.0, 1e-3 * max(sizes.max(initial=0.0), slopes.max(initial=0.0)))
-        return float(2.0 ** np.round(np.log2(max(typical / np.clip(typical, 4.0, 512.0), least))))
+        return float(power_of_two(max(typical / np.clip(typical, 4.0, 512.0), least)))
 
     def objective(self, x: Array) -> float:
         """The cost of a point whose switches are whole numbers."""
@@ -119,6 +128,20 @@ class Program:
             row_tags=np.concatenate([self.row_tags, tags]),
         )
 
+    def with_integers(self, upper: Array) -> Self:
+        """Append free-standing integer columns, from zero to these bounds."""
+        zeros, width = np.zeros(len(upper)), self.columns + len(upper)
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, zeros]),
+            lower=np.concatenate([self.lower, zeros]),
+            upper=np.concatenate([self.upper, upper]),
+            integer=np.concatenate([self.integer, zeros == 0]),
+            units=np.concatenate([self.units, zeros + 1]),
+            matrix=widened(self.matrix, width),
+            squares=replace(self.squares, bases=widened(self.squares.bases, width)),
+        )
+
     def keeping_rows(self, rows: Indices) -> Self:
         return replace(
             self,
@@ -127,6 +150,32 @@ class Program:
             row_upper=self.row_upper[rows],
             row_tags=self.row_tags[rows],
         )
+
+    def rescaled(self) -> tuple[Self, Array]:
+        """The same problem with columns in their units and rows of one size; and each row's factor.
+
+        Solver tolerances then mean the same in a microgrid and in a continent.
+        """
+        matrix, bases = self.matrix.copy(), self.squares.bases.copy()
+        matrix.data *= self.units[matrix.indices]
+        bases.data *= self.units[bases.indices]
+        row = row_of_entries(matrix)
+        largest = np.zeros(self.rows)
+        np.maximum.at(largest, row, np.abs(matrix.data))
+        factors = power_of_two(4 / np.where(largest > 0, largest, 4))
+        matrix.data *= factors[row]
+        rescaled = replace(
+            self,
+            cost=self.cost * self.units,
+            lower=self.lower / self.units,
+            upper=self.upper / self.units,
+            matrix=matrix,
+            row_lower=self.row_lower * factors,
+            row_upper=self.row_upper * factors,
+            squares=replace(self.squares, bases=bases),
+            units=np.ones(self.columns),
+        )
+        return rescaled, factors
 
     def linearised(self, points: Array, *, perspective: bool = False) -> Self:
         """Replace each square by its slope where y, while on, equals its entry in `points`."""
@@ -143,6 +192,15 @@ LazyRows = Callable[[Program, Array], Program]
 
 def no_lazy_rows(program: Program, x: Array) -> Program:
     return program
+
+
+def power_of_two(values: Array | float) -> Array:
+    """The nearest powers of two, by which scaling loses no digit."""
+    return np.exp2(np.round(np.log2(values)), dtype=float)
+
+
+def row_of_entries(matrix: sparse.csr_array) -> Indices:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:

@@ -16,6 +16,8 @@ _MODEL = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
     _MODEL.kOptimal: "optimal",
     _MODEL.kInfeasible: "infeasible",
+    # Nothing is as cheap as the option objective_bound.
+    _MODEL.kObjectiveBound: "infeasible",
     _MODEL.kUnbounded: "unbounded",
     _MODEL.kTimeLimit: "stopped",
     _MODEL.kInterrupt: "stopped",
@@ -30,6 +32,8 @@ class Simplex:
         self.highs = highspy.Highs()
         self.set_options(
             output_flag=False,
+            # One thread gives the same answer on every machine, and leaves the rest to sweeps.
+            threads=1,
             primal_feasibility_tolerance=accuracy,
             dual_feasibility_tolerance=accuracy,
             small_matrix_value=1e-12,
@@ -71,6 +75,9 @@ class Simplex:
 
     def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None:
         _accepted(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def start_from(self, x: Array) -> None:
+        _accepted(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
 
     def solve(self) -> Status:
         self.highs.run()

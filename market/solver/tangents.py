@@ -1,10 +1,9 @@
 """Perspective cuts: s ≥ weight·(2·ȳ·y − ȳ²·switch) holds each square's cost column s up."""
 
 import numpy as np
-from scipy import sparse
 
 from market.series import Array, Indices
-from market.solver.program import Program, Squares, picking, widened
+from market.solver.program import Program, Rows, Squares, picking, widened
 
 
 class Tangents:
@@ -33,9 +32,10 @@ class Tangents:
             row_upper=program.row_upper,
             row_tags=program.row_tags,
             squares=Squares.none(width),
+            units=np.concatenate([program.units, np.ones(count)]),
         ).with_rows(*self.rows())
 
-    def rows(self, since: int = 0) -> tuple[sparse.csr_array, Array, Array]:
+    def rows(self, since: int = 0) -> Rows:
         which, point = self._square[since:], self._point[since:]
         squares, width = self._squares, self._columns + len(self._squares)
         weight = squares.weights[which] / self._unit
@@ -44,16 +44,12 @@ class Tangents:
         offsets = picking(squares.switches[which], width)
         offsets.data *= weight * point**2
         matrix = picking(self._columns + which, width) - slopes + offsets
-        return matrix, np.zeros(len(which)), np.full(len(which), np.inf)
+        return Rows(matrix, np.zeros(len(which)), np.full(len(which), np.inf))
 
     def lifted(self, x: Array) -> Array:
         """A whole-numbered point of the program as a point of the master."""
         squares = self._squares
         return np.concatenate([x, squares.weights * (squares.bases @ x) ** 2 / self._unit])
-
-    def touch(self, x: Array) -> None:
-        """Make the master exact at this point."""
-        self.cut_off(x, 0.0)
 
     def cut_off(self, x: Array, allowance: float) -> None:
         """Add the fewest tangents at x that leave its cost understated by at most `allowance`."""

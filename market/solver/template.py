@@ -156,6 +156,7 @@ class Template:
             row_upper=self._row_upper - constants,
             row_tags=self._row_tags,
             squares=squares.take(np.flatnonzero(weights > 0)),
+            units=np.ones(len(self._lower)),
         )
 
 

@@ -1,0 +1,56 @@
+"""What the market's structure can tell the solver. Hints change speed, never the optimum."""
+
+import numpy as np
+from scipy import sparse
+
+from market.clearing.problem import MarketProblem
+from market.physics.margins import power_margins_mw
+from market.series import Indices
+from market.solver.search import Hints
+
+
+def hints_for(problem: MarketProblem) -> Hints:
+    return Hints(_knapsacks(problem), _counts(problem))
+
+
+def _knapsacks(problem: MarketProblem) -> sparse.csr_array:
+    """By period: capacity for energy, capacity for energy and reserve, and inertia."""
+    periods, conditions = problem.periods, problem.conditions
+    up, _ = power_margins_mw(conditions, conditions.risk.generator)
+    nothing, one = np.zeros(periods), np.ones(periods)
+    weights = {
+        "energy_balance": (one, one * (up > 0), nothing),
+        "upper_limit": (-one, -one * (up > 0), nothing),
+        "reserve_balance": (nothing, up * (up > 0), nothing),
+        "inertia_requirement": (nothing, nothing, one),
+    }
+    sums, rows, factors = [], [], []
+    for (_, name), family in problem.template.rows.items():
+        for kind, weight in enumerate(weights.get(name, ())):
+            period = np.arange(len(family)) % periods
+            sums.append(kind * periods + period)
+            rows.append(family)
+            factors.append(weight[period])
+    return sparse.csr_array(
+        (np.concatenate(factors), (np.concatenate(sums), np.concatenate(rows))),
+        shape=(3 * periods, problem.program.rows),
+    )
+
+
+def _counts(problem: MarketProblem) -> list[Indices]:
+    """How many units of one size are on, and how often units start and stop.
+
+    Ruling out one unit in one period only moves a fraction to its twin, or to the next period.
+    """
+    columns, by_size = problem.template.columns, dict[float, list[int]]()
+    for at in problem.generators:
+        by_size.setdefault(problem.assets[at].rating_mw, []).append(at)
+    counts = []
+    for units in by_size.values():
+        starts = [columns[at, "start"] for at in units if (at, "start") in columns]
+        counts += starts + [columns[at, "stop"] for at in units if (at, "stop") in columns]
+        if len(starts) > 1:
+            counts.append(np.concatenate(starts))
+        if len(units) > 1:
+            counts += list(np.transpose([columns[at, "on"] for at in units]))
+    return counts

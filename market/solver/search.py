@@ -1,0 +1,176 @@
+"""The state of a mixed-integer search: its relaxation, its best point and its bound."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from market.errors import SolverError
+from market.progress import OnProgress, SolveProgress
+from market.series import Array, Indices
+from market.solver.convex import ConvexSolution, solve_convex
+from market.solver.program import LazyRows, Program, Rows, picking, widened
+from market.solver.rounding import RoundingCuts
+from market.solver.simplex import Simplex
+from market.solver.tangents import Tangents
+
+# The solvers' own accuracy: no smaller gap can be proved.
+_SMALLEST_GAP = 1e-9
+
+
+@dataclass(frozen=True)
+class Goal:
+    gap: float
+    absolute_gap: float
+    # On the monotonic clock.
+    deadline: float
+    on_progress: OnProgress | None
+
+
+class Hints(NamedTuple):
+    # Weighted sums of rows that are worth rounding.
+    knapsacks: sparse.csr_array | None = None
+    # Groups of columns that are 0 or 1 at every integer point, whose sums are worth branching on.
+    counts: Sequence[Indices] = ()
+
+
+def relative_gap(value: float, bound: float) -> float:
+    if math.isinf(value):
+        return math.inf
+    return max(value - bound, 0.0) / max(abs(value), 1e-9)
+
+
+class Search:
+    """Every cut holds for the whole problem, so all stages of the search share one relaxation."""
+
+    def __init__(self, program: Program, lazy: LazyRows, hints: Hints, goal: Goal) -> None:
+        self.program, self.goal, self._lazy = program, goal, lazy
+        self.unit, self.integers = program.cost_unit, program.undecided
+        self.tangents = Tangents(program, self.unit)
+        knapsacks, sizes = hints.knapsacks, [len(group) for group in hints.counts]
+        self._rounding = None if knapsacks is None else RoundingCuts(program, knapsacks)
+        members = np.concatenate([np.zeros(0, np.intp), *hints.counts])
+        self._counts = sparse.csr_array(
+            (np.ones(len(members)), members, np.cumsum([0, *sizes])),
+            shape=(len(sizes), program.columns),
+        )
+        # The master's columns that must be whole: the program's integers, then the counts.
+        first_count = program.columns + len(program.squares)
+        self.whole = np.concatenate([self.integers, first_count + np.arange(len(sizes))])
+        self.lower = np.concatenate([program.lower[self.integers], np.zeros(len(sizes))])
+        self.upper = np.concatenate([program.upper[self.integers], sizes])
+        # A rough measure of how much each matters: its largest factor, summed for a count.
+        largest = np.zeros(program.columns)
+        np.maximum.at(largest, program.matrix.indices, np.abs(program.matrix.data))
+        self.sizes = np.concatenate([largest[self.integers], self._counts @ largest])
+        self.solves = 0
+        self.cuts: list[Rows] = []
+        self.best: ConvexSolution | None = None
+        self.bound = -math.inf
+        self._dispatched: set[bytes] = set()
+        self._scale = 0.0
+        self.relaxation = Simplex(self.master())
+        self._loaded = self.size
+
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """Changes whenever the relaxation gains a row."""
+        return self.program.rows, len(self.tangents), len(self.cuts)
+
+    @property
+    def allowance(self) -> float:
+        """How far the bound may stay below the best cost."""
+        cost = self.best.value if self.best else self._scale
+        gap = max(self.goal.gap, _SMALLEST_GAP)
+        return max(gap * abs(cost), self.goal.absolute_gap, 1e-9 * self.unit)
+
+    @property
+    def cutoff(self) -> float:
+        """Nothing that costs this much or more is worth finding."""
+        return self.best.value - self.allowance if self.best else math.inf
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cutoff
+
+    @property
+    def late(self) -> bool:
+        return time.monotonic() >= self.goal.deadline
+
+    def report(self, bound: float = -math.inf) -> None:
+        self.bound = max(self.bound, bound)
+        if self.goal.on_progress:
+            cost = self.best.value if self.best else math.inf
+            bound = min(self.bound, cost)
+            self.goal.on_progress(SolveProgress(bound, cost, relative_gap(cost, bound)))
+
+    def master(self) -> Program:
+        """The mixed-integer linear program, with every cut so far."""
+        master, counts = self.tangents.master(self.program), len(self.whole) - len(self.integers)
+        if counts:
+            master = master.with_integers(self.upper[-counts:])
+            sums = widened(self._counts, master.columns) - picking(
+                self.whole[-counts:], master.columns
+            )
+            master = master.with_rows(sums, np.zeros(counts), np.zeros(counts))
+        for cut in self.cuts:
+            master = master.with_rows(*cut)
+        return master
+
+    def lifted(self, x: Array) -> Array:
+        """A whole-numbered point of the program as a point of the master."""
+        return np.concatenate([self.tangents.lifted(x), (self._counts @ x).round()])
+
+    def relaxed(self, lower: Array, upper: Array) -> tuple[float, Array] | None:
+        """Solve the relaxation with `whole` held within these bounds.
+
+        Return None if that leaves no point, or none better than the best.
+        """
+        rows, tangents, cuts = self._loaded
+        if self.program.rows > rows:
+            new = self.program.keeping_rows(np.arange(rows, self.program.rows))
+            self.relaxation.add_rows(new.matrix, new.row_lower, new.row_upper)
+        if len(self.tangents) > tangents:
+            self.relaxation.add_rows(*self.tangents.rows(since=tangents))
+        for cut in self.cuts[cuts:]:
+            self.relaxation.add_rows(*cut)
+        self._loaded = self.size
+        self.relaxation.set_bounds(self.whole, lower, upper)
+        self.solves += 1
+        status = self.relaxation.solve()
+        if status == "infeasible":
+            return None
+        if status != "optimal":
+            raise SolverError(f"HiGHS found the relaxed commitment problem {status}")
+        self._scale = self.relaxation.value * self.unit
+        return self._scale, self.relaxation.x
+
+    def separate(self, x: Array, share: float = 0.2) -> bool:
+        """Cut off a relaxed point, unless its cost is right to this share of the allowance."""
+        size = self.size
+        self.program = self._lazy(self.program, x)
+        self.tangents.cut_off(x, share * self.allowance)
+        if self._rounding and (cut := self._rounding.violated(x)):
+            self.cuts.append(cut)
+        return self.size != size
+
+    def dispatch(self, values: Array) -> bool:
+        """Find the exact cost with `whole` at these values. Return whether they were new."""
+        on = values[: len(self.integers)].round() + 0.0
+        if on.tobytes() in self._dispatched:
+            return False
+        self._dispatched.add(on.tobytes())
+        program = self.program
+        exact = solve_convex(program.fixing(self.integers, on), self._lazy)
+        if exact is not None:
+            self.program = replace(exact.program, lower=program.lower, upper=program.upper)
+            self.tangents.cut_off(exact.x, 0.0)
+            if self.best is None or exact.value < self.best.value:
+                self.best = exact
+                self.relaxation.set_options(objective_bound=exact.value / self.unit)
+                self.report()
+        return True
