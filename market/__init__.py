@@ -6,7 +6,9 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "market.case.assets": "Generator Storage WindFarm",
-        "market.case.system": "Case Frequency Line Load Risk Scarcity",
+        "market.case.system": "Case Line Load Risk Scarcity",
+        "market.case.frequency": "Frequency",
+        "market.case.validation": "CaseWarning",
         "market.rules": "Design Rules",
         "market.bids.records": "GeneratorBid StorageBid WindBid truthful_bid",
         "market.prices": "Prices",

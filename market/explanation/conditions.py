@@ -19,14 +19,7 @@ from market.solver.program import UNTAGGED
 from market.solver.simplex import Simplex
 
 MARGINAL_COST = "marginal cost"
-# What each family of rows is called. The first few are no limits.
-_DEFINITIONS = {
-    "cost_curve": MARGINAL_COST,
-    "level_balance": "value of stored energy",
-    "transition": "starts and stops",
-    "minimum_up": "starts and stops",
-    "minimum_down": "starts and stops",
-}
+# What each family of rows is called.
 _LIMITS = {
     "upper_limit": "upper power limit",
     "lower_limit": "lower power limit",
@@ -36,6 +29,10 @@ _LIMITS = {
     "charge_limit": "charge limit",
     "level_floor": "lowest level",
     "level_ceiling": "highest level",
+}
+_LABELS = _LIMITS | {
+    "level_balance": "value of stored energy",
+    **dict.fromkeys(("transition", "minimum_up", "minimum_down"), "starts and stops"),
 }
 # Each decision's product and name, and the sign of what it sells.
 _DECISIONS = {
@@ -86,16 +83,16 @@ class OptimalityConditions:
                 sold = asset.rating_mw * (asset.inertia_s if isinstance(asset, Generator) else 1.0)
             if not sold:
                 continue
-            terms = {"no-load cost" if name == "on" else MARGINAL_COST: self._slopes[column]}
+            own_cost = "no-load cost" if name == "on" else MARGINAL_COST
+            terms, labels = {own_cost: self._slopes[column]}, _LABELS | {"cost_curve": own_cost}
             for row, factor in self._entries(column):
-                label = (_DEFINITIONS | _LIMITS)[self._families[row]]
+                label = labels[self._families[row]]
                 terms[label] = terms.get(label, 0.0) - factor * self._duals[row]
             if name == "on":
                 terms["commitment price"] = -self._hours * self._kappa[asset.name][t]
             terms[self._bound(column)] = -self._reduced[column]
             parts = {label: float(term / self._hours / sold) for label, term in terms.items()}
-            first = next(iter(parts))
-            parts = {k: part for k, part in parts.items() if k == first or abs(part) > 1e-8}
+            parts = {k: part for k, part in parts.items() if k == own_cost or abs(part) > 1e-8}
             price = self._prices.of(product, asset.bus)
             yield Breakdown(product, decision, asset.name, float(price[t]), parts)
 

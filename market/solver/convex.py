@@ -143,15 +143,13 @@ def _run(quadratic: Quadratic, conic: Squares) -> Any:
         result = solver.solve()
         if result.status in (_STATUS.Solved, _STATUS.AlmostSolved):
             return result
-        if result.status == _STATUS.PrimalInfeasible:
+        if not attempt and not _is_feasible(quadratic):
             return None
-    if not _is_feasible(quadratic):
-        return None
     raise SolverError(f"Clarabel stopped with status {result.status}")
 
 
 def _is_feasible(quadratic: Quadratic) -> bool:
-    """Ask the simplex method, since an interior-point one cannot certify a narrow miss."""
+    """Ask the simplex method: an interior-point one can be wrong either way on a thin set."""
     count, limits = len(quadratic.cost), quadratic.limits
     floor = np.where(np.arange(len(limits)) < quadratic.equalities, limits, -np.inf)
     free = np.full(count, np.inf)

@@ -125,23 +125,39 @@ class DualFace:
         return step is not None and np.abs(bases @ step).max() <= 1e-9
 
     def _step_to_nearest(self, bases: sparse.csr_array) -> Array:
-        # One more column, fixed at 1, carries the current point and switches every square on.
+        # One more column, fixed at 1, switches every square on.
         steps, here = self._steps, bases @ self._point
-        one, ones = steps.columns, np.ones(len(here))
+        one, reach = steps.columns, 1 + np.abs(self._point).max()
         program = Program.linear(
-            np.zeros(one + 1),
+            np.append(2 * bases.T @ here, 0.0),
             np.append(steps.lower, 1.0),
             np.append(steps.upper, 1.0),
             widened(steps.matrix, one + 1),
             steps.row_lower,
             steps.row_upper,
         )
-        shifted = sparse.hstack([bases, sparse.csr_array(here[:, None])], format="csr")
-        squares = Squares(shifted, ones, np.full(len(here), one), 0 * ones, 8 * ones)
-        solution = solve_convex(replace(program, squares=squares))
-        if solution is None:
-            raise SolverError("Clarabel found no valid prices, though there are some")
-        return solution.x[:one]
+        every = sparse.vstack([bases, picking(np.arange(one), one)], format="csr")
+        ones = np.ones(every.shape[0])
+        # Duals that cancel can run off along a ray, taking all precision with them. If they do, a
+        # faint pull towards the current point holds them.
+        for pull in (0.0, 1e-10, 1e-7):
+            weights = np.where(np.arange(len(ones)) < len(here), 1.0, pull)
+            squares = Squares(
+                widened(every, one + 1), weights, np.full(len(ones), one), -ones, ones
+            )
+            try:
+                solution = solve_convex(
+                    replace(program, squares=squares.take(weights.nonzero()[0]))
+                )
+            except SolverError:
+                continue
+            if solution is not None:
+                step = solution.x[:one]
+                change = steps.matrix @ step
+                excess = np.maximum(steps.row_lower - change, change - steps.row_upper)
+                if excess.max(initial=0.0) <= 1e-9 * reach and np.abs(step).max() <= 1e5 * reach:
+                    return step
+        raise SolverError("Clarabel could not choose among the valid prices")
 
     def _move(self, step: Array) -> None:
         steps = self._steps

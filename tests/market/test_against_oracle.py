@@ -21,7 +21,7 @@ from tests.market.random_cases import random_bids, random_market, reordered, sca
 from tests.oracle import Oracle
 
 # Numerically hard: 70 has a price that ties a cost exactly, and 328 needs very accurate prices.
-SEEDS = [*range(8), 70, 328]
+SEEDS = [*range(8), 70, 328, 433, 475]
 if asked := os.environ.get("GRIDGAME_ORACLE_SEEDS"):
     SEEDS = list(range(*map(int, asked.split(":"))))
 each_seed = pytest.mark.parametrize("seed", SEEDS)

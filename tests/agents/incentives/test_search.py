@@ -65,7 +65,10 @@ def test_a_battery_prices_its_inertia_up_to_the_start_of_a_machine():
     units = unit("A", 50, 10), unit("B", 50, 99, inertia_s=9, no_load_cost=55)
     store = battery(energy_max_mwh=1, energy_initial_mwh=0.5, inertia_max_s=20)
     case = market(20, *units, storage=[store], frequency=grid_of_50_hz(1))
-    assert gain(case, "S", 150, offer_cap=100) == approx(55, rel=0.01)
+    search = search_firm(case, Rules(offer_cap=100), "S", budget=150)
+    alone = [t.profit for t in search.trials if t.lever == "inertia_price" and not t.context]
+    assert max(alone) - search.baseline_profit == approx(55, rel=0.01)
+    assert search.profit >= max(alone)
 
 
 @pytest.mark.parametrize("seed", range(4))

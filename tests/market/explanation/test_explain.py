@@ -7,7 +7,16 @@ from experiments import explain
 from experiments.bundled import load_case
 from experiments.cli import main
 from market.case.system import Load
-from tests.builders import farm, hua_baldick, market, merit_order, play, triangle, unit
+from tests.builders import (
+    farm,
+    grid_of_50_hz,
+    hua_baldick,
+    market,
+    merit_order,
+    play,
+    triangle,
+    unit,
+)
 
 
 def parts(result, view):
@@ -48,6 +57,13 @@ def test_intervals_of_a_merit_order(load, low, high):
 def test_a_ramp_is_named():
     limits = explain(hua_baldick(2), period=3).tables["limits"]
     assert ["B", "ramp limit"] in limits[["name", "limit"]].to_numpy().tolist()
+
+
+def test_a_cost_curve_gives_the_no_load_cost_of_its_segment():
+    # At 30 MW the curve is 200 + 10·P, and the unit's 400 MW·s are all that spin.
+    curved = unit("A", 100, inertia_s=4, cost_curve=[(10, 300), (50, 700), (100, 2200)])
+    result = explain(market(30, curved, frequency=grid_of_50_hz(1)), period=1)
+    assert parts(result, "proposition 3") == approx({"no-load cost": 0.5, "commitment price": -0.5})
 
 
 @pytest.mark.parametrize("period", [6, 12, 21])
