@@ -17,10 +17,6 @@ from market.solver.program import LazyRows, Program, no_lazy_rows
 from market.solver.search import Goal, Hints, Search
 from market.solver.tree import Tree
 
-# After this many nodes of our own tree, HiGHS's takes over.
-_LEAST_NODES = 100
-_NODES_PER_INTEGER = 2
-
 
 @dataclass(frozen=True)
 class Solution:
@@ -54,8 +50,7 @@ def solve_mixed(
 
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     search = Search(program, lazy, hints or Hints(), Goal(gap, absolute_gap, deadline, on_progress))
-    most_nodes = max(_LEAST_NODES, _NODES_PER_INTEGER * len(search.integers))
-    exhausted, master = Tree(search).grow(most_nodes), Master(search)
+    exhausted, master = Tree(search).grow(), Master(search)
     while not (search.closed or search.late or exhausted):
         exhausted = not master.solve()
 

@@ -23,6 +23,13 @@ _STATUSES: dict[Any, Status] = {
     _MODEL.kInterrupt: "stopped",
     _MODEL.kSolutionLimit: "stopped",
 }
+# The dual simplex method can leave the status open, most often on a narrowly infeasible problem.
+_OTHER_METHODS: tuple[dict[str, Any], ...] = (
+    {"presolve": "on"},
+    {"presolve": "off", "simplex_strategy": 4},
+    {"presolve": "off", "simplex_scale_strategy": 0},
+    {"presolve": "off", "solver": "ipm"},
+)
 
 
 class Simplex:
@@ -81,11 +88,14 @@ class Simplex:
 
     def solve(self) -> Status:
         self.highs.run()
-        if self.highs.getModelStatus() not in _STATUSES:
-            # A stale basis or presolve can leave the status open; a plain cold start settles it.
+        for method in _OTHER_METHODS:
+            if self.highs.getModelStatus() in _STATUSES:
+                break
+            usual = {name: self.highs.getOptionValue(name)[1] for name in method}
             self.highs.clearSolver()
-            self.set_options(presolve="off")
+            self.set_options(**method)
             self.highs.run()
+            self.set_options(**usual)
         status = self.highs.getModelStatus()
         if status not in _STATUSES:
             raise SolverError(f"HiGHS stopped with status {self.highs.modelStatusToString(status)}")

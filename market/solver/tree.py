@@ -11,13 +11,15 @@ from market.solver.search import Search
 
 _WHOLE = 1e-6
 _MOST_ROOT_ROUNDS = 40
-# Up to this many integers, probing and early dives cost more than the nodes that they save.
+# Up to this many integers, probing and diving cost more than the nodes that they save.
 _SMALL = 200
 # How many untried columns are probed on both sides before branching, at the root and elsewhere.
 _PROBES_AT_ROOT, _PROBES = 30, 4
 # The share of all solves that goes into dives, and the nodes that are branched before the first.
 _DIVING = 0.25
-_PATIENCE, _SMALL_PATIENCE = 3, 40
+_PATIENCE = 3
+# After this many nodes, HiGHS's own tree takes over.
+_SMALL_NODES, _NODES_PER_INTEGER = 50, 2
 
 
 class _Node(NamedTuple):
@@ -50,12 +52,12 @@ class Tree:
         self._dive_solves = 0
         self._is_small = len(search.integers) <= _SMALL
 
-    def grow(self, most_nodes: int) -> bool:
+    def grow(self) -> bool:
         """Search best-first. Return whether nothing is left that could beat the best point."""
         search, root = self._search, self._root()
         if root is None:
             return True
-        patience = _SMALL_PATIENCE if self._is_small else _PATIENCE
+        most_nodes = _SMALL_NODES if self._is_small else _NODES_PER_INTEGER * len(search.integers)
         if not self._is_small:
             self._dive(root, hurried=True)
         # The least bound of the whole points that no further cut can raise.
@@ -66,7 +68,7 @@ class Tree:
             node = heapq.heappop(nodes)
             if not self._is_whole(node):
                 wants_dive = self._dive_solves < _DIVING * search.solves
-                if wants_dive and count >= patience:
+                if wants_dive and count >= _PATIENCE and not self._is_small:
                     self._dive(node, hurried=False)
                 children = self._branch(node, _PROBES if count else _PROBES_AT_ROOT)
             else:
