@@ -7,7 +7,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     {
         "market.case.assets": "Generator Storage WindFarm",
         "market.case.system": "Case Line Load Risk Scarcity",
-        "market.case.frequency": "Frequency",
+        "market.case.frequency": "Frequency frequency_after_loss",
         "market.case.validation": "CaseWarning",
         "market.rules": "Design Rules",
         "market.bids.records": "GeneratorBid StorageBid WindBid truthful_bid",

@@ -53,13 +53,14 @@ def _beside_scip(name: str, repeats: int, time_limit: float, data: str | None) -
         for bound, cost in zip(one["bounds"], other["costs"], strict=True):
             if bound > cost + 1e-6 * abs(cost):
                 sys.exit(f"{name}: one solver's bound {bound} is above the other's cost {cost}")
-    seconds = [run["seconds" if workload.rounds else "process"] for run in runs]
+    seconds = [run["seconds"] for run in runs]
     gap, stopped = max(run["gap"] for run in runs), scip["gap"] > workload.gap
     phases = sorted(ours["phases"].items(), key=lambda phase: -phase[1])
     _row(
         name,
         f"{workload.gap:.0e}",
         _spread(seconds) + (f", stopped at {gap:.1e}" if gap > workload.gap else ""),
+        "" if workload.rounds else f"{median(run['process'] for run in runs):.3g}",
         f"{scip['seconds']:.3g}" + (f", stopped at {scip['gap']:.1e}" if stopped else ""),
         f"{'over ' * stopped}{scip['seconds'] / median(seconds):.3g}",
         f"{max(run['peak_mb'] for run in runs):.0f} / {scip['peak_mb']:.0f}",
@@ -90,7 +91,7 @@ def _other_work(names: list[str], repeats: int) -> None:
 def main(
     only: Annotated[list[str] | None, typer.Argument(help="Run only these.")] = None,
     repeats: int = 3,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 300.0,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 180.0,
     rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
 ) -> None:
     everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
@@ -103,10 +104,11 @@ def main(
     machine = f"{os.cpu_count()} {platform.machine()} cores"
     print(f"{machine}, Python {platform.python_version()}, {libraries}")
 
-    _header("Work", "Gap", "gridgame, s", "SCIP, s", "Ratio", "Peak MB", "Where our time goes")
+    columns = ("Work", "Gap", "gridgame, s", "Process, s", "SCIP, s", "Ratio", "Peak MB")
+    _header(*columns, "Where our time goes")
     for name in filter(WORKLOADS.__contains__, names):
         if name == "rts-gmlc" and rts_gmlc is None:
-            _row(name, "", "skipped: needs --rts-gmlc FOLDER", "", "", "", "")
+            _row(name, "", "skipped: needs --rts-gmlc FOLDER", *[""] * 5)
         else:
             _beside_scip(name, repeats, time_limit, str(rts_gmlc) if rts_gmlc else None)
     _header("Work", "Measured")

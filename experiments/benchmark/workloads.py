@@ -21,7 +21,7 @@ class Workload(NamedTuple):
     # Given the RTS-GMLC folder, which only one of them needs.
     build: Callable[[Path | None], Case]
     gap: float = 1e-4
-    # With rounds, the time is that of one round on new random bids. Without, of a whole process.
+    # With rounds, the time is that of one round on new random bids, after compiling.
     rounds: int = 0
 
 

@@ -59,8 +59,8 @@ def command(
                     seed=seed,
                     checkpoint=checkpoint,
                     restart=restart,
-                    on_progress=show,
-                    on_solve=line.solving,
+                    on_step=show,
+                    on_progress=line.solving,
                 )
         except BaseException as error:
             if hasattr(error, "partial_result"):

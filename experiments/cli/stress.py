@@ -65,6 +65,6 @@ def command(
                 gap=gap,
                 time_limit=time_limit,
                 on_progress=line.solving,
-                on_samples=sampling,
+                on_count=sampling,
             )
         deliver(result, out=out, as_json=as_json, plot_format=plot_format)

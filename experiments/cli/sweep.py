@@ -56,7 +56,7 @@ def command(
                 scheduler=scheduler,
                 checkpoint=runs,
                 restart=restart,
-                on_progress=show,
+                on_count=show,
             )
         deliver(result, out=out, as_json=as_json, plot_format=plot_format)
     if result.summary["failed"] == result.summary["runs"]:

@@ -27,7 +27,7 @@ FORMAT = 1
 _APPLICATION_ID = 0x67726964
 
 _TABLES = (
-    "CREATE TABLE inputs (fingerprint TEXT)",
+    "CREATE TABLE inputs (fingerprint TEXT, version TEXT)",
     "CREATE TABLE states (variant TEXT, replication INT, state TEXT,"
     " PRIMARY KEY (variant, replication))",
     "CREATE TABLE rounds (variant TEXT, replication INT, round INT, rows TEXT,"
@@ -46,7 +46,7 @@ class Checkpoint:
         # More rounds or replications only add to what is saved.
         same_play = experiment.with_settings({"rounds": 1, "replications": 1, "question": ""})
         same_play = same_play.replace(name="", final_search={})
-        fingerprint = f"{version('gridgame')} {same_play.fingerprint()}"
+        fingerprint = same_play.fingerprint()
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(path, timeout=0, isolation_level=None)
@@ -134,11 +134,17 @@ class Checkpoint:
         if self._is_empty:
             for table in ("inputs", "states", "rounds"):
                 run(f"DELETE FROM {table}")
-            run("INSERT INTO inputs VALUES (?)", (fingerprint,))
+            run("INSERT INTO inputs VALUES (?, ?)", (fingerprint, version("gridgame")))
         if run("SELECT fingerprint FROM inputs").fetchone() != (fingerprint,):
             raise InputError(
                 f"{self._path} holds a game played with other inputs: the experiment, its seed, "
-                f"its case, a strategy's code or gridgame's version has changed. {_REMEDY}"
+                f"its case or a strategy's code has changed. {_REMEDY}"
+            )
+        if (began_with := run("SELECT version FROM inputs").fetchone()[0]) != version("gridgame"):
+            warnings.warn(
+                f"this game began under gridgame {began_with}, which may have settled ties "
+                "differently",
+                stacklevel=2,
             )
 
     @contextmanager

@@ -163,7 +163,8 @@ class Experiment(Record):
             self._table(), lambda kind: kind if isinstance(kind, str) else import_path(kind)
         )
         if isinstance(self.case, Case):
-            table["case"] = self.case.model_dump()
+            # Without defaults, a field that a later release adds leaves every fingerprint alone.
+            table["case"] = self.case.model_dump(exclude_defaults=True)
         return json.loads(json.dumps(table, default=lambda value: value.tolist()))
 
     def fingerprint(self) -> str:

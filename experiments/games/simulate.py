@@ -31,8 +31,8 @@ def simulate(
     seed: int | None = None,
     checkpoint: str | Path | None = None,
     restart: bool = False,
-    on_progress: OnGameProgress | None = None,
-    on_solve: OnProgress | None = None,
+    on_step: OnGameProgress | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Result:
     """Play an experiment: a TOML file, a bundled name or an `Experiment`.
 
@@ -44,7 +44,7 @@ def simulate(
     named = load_experiment(experiment).with_settings(given)
     loaded = named.loaded()
     games = [
-        Game(loaded, variant=variant, replication=replication, on_progress=on_solve)
+        Game(loaded, variant=variant, replication=replication, on_progress=on_progress)
         for variant in named.variant_names
         for replication in range(1, named.replications + 1)
     ]
@@ -61,7 +61,7 @@ def simulate(
         if opened:
             for game in games:
                 opened.restore(game)
-        progress = _Progress(games, on_progress, stop_if_pressed)
+        progress = _Progress(games, on_step, stop_if_pressed)
         try:
             for variant in named.variant_names:
                 replications = [game for game in games if game.variant == variant]

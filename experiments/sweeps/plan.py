@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from itertools import groupby, product
 from pathlib import Path
 from typing import Any
@@ -60,7 +59,7 @@ def plan_runs(sweep: Definition) -> list[Run]:
             experiment = experiment.replace(case=Lineup.of(experiment).case, changes={})
         market = experiment.fingerprint()
         markets.append((setting, market))
-        shared = [version("gridgame"), market, sweep.last_rounds]
+        shared = [market, sweep.last_rounds]
         for seed, replication in product(sweep.seeds, range(1, whole.replications + 1)):
             key = hashlib.sha256(json.dumps([*shared, seed, replication]).encode()).hexdigest()
             runs.append(Run(key[:32], setting, experiment, seed, replication, sweep.last_rounds))

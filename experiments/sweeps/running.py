@@ -14,14 +14,14 @@ def run_all(
     runs: Sequence[Run],
     workers: Workers,
     store: RunStore | None,
-    on_progress: Callable[[int, int], None],
+    on_count: Callable[[int, int], None],
 ) -> dict[str, RunRecord]:
     """Return a record for each run's key. A run that failed before is tried again."""
     # Two settings may come to the same game.
     distinct = {run.key: run for run in runs}
     records = store.finished(distinct) if store else {}
     waiting = [run for key, run in distinct.items() if key not in records]
-    on_progress(len(records), len(distinct))
+    on_count(len(records), len(distinct))
     if not waiting:
         return records
     tasks = [
@@ -34,7 +34,7 @@ def run_all(
         if store:
             store.save(run, record)
         records[run.key] = record
-        on_progress(len(records), len(distinct))
+        on_count(len(records), len(distinct))
     return records
 
 

@@ -31,7 +31,7 @@ class RunStore:
         if strangers := found.keys() - set(keys):
             raise InputError(
                 f"{self._folder} holds {counted(len(strangers), 'finished run')} that this sweep "
-                "does not have: the experiment, its case, a strategy's code or gridgame's version "
+                "does not have: the experiment, its case or a strategy's code "
                 "has changed, or a value or seed was dropped. Choose another folder, or discard "
                 "the saved runs with --restart"
             )

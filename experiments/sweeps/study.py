@@ -22,7 +22,7 @@ def sweep(
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
     restart: bool = False,
-    on_progress: Callable[[int, int], None] | None = None,
+    on_count: Callable[[int, int], None] | None = None,
 ) -> "Result":
     """Play an experiment at each point of a grid, once for each seed.
 
@@ -33,7 +33,7 @@ def sweep(
 
     With `checkpoint`, each run is saved in that folder as it finishes, and a later call plays only
     the others, unless `restart` is set. A run that fails is listed in the table `failures`, and
-    stops no other. `on_progress` hears how many runs are done, and how many there are.
+    stops no other. `on_count` hears how many runs are done, and how many there are.
     """
     options = {"grid": grid, "seeds": seeds, "last_rounds": last_rounds, "show": show}
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
@@ -51,6 +51,6 @@ def sweep(
         with open_store(checkpoint) as store:
             if store and restart:
                 store.discard()
-            records = run_all(runs, workers, store, on_progress or (lambda done, total: None))
+            records = run_all(runs, workers, store, on_count or (lambda done, total: None))
     source = experiment if isinstance(experiment, str | Path) else "experiment.toml"
     return sweep_result(defined, runs, records, command_line("sweep", source))

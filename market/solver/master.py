@@ -1,6 +1,8 @@
 """HiGHS's own mixed-integer solver, whose general cuts finish what our tree does not."""
 
+import math
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,9 @@ from market.errors import SolverError
 from market.series import Array
 from market.solver.program import Rows
 from market.solver.search import Search
-from market.solver.simplex import Simplex
+from market.solver.simplex import Simplex, Status
 
+_SECONDS_BETWEEN_REPORTS = 0.2
 _OPTIONS: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -43,8 +46,7 @@ class Master:
         )
         if search.best:
             solver.start_from(search.lifted(search.best.x))
-        solver.highs.cbMipInterrupt.subscribe(self._watch)
-        status = solver.solve()
+        status = self._run(solver)
         if status == "unbounded":
             raise SolverError("HiGHS found the commitment problem unbounded")
         if status == "infeasible":
@@ -59,10 +61,27 @@ class Master:
                 self._excluded.append(x[search.integers].round())
         return True
 
-    def _watch(self, event: Any) -> None:
-        self._search.report(event.data_out.mip_dual_bound * self._search.unit)
-        if self._search.closed:
-            event.interrupt()
+    def _run(self, solver: Simplex) -> Status:
+        """Solve in a thread: HiGHS swallows whatever a callback raises, Ctrl-C included."""
+        search, bound, cutoff = self._search, -math.inf, self._search.cutoff
+
+        def watch(event: Any) -> None:
+            nonlocal bound
+            bound = event.data_out.mip_dual_bound * search.unit
+            if bound >= cutoff:
+                event.interrupt()
+
+        solver.highs.cbMipInterrupt.subscribe(watch)
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(solver.solve)
+            try:
+                while not wait([running], _SECONDS_BETWEEN_REPORTS).done:
+                    # Only told, not kept: the proved bound must not depend on timing.
+                    search.tell(bound)
+            except BaseException:
+                cutoff = -math.inf
+                raise
+        return running.result()
 
     def _exclusions(self) -> Rows:
         points, search = np.array(self._excluded), self._search

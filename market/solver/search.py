@@ -103,9 +103,12 @@ class Search:
 
     def report(self, bound: float = -math.inf) -> None:
         self.bound = max(self.bound, bound)
+        self.tell(self.bound)
+
+    def tell(self, bound: float) -> None:
         if self.goal.on_progress:
             cost = self.best.value if self.best else math.inf
-            bound = min(self.bound, cost)
+            bound = min(max(self.bound, bound), cost)
             self.goal.on_progress(SolveProgress(bound, cost, relative_gap(cost, bound)))
 
     def master(self) -> Program:

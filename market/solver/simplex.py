@@ -87,7 +87,10 @@ class Simplex:
         _accepted(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
 
     def solve(self) -> Status:
-        self.highs.run()
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # HiGHS keeps one pool of threads, which other code in this process may have sized.
+            self.set_options(threads=0)
+            self.highs.run()
         for method in _OTHER_METHODS:
             if self.highs.getModelStatus() in _STATUSES:
                 break

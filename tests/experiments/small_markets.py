@@ -3,27 +3,19 @@
 from market.case.assets import Generator, Storage, WindFarm
 from market.case.frequency import Frequency
 from market.case.system import Case, Line, Load
+from tests import builders
 
 AWKWARD_NAMES = ("<b>x</b>", r"$\frac{a$", "[red]y[/red]", "=1+1", "NA", "1", "_z")
 
 
 def merit_order(load=(150,), **more):
     """At a load of 150, B sets the price at 30, the cost is 3500, and A earns 1000."""
-    generators = [
-        Generator(name=name, bus="1", p_max_mw=100, linear_cost=cost)
-        for name, cost in [("A", 20), ("B", 30), ("C", 50)]
-    ]
-    return Case(name="merit order", generators=generators, loads=[Load(bus="1", mw=load)], **more)
+    return builders.merit_order(list(load), **more).replace(name="merit order")
 
 
 def block_offer():
     """Example 1 of Hua and Baldick (2017): B is cheap, but too large for the load of 35."""
-    shared = {"bus": "1", "p_max_mw": 50, "startup_cost": 100}
-    generators = [
-        Generator(name="A", p_min_mw=10, linear_cost=50, **shared),
-        Generator(name="B", p_min_mw=50, linear_cost=10, **shared),
-    ]
-    return Case(name="block", generators=generators, loads=[Load(bus="1", mw=[35])])
+    return builders.hua_baldick(1).replace(name="block")
 
 
 def two_buses():

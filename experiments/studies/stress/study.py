@@ -49,14 +49,14 @@ def stress(
     gap: float = 1e-4,
     time_limit: float | None = None,
     on_progress: OnProgress | None = None,
-    on_samples: Callable[[int, int], None] | None = None,
+    on_count: Callable[[int, int], None] | None = None,
 ) -> Result:
     """Clear the market, draw forecast errors, and count how often each limit breaks.
 
     A sample is one whole horizon, and there are 100,000 by default. Errors are normal, or with
     `heavy_tails` Student's t with that many degrees of freedom and the same mean and variance.
     `errors` names a table of your own samples instead, each of which is used once.
-    `on_samples` is told how many samples are done, and how many there are.
+    `on_count` is told how many samples are done, and how many there are.
     """
     _check_options(samples, heavy_tails, errors, seed)
     rules = Rules(design=design, formulation=formulation, gap=gap, time_limit=time_limit)
@@ -70,7 +70,7 @@ def stress(
     rates, worst = count_violations(
         real_time,
         error_batches(loaded, total, seed, heavy_tails, given),
-        lambda done: on_samples(done, total) if on_samples else None,
+        lambda done: on_count(done, total) if on_count else None,
     )
 
     found = worst.set_index("limit").reindex(list(LIMITS))[["rate", "low", "high"]].fillna(0.0)

@@ -16,11 +16,11 @@ def as_text(result):
 
 
 def interrupt_after(clearings):
-    def on_progress(label, done, total):
+    def on_step(label, done, total):
         if done == clearings:
             raise KeyboardInterrupt
 
-    return on_progress
+    return on_step
 
 
 @pytest.fixture
@@ -39,17 +39,17 @@ def test_an_interrupted_experiment_resumes_to_the_same_tables(tmp_path):
     )
     for stop, kept in ((6, 6), (11, 11), (17, 16)):
         with pytest.raises(KeyboardInterrupt) as raised:
-            simulate(plan, checkpoint=tmp_path / "saved", on_progress=interrupt_after(stop))
+            simulate(plan, checkpoint=tmp_path / "saved", on_step=interrupt_after(stop))
         assert raised.value.partial_result.summary["rounds_played"] == kept
     counts = []
-    resumed = simulate(plan, checkpoint=tmp_path / "saved", on_progress=lambda *n: counts.append(n))
+    resumed = simulate(plan, checkpoint=tmp_path / "saved", on_step=lambda *n: counts.append(n))
     assert counts[0] == ("searching for gains", 17, 20)
     assert as_text(resumed) == as_text(simulate(plan))
 
 
 def test_a_game_can_be_made_longer_but_not_shorter(saved):
     counts = []
-    simulate(experiment(rounds=6), checkpoint=saved, on_progress=lambda *n: counts.append(n[1]))
+    simulate(experiment(rounds=6), checkpoint=saved, on_step=lambda *n: counts.append(n[1]))
     assert counts == [5, 6]
     with pytest.raises(InputError, match="already at round 6, past the 4"):
         simulate(experiment(), checkpoint=saved)

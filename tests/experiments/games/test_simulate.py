@@ -50,7 +50,7 @@ def test_a_fault_in_the_last_variant_is_found_before_any_round():
     rounds = []
     plan = experiment(variants={"good": {}, "bad": {"firms": {"D": "markup"}}})
     with pytest.raises(InputError, match=r"in variant bad.*unknown firm 'D'"):
-        simulate(plan, on_progress=lambda *news: rounds.append(news))
+        simulate(plan, on_step=lambda *news: rounds.append(news))
     assert rounds == []
 
 

@@ -45,7 +45,7 @@ def test_on_two_dask_workers_of_which_one_is_killed(tmp_path, on_one_process):
 
     with loopback_cluster(n_workers=2, processes=True) as cluster:
         address = cluster.scheduler_address
-        result = sweep(file, scheduler=address, on_progress=take_the_inputs_away)
+        result = sweep(file, scheduler=address, on_count=take_the_inputs_away)
     assert not (tmp_path / "die").exists()
     assert_same(result, on_one_process)
 
@@ -89,7 +89,7 @@ def test_after_failed_runs_and_an_unreachable_scheduler(tmp_path, on_one_process
 
     (tmp_path / "fail").unlink()
     counts = []
-    result = sweep(file, checkpoint=runs, on_progress=lambda done, _: counts.append(done))
+    result = sweep(file, checkpoint=runs, on_count=lambda done, _: counts.append(done))
     assert counts == [4, 5, 6]
     assert_same(result, on_one_process)
 

@@ -21,7 +21,7 @@ def resumed(folder, experiment=None, **options):
     result = sweep(
         experiment or one_round(),
         checkpoint=folder,
-        on_progress=lambda done, _: counts.append(done),
+        on_count=lambda done, _: counts.append(done),
         **{"grid": GRID} | options,
     )
     return counts[0], result
@@ -106,7 +106,7 @@ def test_a_full_disk_is_a_clear_error_and_finished_runs_survive(tmp_path, monkey
             monkeypatch.setattr(os, "fsync", no_room)
 
     with pytest.raises(InputError, match=r"cannot write to .*No space left"):
-        sweep(one_round(), grid=GRID, checkpoint=tmp_path, on_progress=fill_the_disk)
+        sweep(one_round(), grid=GRID, checkpoint=tmp_path, on_count=fill_the_disk)
     monkeypatch.undo()
     assert [path.suffix for path in tmp_path.glob("run-*")] == [".json"]
     assert resumed(tmp_path)[0] == 1
@@ -119,7 +119,7 @@ def test_two_sweeps_cannot_share_a_folder(tmp_path):
         with ThreadPoolExecutor() as other:
             refusals.append(str(other.submit(resumed, tmp_path, restart=True).exception()))
 
-    sweep(one_round(), checkpoint=tmp_path, on_progress=start_another)
+    sweep(one_round(), checkpoint=tmp_path, on_count=start_another)
     assert len(refusals) == 2
     assert all("another gridgame command is writing" in refusal for refusal in refusals)
 

@@ -72,3 +72,11 @@ def test_a_hull_that_stops_short_says_so_and_bounds_what_is_left(monkeypatch):
 def test_bad_rules_name_the_cause(fields, message):
     with pytest.raises(InputError, match=message):
         Rules(**fields)
+
+
+def test_vcg_with_a_single_firm():
+    alone = market(10, unit("A", 50, 5))
+    with pytest.raises(InfeasibleError, match="A is pivotal"):
+        play(alone, pricing="vcg")
+    scarce = alone.replace(scarcity=Scarcity(energy=90))
+    assert revenues(play(scarce, pricing="vcg")) == approx([900])

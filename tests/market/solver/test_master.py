@@ -1,0 +1,26 @@
+import pytest
+from pytest import approx
+
+from agents.model import MarketModel
+from experiments.bundled import load_case
+from market.solver import master, tree
+from tests.builders import play, scarf
+
+
+@pytest.fixture(autouse=True)
+def _no_tree_of_our_own(monkeypatch):
+    monkeypatch.setattr(tree, "_SMALL_NODES", 0)
+
+
+def test_highs_alone_reaches_the_known_optima():
+    assert play(scarf(61)).total_cost == approx(388)
+    assert play(load_case("illustrative")).total_cost == approx(4687.619, abs=1e-3)
+
+
+def test_ctrl_c_gets_out_of_highs(monkeypatch):
+    def press(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(master, "wait", press)
+    with pytest.raises(KeyboardInterrupt):
+        MarketModel(load_case("illustrative")).run_round()
