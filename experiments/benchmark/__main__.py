@@ -76,9 +76,16 @@ def _other_work(names: list[str], repeats: int) -> None:
         seconds = [_timed(*_GRIDGAME, "--help")[0] for _ in range(3 * repeats)]
         _row("`gridgame --help`", f"{_spread(seconds)} s")
     if "sweep" in names:
-        one, two = (_timed(*_GRIDGAME, "sweep", "wind-growth", "--jobs", n)[0] for n in "12")
-        ratio = f"{one:.3g} s against {two:.3g} s: {one / two:.2f} times faster"
-        _row("`sweep wind-growth`, one worker against two", ratio)
+        # In pairs, so that a slow spell of the machine hits both sides alike.
+        pairs = [
+            [_timed(*_GRIDGAME, "sweep", "wind-growth", "--jobs", jobs)[0] for jobs in "12"]
+            for _ in range(repeats)
+        ]
+        ratio = _spread([one / two for one, two in pairs])
+        alone = median(one for one, _ in pairs)
+        _row(
+            "`sweep wind-growth` on two workers", f"{ratio} times faster than {alone:.3g} s on one"
+        )
     if "long-game" in names:
         short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
         _row(
