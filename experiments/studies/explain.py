@@ -1,6 +1,7 @@
 """Why each price is what it is, and the range of valid prices."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -60,7 +61,10 @@ def explain(
     dearest = max(loaded.buses, key=lambda name: prices.energy[name][period - 1])
     bus = dearest if bus is None else str(bus)
     found = explain_prices(model.operator.cleared, prices, period, bus)
-    options: dict[str, Any] = {"period": period, "bus": bus, "pricing": None}
+    # The command has no --pricing to repeat, but the settings should still name the rule.
+    run = record_study(
+        "explain", case, loaded, rules, seed=seed, period=period, bus=bus, pricing=None
+    )
     return Result(
         layout=LAYOUT,
         title=f"{title_of('explain', played)}, period {period}, bus {bus}",
@@ -72,7 +76,7 @@ def explain(
             "prices": {each.product: _summary(each, found) for each in found.ranges},
         },
         tables=_tables(found),
-        provenance=record_study("explain", case, loaded, rules, seed=seed, **options),
+        provenance=replace(run, settings={**run.settings, "pricing": rules.pricing}),
         warnings=outcome.warnings,
     )
 
@@ -112,6 +116,7 @@ def _view_name(breakdown: Breakdown) -> str:
 def _tables(found: Explanation) -> dict[str, pd.DataFrame]:
     ranges = [(r.product, r.price, r.low, r.high, PRICE_UNITS[r.product]) for r in found.ranges]
     limits = [(each.subject, each.limit, each.shadow_price) for each in found.limits]
+    limits.sort(key=lambda row: -row[2])
     setters = [(r.product, *pair) for r in found.ranges for pair in r.setters.items()]
     components = [
         (each.product, each.view, each.subject, each.price, *part)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from market.solver.program import Squares
 # Energy is met before reserve, and reserve before inertia.
 _PRIORITY = {"energy": 1e4, "reserve": 1e2, "inertia": 1e-2}
 _MOST_SECONDS = 60.0
-_MOST_PERIODS_NAMED = 24
+_MOST_RUNS_NAMED = 24
 
 
 def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
@@ -78,8 +79,14 @@ def describe_shortage(
 
 
 def _by_period(amount: Array, unit: str) -> str:
-    periods = np.flatnonzero(amount > 1e-7)
-    named = [f"{amount[t]:.6g} {unit} in period {t + 1}" for t in periods[:_MOST_PERIODS_NAMED]]
-    if more := len(periods) - len(named):
-        named.append(f"up to {amount.max():.6g} {unit} in {more} more periods")
+    """Neighbouring periods with the same amount are named together."""
+    spelt = [f"{value:.6g}" if value > 1e-7 else None for value in amount]
+    named = []
+    for size, run in groupby(range(1, len(amount) + 1), key=lambda period: spelt[period - 1]):
+        first, *rest = run
+        if size:
+            when = f"periods {first}-{rest[-1]}" if rest else f"period {first}"
+            named.append(f"{size} {unit} in {when}")
+    if len(named) > _MOST_RUNS_NAMED:
+        named[_MOST_RUNS_NAMED:] = [f"more after that, and at most {amount.max():.6g} {unit}"]
     return ", ".join(named)

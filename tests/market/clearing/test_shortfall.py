@@ -9,6 +9,7 @@ from tests.builders import battery, farm, grid_of_50_hz, market, play, triangle,
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
+        (market([130, 130, 9, 101], unit("A", 100)), "30 MW in periods 1-2, 1 MW in period 4"),
         (market([50, 130], unit("A", 100)), "energy is short by 30 MW in period 2"),
         (
             market([5, 50], unit("A", 100, p_min_mw=20, must_run=True)),
