@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 
 from experiments.bundled import load_case
 from market.pricing.restricted import valid_duals
@@ -76,20 +77,17 @@ def test_design_1_gains_of_g1_and_g2_depend_on_which_valid_reserve_price_is_post
     # In hour 1, G1 makes 3.56 MW and holds the whole share: c1·M + 2·c2·(M·P + S² + M²).
     assert prices.reserve[0] == approx(5 * 0.5 + 2 * 0.001 * (0.5 * 3.56 + 1.25))
 
-    # G1 holds the whole share until hour 9, and G2 later. Each one's gain falls linearly as the
-    # price in its hours rises, so the reference's 61.4 and 1076.5 are met by other valid prices.
-    at_low = gains(model.test_equilibrium())
-    at_high = gains(model.test_equilibrium(replace(prices, reserve=high)))
-    mix = {
-        name: (at_low[name] - reference) / (at_low[name] - at_high[name])
-        for name, reference in (("G1", 61.4), ("G2", 1076.5))
-    }
-    assert all(0 < share < 1 for share in mix.values())
-    reserve = low + np.where(np.arange(24) < 9, mix["G1"], mix["G2"]) * (high - low)
-    between = model.test_equilibrium(replace(prices, reserve=reserve))
+    # G1 holds the whole share until hour 9, and G2 later. Each one's gain falls as the price in
+    # its hours rises, so the reference's 61.4 and 1076.5 belong to other prices in these ranges.
+    def answers(early, late):
+        reserve = low + np.where(np.arange(24) < 9, early, late) * (high - low)
+        return model.test_equilibrium(replace(prices, reserve=reserve))
+
+    late = brentq(lambda mix: gains(answers(0, mix))["G2"] - 1076.5, 0, 1, xtol=1e-3)
+    early = brentq(lambda mix: gains(answers(mix, late))["G1"] - 61.4, 0, 1, xtol=1e-4)
+    between = answers(early, late)
     assert between.holds("fixed")
-    assert gains(between)["G2"] == approx(1076.5, abs=0.05)
-    assert at_high["G1"] < 61.4 < at_low["G1"]
+    assert list(gains(between).values())[:4] == approx([61.4, 1076.5, 2052.1, 4092.2], abs=0.05)
 
 
 def test_ieee118_design_1():

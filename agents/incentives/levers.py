@@ -25,16 +25,10 @@ class Lever:
     name: str
     # In the order in which to try them.
     points: tuple[float, ...]
-    # The setting that tells the truth, where there is one.
-    truthful: float | None = 0.0
 
     @property
     def span(self) -> float:
         return max(self.points) - min(*self.points, 0.0)
-
-    @property
-    def withholds(self) -> bool:
-        return self.name.startswith("withhold")
 
 
 def levers_of(assets: Sequence[Asset], standing: Round) -> list[Lever]:
@@ -46,7 +40,7 @@ def levers_of(assets: Sequence[Asset], standing: Round) -> list[Lever]:
     own_costs = np.array([energy_prices(a, truthful_bid(a), 1) for a in assets])
     under = [price - _JUST * cap for price in _rival_prices(rivals, standing, own_costs.min(), cap)]
     prices = _interleaved(under, [cap * step for step in _EVEN], [0.0, -cap])
-    levers = [Lever("energy_price", prices, truthful=None)]
+    levers = [Lever("energy_price", prices)]
     if (dearest := float(own_costs.max())) > 0:
         most = cap / dearest - 1
         small = [markup for markup in (0.1, -0.1, 0.3, -0.5, 0.02, -1.0) if markup < most]

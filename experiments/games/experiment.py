@@ -134,16 +134,6 @@ class Experiment(Record):
         """Return the case with `changes` made to it."""
         return self.changes.apply(load_case(self.case))
 
-    def to_json(self) -> str:
-        """Return the experiment with its case and strategy files, as `from_json` reads it."""
-        return json.dumps({"format": FORMAT} | self.loaded().to_dict())
-
-    @classmethod
-    def from_json(cls, text: str) -> Self:
-        table = without_format(json.loads(text))
-        with explained():
-            return cls(**table | {"case": Case.model_validate(table["case"])})
-
     def to_toml(self) -> str:
         """Return the text of an experiment file."""
         if isinstance(self.case, Case) or self.sources:

@@ -65,7 +65,6 @@ class Game:
         with located(f"in variant {self.variant}" if whole.variants else ""):
             self._lineup = Lineup.of(self.experiment)
         self.last_round: Round | None = None
-        self.last_baseline: Round | None = None
         self._on_progress = on_progress
         self._model: BiddingModel | None = None
         self._state = GameState()
@@ -146,7 +145,7 @@ class Game:
             carried=left_by(play.round, variation),
             baseline_carried=left_by(baseline, variation),
         )
-        self.last_round, self.last_baseline = play.round, baseline
+        self.last_round = play.round
         return play.round
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -164,7 +163,7 @@ class Game:
 
     def close(self) -> None:
         """Free the model and its cache. Another round would make a new one."""
-        self._model = self.last_round = self.last_baseline = None
+        self._model = self.last_round = None
 
     def share_model(self, other: "Game") -> None:
         """Use the model of another replication, whose cleared bid profiles then cost nothing."""

@@ -71,8 +71,3 @@ def read_series_table(
         for name, position in positions.items()
     }
     return SeriesTable(table, periods, positions, values)
-
-
-def read_series(table: Table) -> dict[str, tuple[float, ...]]:
-    """Return each column's values, in the order of the periods."""
-    return read_series_table(table).values

@@ -164,15 +164,17 @@ def test_a_results_folder_does_not_hide_the_bundled_experiment(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize("path", ["mine.py:Greedy", "mine:Greedy"])
-def test_json_carries_the_case_and_strategy_file_to_where_there_is_no_disk(tmp_path, path):
+def test_a_loaded_experiment_carries_the_case_and_strategy_file_to_where_there_is_no_disk(
+    tmp_path, path
+):
     folder = tmp_path / "study"
     write_case(merit_order(), folder / "case")
     (folder / "mine.py").write_text(PLUG_IN)
     text = f'format = 1\ncase = "case"\nfirms.B = {{ strategy = "{path}", extra = 4 }}'
     read = load_experiment(saved(folder, text))
-    sent, fingerprint = read.to_json(), read.fingerprint()
+    sent, fingerprint = pickle.dumps(read.loaded()), read.fingerprint()
     folder.rename(tmp_path / "moved")
-    game = Game(Experiment.from_json(sent))
+    game = Game(pickle.loads(sent))
     game.play_round()
     assert column(game, "B") == pytest.approx([200])
     assert load_experiment(tmp_path / "moved" / "game.toml").fingerprint() == fingerprint
@@ -194,10 +196,11 @@ def test_a_fault_in_a_strategy_file_is_located(tmp_path, code, complaint):
         Game(saved(tmp_path, TOP + 'firms.G1 = "mine.py:Greed"'))
 
 
-def test_json_and_pickle_lose_nothing():
+def test_sending_to_a_worker_loses_nothing():
     plan = experiment(every_kind(), firms={"A": {"strategy": "markup", "periods": [2]}})
-    assert Experiment.from_json(plan.to_json()) == plan == pickle.loads(pickle.dumps(plan))
-    assert Experiment.from_json(plan.to_json()).fingerprint() == plan.fingerprint()
+    sent = pickle.loads(pickle.dumps(plan.loaded()))
+    assert sent == plan
+    assert sent.fingerprint() == plan.fingerprint()
     with pytest.raises(ValidationError, match="frozen"):
         plan.seed = 2
 
