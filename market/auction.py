@@ -19,7 +19,7 @@ from market.settlement import settle
 def clear_bids(
     case: Case, rules: Rules, bids: Bids, seed: int = 0, on_progress: OnProgress | None = None
 ) -> Cleared:
-    return clear(MarketProblem(case.without_costs(), rules, bids), seed, on_progress)
+    return clear(MarketProblem(case, rules, bids), seed, on_progress)
 
 
 def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = None) -> Outcome:

@@ -10,8 +10,7 @@ from market.clearing.commit import Cleared
 from market.explanation.conditions import MARGINAL_COST
 from market.explanation.records import BindingLimit, Breakdown
 from market.prices import Prices
-from market.pricing.restricted import valid_duals
-from market.pricing.selection import select_prices
+from market.pricing.restricted import posted_duals
 from market.series import by_period
 
 
@@ -19,8 +18,7 @@ def nodal_theorem(
     cleared: Cleared, prices: Prices, t: int, bus: str
 ) -> tuple[Breakdown, list[BindingLimit]]:
     """The price at the island's reference bus, plus a part for each full line; and those lines."""
-    problem, face = cleared.problem, valid_duals(cleared)
-    select_prices(problem, face)
+    problem, face = cleared.problem, posted_duals(cleared)
     network, duals = problem.network, face.duals / problem.conditions.period_hours
     at = network.bus_index[bus]
     reference = network.buses[int(np.argmax(network.island_of == network.island_of[at]))]

@@ -20,6 +20,13 @@ def valid_duals(cleared: Cleared) -> DualFace:
     return DualFace(at_the_margin(cleared))
 
 
+def posted_duals(cleared: Cleared) -> DualFace:
+    """The valid duals, narrowed to those behind the posted prices."""
+    face = valid_duals(cleared)
+    select_prices(cleared.problem, face)
+    return face
+
+
 def at_the_margin(cleared: Cleared) -> Program:
     """The fixed-commitment program with each cost replaced by its slope at the schedule."""
     fixed = cleared.fixed
@@ -28,8 +35,7 @@ def at_the_margin(cleared: Cleared) -> Program:
 
 def at_posted_prices(cleared: Cleared) -> Program:
     """That program with the system's rows priced out, so that each asset stands alone."""
-    program, face = at_the_margin(cleared), valid_duals(cleared)
-    select_prices(cleared.problem, face)
+    program, face = at_the_margin(cleared), posted_duals(cleared)
     shared = program.row_tags != UNTAGGED
     cost = program.cost - program.matrix[np.flatnonzero(shared)].T @ face.duals
     # Shortage has no owner, and no limit that would keep it finite against a rounding.

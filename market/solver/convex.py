@@ -105,8 +105,7 @@ def _standard_form(program: Program) -> Quadratic:
 
 
 def _span(squares: Squares) -> Array:
-    span = np.maximum(np.abs(squares.low), np.abs(squares.high))
-    return np.where(span > 0, span, 1.0)
+    return np.where(squares.span > 0, squares.span, 1.0)
 
 
 def _run(quadratic: Quadratic, conic: Squares) -> Any:

@@ -33,6 +33,11 @@ class Squares:
     def __len__(self) -> int:
         return len(self.weights)
 
+    @property
+    def span(self) -> Array:
+        """The largest size of y while on."""
+        return np.maximum(np.abs(self.low), np.abs(self.high))
+
     def take(self, which: Indices) -> "Squares":
         return Squares(
             self.bases[which],
@@ -97,7 +102,7 @@ class Program:
         """A power of two that brings costs to the size for which solver tolerances are meant."""
         squares = self.squares
         # A square's slope at the end of its range, over a step of about one unit.
-        slopes = squares.weights * np.maximum(np.abs(squares.low), np.abs(squares.high)) ** 2 / 16
+        slopes = squares.weights * squares.span**2 / 16
         sizes = np.abs(self.cost * self.units)[(self.cost != 0) & (self.lower < self.upper)]
         typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
         if typical == 0:
