@@ -2,6 +2,7 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -45,7 +46,8 @@ def reserved(out: Path | None, layout: "Layout") -> Iterator[None]:
 def deliver(result: "Result", *, out: Path | None, as_json: bool, plot_format: str) -> None:
     """Show the result, save it, and exit with status 1 if what it tested does not hold."""
     for warning in result.warnings:
-        warn(warning)
+        # `main` shows each text once, and some were shown while the command ran.
+        warnings.showwarning(warning, UserWarning, "", 0)
     try:
         _show(result, as_json)
     finally:

@@ -11,6 +11,7 @@ from agents.records import Round
 from experiments.bundled import load_case
 from experiments.results.provenance import Provenance
 from experiments.results.result import Layout, Result
+from experiments.results.warned import keeps_warnings
 from experiments.studies import clear_tables as tables_of
 from experiments.studies.clear_words import clearing_verdict, title_of
 from experiments.studies.provenance import CaseSource, record_study
@@ -55,6 +56,7 @@ class Clearing(Result):
         return self.round.outcome.schedule.gap
 
 
+@keeps_warnings
 def clear(
     case: CaseSource,
     *,

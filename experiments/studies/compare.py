@@ -8,6 +8,7 @@ import pandas as pd
 
 from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
+from experiments.results.warned import keeps_warnings
 from experiments.studies.clear_tables import stacked
 from experiments.studies.compare_design import DesignFindings, study_design
 from experiments.studies.compare_words import comparison_verdict
@@ -48,6 +49,7 @@ _RULE_FIGURES = [
 Choice = TypeVar("Choice", int, str)
 
 
+@keeps_warnings
 def compare(
     case: CaseSource,
     *,

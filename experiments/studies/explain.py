@@ -9,6 +9,7 @@ import pandas as pd
 from agents.model import MarketModel
 from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
+from experiments.results.warned import keeps_warnings
 from experiments.results.wording import PRICE_UNITS, listed
 from experiments.studies.clear_words import title_of
 from experiments.studies.provenance import CaseSource, record_study
@@ -31,6 +32,7 @@ LAYOUT = Layout(
 _UNIT_OF_DEMAND = {"energy": "MW", "reserve": "part of the share", "inertia": "MW·s"}
 
 
+@keeps_warnings
 def explain(
     case: CaseSource,
     *,

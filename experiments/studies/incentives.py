@@ -19,6 +19,7 @@ from agents.model import MarketModel
 from agents.records import Round
 from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
+from experiments.results.warned import keeps_warnings
 from experiments.studies.clear_words import title_of
 from experiments.studies.incentives_words import incentives_verdict, lie_in_words
 from experiments.studies.provenance import CaseSource, record_study
@@ -51,6 +52,7 @@ class Incentives(Result):
         return sum(search.gain for search in self.firms.values())
 
 
+@keeps_warnings
 def incentives(
     case: CaseSource,
     *,

@@ -10,6 +10,7 @@ from agents.model import MarketModel
 from agents.records import TESTS, Equilibrium
 from experiments.bundled import load_case
 from experiments.results.result import Layout
+from experiments.results.warned import keeps_warnings
 from experiments.studies.clear import LAYOUT as CLEAR_LAYOUT
 from experiments.studies.clear import Clearing, describe_round
 from experiments.studies.clear_tables import period_table, sales_columns, stacked
@@ -52,6 +53,7 @@ class Verification(Clearing):
         return self.equilibrium.gap.total
 
 
+@keeps_warnings
 def verify(
     case: CaseSource,
     *,

@@ -11,6 +11,7 @@ import numpy as np
 from agents.model import MarketModel
 from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
+from experiments.results.warned import keeps_warnings
 from experiments.results.wording import period_ranges
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.studies.stress.counting import CONFIDENCE, count_violations
@@ -37,6 +38,7 @@ LAYOUT = Layout(
 )
 
 
+@keeps_warnings
 def stress(
     case: CaseSource,
     *,
