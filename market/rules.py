@@ -39,6 +39,7 @@ class Rules(Record):
     offer_cap: float | None = Field(default=None, gt=0)
     gap: float = Field(default=1e-4, ge=0, lt=1)
     time_limit: float | None = Field(default=None, gt=0)
+    back_reserve: bool = False
 
     def __init__(self, **fields: Any) -> None:
         try:

@@ -38,6 +38,11 @@ class AssetRecord(CaseRecord):
             return data | {"owner": data["name"]}
         return data
 
+    @property
+    def is_buyer(self) -> bool:
+        """Whether the asset only consumes, so that its cost is a consumer's benefit, negated."""
+        return False
+
     def without_costs(self) -> Self:
         """Return what the operator may know of this asset."""
         fields = type(self).model_fields
@@ -91,6 +96,10 @@ class Generator(AssetRecord):
     @property
     def rating_mw(self) -> float:
         return max(self.p_max_mw, 0.0)
+
+    @property
+    def is_buyer(self) -> bool:
+        return self.p_min_mw < 0 and self.p_max_mw <= 0
 
     @property
     def output_before_mw(self) -> float:
