@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import mesa
 import numpy as np
 
 from agents.firm import FirmAgent, Move
@@ -12,7 +13,7 @@ from agents.records import Round
 from agents.strategies.base import Strategy, WholeMarket
 from market.bids.records import Bids
 from market.case.system import Case
-from market.errors import InfeasibleError, SolverError
+from market.errors import GridgameError, InfeasibleError, SolverError
 from market.physics.conditions import Conditions
 from market.progress import OnProgress
 from market.rules import Rules
@@ -48,13 +49,21 @@ class BiddingModel(MarketModel):
     """A market with an agent for each firm. `step` plays `stage`, and leaves the end in `play`."""
 
     stage: Stage
-    play: Play
+    play: Play | None = None
 
     def __init__(
         self, case: Case, rules: Rules, *, seed: int, on_progress: OnProgress | None = None
     ) -> None:
         super().__init__(case, rules, seed=seed, on_progress=on_progress)
         self.firms = {name: FirmAgent(self, name) for name in case.firms}
+
+    def play_stage(self, stage: Stage) -> Play:
+        """Take one step, and return the end of that round and never of an earlier one."""
+        self.stage, self.play = stage, None
+        self.step()
+        if self.play is None:
+            raise GridgameError(f"Mesa {mesa.__version__} did not play round {stage.number}")
+        return self.play
 
     def step(self) -> None:
         stage = self.stage

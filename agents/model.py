@@ -48,6 +48,20 @@ class MarketModel(mesa.Model):
     def step(self) -> None:
         self.run_round()
 
+    def _advance_time(self, until: float) -> None:
+        """From 3.5, Mesa queues a step only once the last has returned, so a failure ends them all.
+
+        `step`, `run_for` and `run_until` all come through here, and Mesa has no public remedy.
+        """
+        try:
+            super()._advance_time(until)
+        except BaseException:
+            steps = self._default_schedule
+            steps.stop()
+            steps.schedule = replace(steps.schedule, start=self.time // 1 + 1)
+            steps.start()
+            raise
+
     def run_round(
         self, bids: Bids | None = None, *, case: Case | None = None, seed: int | None = None
     ) -> Round:

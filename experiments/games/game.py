@@ -67,6 +67,8 @@ class Game:
         self.last_round: Round | None = None
         self._on_progress = on_progress
         self._model: BiddingModel | None = None
+        # Whether the model's last round is another than the game's, as after a round that failed.
+        self._model_is_astray = False
         self._state = GameState()
         self._rows: list[RoundRows] = []
 
@@ -87,10 +89,12 @@ class Game:
     @property
     def model(self) -> BiddingModel:
         """The Mesa model. Its `test_equilibrium` answers the last round."""
-        if self._model is None:
-            rules, seed = self.experiment.rules, self.experiment.seed
-            self._model = BiddingModel(self.case, rules, seed=seed, on_progress=self._on_progress)
-        return self._model
+        model = self._any_model()
+        if self._model_is_astray and self.rounds_played:
+            case, bids, seed = self.last_position()
+            model.run_round(bids, case=case, seed=seed)
+            self._model_is_astray = False
+        return model
 
     def set_strategy(self, firm: str, strategy: str | Strategy | Mapping[str, Any]) -> None:
         """From the next round, let a firm play another strategy, with an empty memory."""
@@ -115,15 +119,16 @@ class Game:
         def realise(played: Round) -> dict[str, float] | None:
             return draws.realised_profits(played) if variation.forecast_errors else None
 
+        model, self._model_is_astray = self._any_model(), True
         try:
             truthful_case = starting_from(drawn, state.baseline_carried)
-            baseline = self.model.run_round(case=truthful_case, seed=lottery_seed)
+            baseline = model.run_round(case=truthful_case, seed=lottery_seed)
         except (InfeasibleError, SolverError) as error:
             raise type(error)(f"round {number}, with every firm truthful: {error}") from error
         case, strategies = starting_from(drawn, state.carried), self.strategies
         fresh = self._lineup.starting_in(number)
         standing = state.bids or {asset.name: truthful_bid(asset) for asset in case.assets}
-        self.model.stage = Stage(
+        stage = Stage(
             number=number,
             case=case,
             lottery_seed=lottery_seed,
@@ -133,8 +138,7 @@ class Game:
             streams={firm: draws.firm_stream(firm) for firm in strategies},
             realise=realise,
         )
-        self.model.step()
-        play = self.model.play
+        play = model.play_stage(stage)
         self._rows[state.rounds :] = [record_round(play, baseline, strategies, realise(baseline))]
         # The round counts from this one assignment on, wherever an interruption may come.
         self._state = GameState(
@@ -145,7 +149,7 @@ class Game:
             carried=left_by(play.round, variation),
             baseline_carried=left_by(baseline, variation),
         )
-        self.last_round = play.round
+        self.last_round, self._model_is_astray = play.round, False
         return play.round
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -164,10 +168,11 @@ class Game:
     def close(self) -> None:
         """Free the model and its cache. Another round would make a new one."""
         self._model = self.last_round = None
+        self._model_is_astray = True
 
     def share_model(self, other: "Game") -> None:
         """Use the model of another replication, whose cleared bid profiles then cost nothing."""
-        self._model = other.model
+        self._model = other._any_model()
 
     def ledger(self, *, after_round: int = 0) -> Ledger:
         rows = self._rows[after_round : self.rounds_played]
@@ -178,13 +183,19 @@ class Game:
         return self._state
 
     def restore(self, state: GameState, rows: list[RoundRows]) -> None:
-        self._state, self._rows = state, rows
+        self._state, self._rows, self._model_is_astray = state, rows, True
 
     def last_position(self) -> tuple[Case, Bids, int]:
         """The last round's case, bids and lottery seed, which outlive a checkpoint."""
         draws = self._draws(self.rounds_played)
         drawn = draws.vary(self.case, self.experiment.variation)
         return starting_from(drawn, self._state.began_with), self._state.bids, draws.lottery_seed()
+
+    def _any_model(self) -> BiddingModel:
+        if self._model is None:
+            rules, seed = self.experiment.rules, self.experiment.seed
+            self._model = BiddingModel(self.case, rules, seed=seed, on_progress=self._on_progress)
+        return self._model
 
     def _draws(self, number: int) -> Draws:
         return Draws(self.experiment.seed, self.replication, number)
