@@ -13,6 +13,7 @@ import typer
 
 from experiments.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
 from experiments.cli.registry import COMMANDS
+from experiments.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
 from market.errors import GridgameError, InputError
 
 
@@ -30,18 +31,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status = _run(words)
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except GridgameError as error:
-        tell(f"error: {error}")
-        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
     except Exception as error:
-        # Python's own status for a crash is 1, which would read as a verdict.
-        if os.environ.get("GRIDGAME_DEBUG"):
+        if not isinstance(error, GridgameError) and os.environ.get("GRIDGAME_DEBUG"):
             raise
-        tell(f"error: gridgame failed with {error!r}. Set GRIDGAME_DEBUG=1 to see where")
-        return NO_ANSWER
+        return _failed(error)
     if status == INTERRUPTED:
         tell("interrupted")
     return status
+
+
+def _failed(error: Exception) -> int:
+    """Python's own status for a crash is 1, which would read as a verdict."""
+    if ran_out_of_memory(error):
+        tell(f"error: {OUT_OF_MEMORY}")
+        return NO_ANSWER
+    if isinstance(error, GridgameError):
+        tell(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
+    tell(f"error: gridgame failed with {error!r}. Set GRIDGAME_DEBUG=1 to see where")
+    return NO_ANSWER
 
 
 def build_app(names: Sequence[str]) -> typer.Typer:
@@ -94,5 +102,5 @@ def _gridgame(
     Start with: gridgame verify illustrative
 
     Exit status: 0 done; 1 the tested property does not hold; 2 bad input or usage;
-    3 no feasible schedule, or the solver failed.
+    3 no feasible schedule, the solver failed, or memory ran out.
     """

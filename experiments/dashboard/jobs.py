@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable
 
 from experiments.cli.progress import ProgressLine
+from experiments.workers.out_of_memory import in_words, ran_out_of_memory
 from market.errors import GridgameError
 from market.progress import SolveProgress
 
@@ -69,8 +70,8 @@ def report_progress(news: SolveProgress) -> None:
 
 
 def message_of(error: Exception) -> str:
-    if isinstance(error, GridgameError):
-        return str(error)
+    if isinstance(error, GridgameError) or ran_out_of_memory(error):
+        return in_words(error)
     if os.environ.get("GRIDGAME_DEBUG"):
         traceback.print_exception(error)
     return f"gridgame failed with {error!r}. Start it with GRIDGAME_DEBUG=1 to see where"

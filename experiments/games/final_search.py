@@ -10,6 +10,7 @@ from agents.strategies.informed import rules_for_search
 from experiments.games.game import Game
 from experiments.games.rows import bid_as_json
 from experiments.games.tables import Gain
+from experiments.workers.out_of_memory import in_words
 from market.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.
@@ -53,7 +54,7 @@ def remaining_gains(game: Game, on_trial: Callable[[], None]) -> Iterator[Gain]:
                 on_trial=on_trial,
             )
         except GridgameError as error:
-            yield Gain(*who, None, 0, None, "", str(error))
+            yield Gain(*who, None, 0, None, "", in_words(error))
             continue
         baseline = found.baseline
         best = {a.name: json.loads(bid_as_json(a, found.bid[a.name])) for a in case.firms[firm]}

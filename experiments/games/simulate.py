@@ -15,6 +15,7 @@ from experiments.games.result import game_result, provenance_of
 from experiments.games.tables import Gain
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
+from experiments.workers.out_of_memory import in_words
 from market.errors import GridgameError
 from market.progress import OnProgress
 
@@ -78,7 +79,7 @@ def simulate(
                 gains += remaining_gains(game, progress.ticker(label))
         except BaseException as error:
             if any(game.rounds_played for game in games):
-                reason = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error)
+                reason = "interrupted" if isinstance(error, KeyboardInterrupt) else in_words(error)
                 error.partial_result = result(reason)  # type: ignore[attr-defined]
             raise
     return result()

@@ -7,6 +7,7 @@ from experiments.sweeps.play import play_run
 from experiments.sweeps.record import RunRecord
 from experiments.sweeps.store import RunStore
 from experiments.workers.base import Workers
+from experiments.workers.out_of_memory import in_words, ran_out_of_memory
 from market.errors import GridgameError
 
 
@@ -39,4 +40,6 @@ def run_all(
 
 
 def _cause(error: Exception) -> str:
-    return str(error) if isinstance(error, GridgameError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, GridgameError) or ran_out_of_memory(error):
+        return in_words(error)
+    return f"{type(error).__name__}: {error}"

@@ -15,13 +15,19 @@ Answer = TypeVar("Answer")
 class WorkerDiedError(GridgameError):
     """Every worker that was given one task died, as when it runs out of memory."""
 
-    def __init__(self, attempts: int) -> None:
-        super().__init__(attempts)
+    def __init__(self, attempts: int, was_killed: bool = False) -> None:
+        super().__init__(attempts, was_killed)
 
     def __str__(self) -> str:
+        attempts, was_killed = self.args
+        advice = (
+            "The system killed it, most likely because it ran out of memory:"
+            if was_killed
+            else "If it ran out of memory,"
+        )
         return (
-            f"the worker process died on each of {self.args[0]} attempts. "
-            "If it ran out of memory, use fewer workers on each machine"
+            f"the worker process died on each of {attempts} attempts. "
+            f"{advice} use fewer workers on each machine"
         )
 
 

@@ -29,7 +29,7 @@ _one_task_at_a_time = threading.Lock()
 
 
 class ClusterWorkers(Workers):
-    """Dask itself gives a dead worker's task to another."""
+    """Dask itself gives a dead worker's tasks to another, a few times."""
 
     in_process = False
     shares_disk = False
@@ -43,9 +43,23 @@ class ClusterWorkers(Workers):
     def as_finished(
         self, function: Callable[[Task], Answer], tasks: Iterable[Task]
     ) -> Iterator[tuple[int, Answer | Exception]]:
-        waiting, batch = enumerate(tasks), uuid4().hex
+        suspects = []
+        for index, task, outcome in self._together(function, enumerate(tasks)):
+            if isinstance(outcome, WorkerDiedError):
+                suspects.append((index, task))
+            else:
+                yield index, outcome
+        # Dask blames a death on every task that was assigned to the worker, begun or not.
+        for suspect in suspects:
+            for index, _, outcome in self._together(function, iter([suspect])):
+                yield index, outcome
+
+    def _together(
+        self, function: Callable[[Task], Answer], waiting: Iterator[tuple[int, Task]]
+    ) -> Iterator[tuple[int, Task, Answer | Exception]]:
+        batch = uuid4().hex
         finished: SimpleQueue[Any] = SimpleQueue()
-        running: dict[Any, int] = {}
+        running: dict[Any, tuple[int, Task]] = {}
         try:
             while True:
                 room = _TASKS_AHEAD_PER_WORKER * self._wait_for_workers() - len(running)
@@ -56,13 +70,13 @@ class ClusterWorkers(Workers):
                         key=f"gridgame-{batch}-{index}",
                         priority=-index,
                     )
-                    running[future] = index
+                    running[future] = index, task
                     future.add_done_callback(finished.put)
                 if not running:
                     return
                 with suppress(Empty):
                     future = finished.get(timeout=_POLL_SECONDS)
-                    yield running.pop(future), self._outcome(future)
+                    yield *running.pop(future), self._outcome(future)
         finally:
             for future in running:
                 future.release()

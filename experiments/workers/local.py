@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -12,6 +13,7 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 
 from loky import ProcessPoolExecutor, cpu_count
+from loky.backend.process import LokyProcess
 from loky.process_executor import TerminatedWorkerError
 
 from experiments.workers.base import Answer, Task, WorkerDiedError, Workers
@@ -29,6 +31,9 @@ class LocalWorkers(Workers):
     in_process = False
 
     def __init__(self, jobs: int) -> None:
+        # With neither psutil nor pgrep, loky prints a traceback and calls a `kill` that it lacks.
+        LokyProcess.kill = LokyProcess.terminate
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
         self._jobs = jobs
         self._idle: list[ProcessPoolExecutor] = []
         # Nothing is ever sent. The pipe closes when this process ends, however it ends.
@@ -71,7 +76,7 @@ class LocalWorkers(Workers):
                 self._stop(worker)
                 if isinstance(error, TerminatedWorkerError):
                     deaths[index] += 1
-                    error = WorkerDiedError(_ATTEMPTS)
+                    error = WorkerDiedError(_ATTEMPTS, "SIGKILL(-9)" in str(error))
                 is_retried = 0 < deaths[index] < _ATTEMPTS and isinstance(error, WorkerDiedError)
                 if is_retried:
                     waiting.appendleft((index, task))

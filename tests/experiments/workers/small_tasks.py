@@ -1,6 +1,7 @@
 """Tasks for workers, in a module that they can import quickly."""
 
 import os
+import signal
 import time
 import warnings
 from pathlib import Path
@@ -23,6 +24,8 @@ def perform(task):
         warnings.warn(argument, stacklevel=1)
     if action == "die":
         os._exit(9)
+    if action == "be killed":
+        os.kill(os.getpid(), signal.SIGKILL)
     if action == "die once" and not Path(argument).exists():
         Path(argument).touch()
         os._exit(9)

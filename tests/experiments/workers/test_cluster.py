@@ -5,6 +5,7 @@ from importlib import metadata
 import pytest
 
 from experiments.workers import cluster
+from experiments.workers.base import WorkerDiedError
 from experiments.workers.choice import open_workers
 from market.errors import InputError
 from tests.experiments.workers.processes import loopback_cluster
@@ -29,6 +30,19 @@ def test_every_task_comes_back_even_one_that_looks_like_a_dask_graph(address):
     outcomes = run_on(address, tasks)
     assert str(outcomes.pop(0)) == "row 3: no"
     assert outcomes == {1: (abs, -1)} | {n: n for n in range(2, 30)}
+
+
+def test_only_the_task_that_kills_its_worker_fails():
+    import dask
+
+    tasks = [("die", None), ("echo", 1), ("echo", 2), ("echo", 3)]
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        loopback_cluster(n_workers=1, processes=True) as mortal,
+    ):
+        outcomes = run_on(mortal.scheduler_address, tasks)
+    assert isinstance(outcomes.pop(0), WorkerDiedError)
+    assert outcomes == {1: 1, 2: 2, 3: 3}
 
 
 def pretend_to_have(monkeypatch, library, version):

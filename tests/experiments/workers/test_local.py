@@ -96,3 +96,18 @@ def test_a_script_needs_no_main_guard_and_ends_quietly(tmp_path):
 def test_bad_options_are_refused(options, complaint):
     with pytest.raises(InputError, match=complaint), open_workers(**options):
         pass
+
+
+def test_workers_end_quietly_without_psutil_or_pgrep(monkeypatch, tmp_path, recwarn):
+    monkeypatch.setattr("loky.backend.utils.psutil", None)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with open_workers(jobs=2) as workers:
+        [pid] = workers.in_order(perform, [("pid", None)])
+    assert has_ended(pid)
+    assert not [str(each.message) for each in recwarn if "Traceback" in str(each.message)]
+
+
+def test_a_worker_that_the_system_kills_is_put_down_to_memory():
+    with open_workers(jobs=2) as workers:
+        [(_, error)] = workers.as_finished(perform, [("be killed", None)])
+    assert "The system killed it, most likely because it ran out of memory" in str(error)
