@@ -1,12 +1,15 @@
 """`gridgame import`: make a case from another format."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments.cli import options
+from experiments.cli.output import warn
 from market.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,16 +53,17 @@ def matpower(
 
     if inertia is not None and inertia_file is not None:
         raise InputError("--inertia contradicts --inertia-file; drop one of the two")
-    case = import_matpower(
-        file,
-        load_profile=load_profile,
-        period_hours=period_hours,
-        free_commitment=free_commitment,
-        inertia_s=inertia_file or inertia,
-        min_inertia_s=min_inertia,
-        nominal_hz=nominal_hz,
-    )
-    _deliver(case, out, as_json, {})
+    with _heard() as warned:
+        case = import_matpower(
+            file,
+            load_profile=load_profile,
+            period_hours=period_hours,
+            free_commitment=free_commitment,
+            inertia_s=inertia_file or inertia,
+            min_inertia_s=min_inertia,
+            nominal_hz=nominal_hz,
+        )
+    _deliver(case, out, as_json, warned, {})
 
 
 @command.command("rts-gmlc")
@@ -73,12 +77,30 @@ def rts_gmlc(
     from market.importers.rts_gmlc import import_rts_gmlc
     from market.importers.rts_gmlc_files import RtsFolder
 
-    case = import_rts_gmlc(folder, day=day)
-    notice = RtsFolder(folder).notice()
-    _deliver(case, out, as_json, {"NOTICE.md": notice} if notice else {})
+    with _heard() as warned:
+        case = import_rts_gmlc(folder, day=day)
+        notice = RtsFolder(folder).notice()
+    _deliver(case, out, as_json, warned, {"NOTICE.md": notice} if notice else {})
 
 
-def _deliver(case: "Case", out: Path, as_json: bool, extra_files: Mapping[str, str]) -> None:
+@contextmanager
+def _heard() -> Iterator[list[str]]:
+    """Show each warning once, and keep it for the summary."""
+    warned: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in warned:
+            warned.append(str(message))
+            warn(str(message))
+
+    with warnings.catch_warnings(action="always", category=UserWarning):
+        warnings.showwarning = show
+        yield warned
+
+
+def _deliver(
+    case: "Case", out: Path, as_json: bool, warned: list[str], extra_files: Mapping[str, str]
+) -> None:
     import json
     import shlex
     import textwrap
@@ -92,7 +114,8 @@ def _deliver(case: "Case", out: Path, as_json: bool, extra_files: Mapping[str, s
         **{part: len(getattr(case, part)) for part in ("generators", "storage", "wind")},
     }
     if as_json:
-        print(json.dumps({"name": case.name, "folder": str(out), **counts, "notes": case.notes}))
+        summary = {"name": case.name, "folder": str(out), **counts}
+        print(json.dumps(summary | {"notes": case.notes, "warnings": warned}))
         return
     print(f"Wrote {case.name} to {out}")
     print(", ".join(f"{part}: {count}" for part, count in counts.items()))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from market.case.assets import CostCurve
+from market.importers.findings import listed
 
 # A point may lie this far above the convex hull, as a share of the curve's largest cost.
 _ROUNDING = 1e-4
@@ -34,7 +35,7 @@ def hull_notes(names: Sequence[str]) -> list[str]:
     """Say which units' curves were repaired, if any."""
     if not names:
         return []
-    shown = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    shown = listed(names)
     return [f"Cost curves made non-convex by rounding became their lower convex hulls: {shown}."]
 
 

@@ -1,5 +1,6 @@
 """Parse the plain assignments of a MATPOWER case file. Nothing in it is ever run."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,18 +11,20 @@ from market.case.limits import MAX_CELLS
 from market.errors import InputError
 from market.files.decoding import read_text
 from market.files.tables import too_many_cells
+from market.importers.findings import Findings
 
 _TOKEN = re.compile(
     r"""
       (?P<skip>[^\S\n]+ | [%\#][^\n]* | \.\.\.[^\n]*\n?)
     | (?P<text>(?<![\w\])}.'])'(?:[^'\n]|'')*+' | "(?:[^"\n]|"")*+")
+    | (?P<transpose>(?<=[\]}'])\.?')
     | (?P<word>(?:[^\s%\#'",;=\[\]{}.]|\.(?!\.\.))++)
     | (?P<mark>[\s\S])
     """,
     re.VERBOSE,
 )
 _NUMBER = re.compile(
-    r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?|[iI]nf|NaN|nan)", re.ASCII
+    r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?|[iI]nf|NaN|nan|NA)", re.ASCII
 )
 _FIELD = re.compile(r"(\w+)\.(\w+(?:\.\w+)*)")
 _ENDS_STATEMENT = (";", ",", "\n")
@@ -36,10 +39,10 @@ class _Token(NamedTuple):
 
 
 class MatrixRow(NamedTuple):
-    """One row of a field, and the line of the file on which it starts."""
+    """One row of a field, and the line of the file on which it starts. A bad cell is None."""
 
     line: int
-    values: list[float | str]
+    values: list[float | str | None]
 
 
 @dataclass(frozen=True)
@@ -54,22 +57,37 @@ class MatpowerFile:
         return rows[0].values[0] if len(rows) == 1 and len(rows[0].values) == 1 else None
 
 
-def parse_matpower(path: Path) -> MatpowerFile:
+def parse_matpower(path: Path, found: Findings) -> MatpowerFile:
     """Read a file made only of literal assignments, and refuse any other."""
     if path.suffix.lower() == ".mat":
         raise InputError(f"{path} is a binary MAT-file. {_REMEDY} (ending in .m)")
-    return MatpowerFile(path, _Parser(path, read_text(path)).fields())
+    # Latin-1 reads any bytes, and a code page matters only to the names of generators.
+    fields = _Parser(path, read_text(path, encoding="latin-1"), found).fields()
+    if not all(str(cell).isascii() for row in fields.get("gen_name", ()) for cell in row.values):
+        try:
+            text = read_text(path)
+        except InputError:
+            del fields["gen_name"]
+            found.warn(
+                "Left out: mpc.gen_name, whose encoding is unknown. To keep the names, save the "
+                "file as UTF-8."
+            )
+        else:
+            fields = _Parser(path, text, Findings()).fields()
+    return MatpowerFile(path, fields)
 
 
 class _Parser:
-    def __init__(self, path: Path, text: str) -> None:
+    def __init__(self, path: Path, text: str, found: Findings) -> None:
         self.path = path
+        self.found = found
         self.lines = text.split("\n")
         self.tokens = self._tokens()
+        self.last = _Token("mark", "\n", 1)
 
     def fields(self) -> dict[str, list[MatrixRow]]:
         fields: dict[str, list[MatrixRow]] = {}
-        struct = None
+        struct, plain = None, True
         for token in self.tokens:
             if token.text in (*_ENDS_STATEMENT, "end", "endfunction", "define_constants"):
                 continue
@@ -78,15 +96,28 @@ class _Parser:
             if token.text == "function" and struct is None and not fields:
                 struct = self._function_output(token)
                 continue
-            target = _FIELD.fullmatch(token.text)
-            if not target or target[1] != (struct or "mpc") or self._next().text != "=":
-                raise self._code_error(token)
-            if target[2] in fields:
-                raise self._code_error(token)
-            fields[target[2]] = self._value()
-            if (after := self._next()).text not in _ENDS_STATEMENT:
-                raise self._code_error(after)
+            try:
+                target = _FIELD.fullmatch(token.text)
+                if not target or target[1] != (struct or "mpc") or self._next().text != "=":
+                    raise self._code_error(token)
+                if target[2] in fields:
+                    raise self._code_error(token)
+                fields[target[2]] = self._value()
+            except InputError as error:
+                self.found.fault(error)
+                plain = False
+                self._skip_statement()
+        # The tables are not worth checking if code may change them.
+        if not plain:
+            self.found.raise_faults()
         return fields
+
+    def _skip_statement(self) -> None:
+        """Move to the end of the line, or of a table that starts on it."""
+        token, depth = self.last, 0
+        while token.kind != "end" and (token.text != "\n" or depth > 0):
+            depth += (token.text in _CLOSING) - (token.text in _CLOSING.values())
+            token = self._next()
 
     def _function_output(self, start: _Token) -> str:
         words = []
@@ -99,21 +130,41 @@ class _Parser:
         return names[0]
 
     def _value(self) -> list[MatrixRow]:
+        """Read what is assigned, up to the end of the statement."""
         opening = self._next()
-        if opening.text not in _CLOSING:
-            return [MatrixRow(opening.line, [self._literal(opening)])]
+        if opening.text in _CLOSING:
+            rows = self._table(opening)
+        else:
+            rows = [MatrixRow(opening.line, [self._literal(opening)])]
+        while (after := self._next()).kind == "transpose":
+            if len({len(row.values) for row in rows}) > 1:
+                raise self._error(after, "this table's rows differ in length; match them")
+            columns = zip(*(row.values for row in rows), strict=True)
+            rows = [MatrixRow(opening.line, list(column)) for column in columns]
+        if after.text not in _ENDS_STATEMENT:
+            raise self._code_error(after)
+        return rows
+
+    def _table(self, opening: _Token) -> list[MatrixRow]:
         rows: list[MatrixRow] = []
         in_row = False
         for token in self.tokens:
             if token.text == _CLOSING[opening.text]:
                 return rows
+            if token.text == "=":
+                break
             if token.text in (";", "\n"):
                 in_row = False
             elif token.text != ",":
                 if not in_row:
                     rows.append(MatrixRow(token.line, []))
                     in_row = True
-                rows[-1].values.append(self._literal(token))
+                try:
+                    rows[-1].values.append(self._literal(token))
+                except InputError as error:
+                    if None not in rows[-1].values:
+                        self.found.fault(error)
+                    rows[-1].values.append(None)
         raise self._error(opening, "this table is never closed; the file may have been cut short")
 
     def _literal(self, token: _Token) -> float | str:
@@ -122,10 +173,11 @@ class _Parser:
             return token.text[1:-1].replace(quote * 2, quote)
         if not _NUMBER.fullmatch(token.text):
             raise self._code_error(token)
-        return float(token.text.lower().replace("d", "e"))
+        return math.nan if token.text == "NA" else float(token.text.lower().replace("d", "e"))
 
     def _next(self) -> _Token:
-        return next(self.tokens, _Token("mark", "\n", len(self.lines)))
+        self.last = next(self.tokens, _Token("end", "\n", len(self.lines)))
+        return self.last
 
     def _tokens(self) -> Iterator[_Token]:
         line = 1
@@ -133,7 +185,8 @@ class _Parser:
             if count > 2 * MAX_CELLS:
                 raise too_many_cells(str(self.path))
             if match.lastgroup != "skip":
-                yield _Token(match.lastgroup or "", match[0], line)
+                self.last = _Token(match.lastgroup or "", match[0], line)
+                yield self.last
             line += match[0].endswith("\n")
 
     def _without_block_comments(self) -> str:

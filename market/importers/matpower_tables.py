@@ -1,12 +1,14 @@
 """MATPOWER's four tables, with their columns by name."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from market.case.validation import FieldError
 from market.errors import InputError
+from market.importers.findings import Findings
 from market.importers.matpower_file import MatpowerFile
 
 # The columns that a DC optimal power flow reads, counted from 0.
@@ -40,12 +42,19 @@ class MatpowerRow:
     values: list[float]
 
     def __getitem__(self, column: str) -> float:
-        position = _COLUMNS[self.table][column]
-        # Only the angle limits may be absent, and 0 means none.
-        value = self.values[position] if position < len(self.values) else 0.0
+        value = self.values[_COLUMNS[self.table][column]]
         if math.isnan(value):
             raise self.error("is NaN; give a number", column)
         return value
+
+    def get(self, column: str, default: float) -> float:
+        """Return a column that a table may be too narrow to hold."""
+        return self[column] if _COLUMNS[self.table][column] < len(self.values) else default
+
+    def finite(self, column: str) -> float:
+        if math.isinf(self[column]):
+            raise self.error(f"is {self[column]:g}; give a finite number", column)
+        return self[column]
 
     def whole(self, column: str) -> int:
         if not self[column].is_integer() or not 0 <= self[column] < 1e15:
@@ -65,23 +74,30 @@ class MatpowerRow:
             raise self.error(error.reason, columns.get(field, f"for {field}")) from None
 
 
-def numeric_rows(file: MatpowerFile, table: str) -> list[MatpowerRow]:
-    """Return a table that must be present, rectangular and wide enough."""
+def numeric_rows(file: MatpowerFile, table: str, found: Findings) -> list[MatpowerRow | None]:
+    """Return a table that must be present, rectangular and wide enough. A bad row is None."""
     if table not in file.fields:
-        raise InputError(f"{file.path} has no mpc.{table}, which an optimal power flow needs")
-    rows: list[MatpowerRow] = []
+        reason = f"has no mpc.{table}, which an optimal power flow needs"
+        found.fault(InputError(f"{file.path} {reason}"))
+        return []
+    widths = Counter(len(row.values) for row in file.fields[table])
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    rows: list[MatpowerRow | None] = []
     for number, (line, values) in enumerate(file.fields[table], start=1):
         numbers = [value for value in values if isinstance(value, float)]
-        row = MatpowerRow(
-            table, number, f"{file.path}, line {line} ({table} row {number})", numbers
-        )
+        place = f"{file.path}, line {line} ({table} row {number})"
+        row = MatpowerRow(table, number, place, numbers)
+        rows.append(None)
+        if None in values:
+            continue
         if len(numbers) != len(values):
-            raise row.error("holds text; give numbers only")
-        if len(numbers) < _LEAST_WIDTH[table]:
-            raise row.error(f"has {len(numbers)} columns; give at least {_LEAST_WIDTH[table]}")
+            found.fault(row.error("holds text; give numbers only"))
+        elif len(numbers) < (least := _LEAST_WIDTH[table]):
+            found.fault(row.error(f"has {len(numbers)} columns; give at least {least}"))
         # NCOST says how long each row of costs is.
-        if rows and table != "gencost" and len(numbers) != len(rows[0].values):
-            reason = f"has {len(numbers)} columns, but row 1 has {len(rows[0].values)}; match them"
-            raise row.error(reason)
-        rows.append(row)
+        elif table != "gencost" and len(numbers) != usual:
+            reason = f"has {len(numbers)} columns, but others have {usual}; match them"
+            found.fault(row.error(reason))
+        else:
+            rows[-1] = row
     return rows

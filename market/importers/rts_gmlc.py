@@ -1,28 +1,35 @@
 """Make a case from one day of RTS-GMLC, NREL's update of the IEEE Reliability Test System."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case, Frequency, Line, Load, Scarcity
+from market.case.system import Case, Frequency, Load, Scarcity
 from market.case.validation import FieldError
 from market.errors import InputError, unknown_name
 from market.files.tables import Row, Table
-from market.importers.cost_curves import hull_notes, without_rounding_dips
-from market.importers.forecast_errors import estimate_errors
+from market.importers.cost_curves import hull_notes
+from market.importers.findings import Findings, listed
 from market.importers.rts_gmlc_files import RtsFolder
+from market.importers.rts_gmlc_rows import (
+    blamed,
+    branch_line,
+    has_gap_in_curve,
+    renewable_farm,
+    storage_unit,
+    thermal_unit,
+    with_errors,
+)
+
+_Made = TypeVar("_Made")
 
 _THERMAL = ("CT", "CC", "STEAM", "NUCLEAR")
 _RENEWABLE = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "CSP")
 _UNIT_TYPES = (*_THERMAL, *_RENEWABLE, "STORAGE", "SYNC_COND")
-_ABSENT = ("", "NA", "N/A")
 _SCARCITY = Scarcity(energy=5000, reserve=1_000_000, inertia=100)
 
 _ASSUMPTIONS = (
@@ -60,19 +67,32 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
     """
     day = _as_date(day)
     files = RtsFolder(folder)
-    loads = _loads(files, day)
-    table = files.table("gen.csv", "GEN UID")
+    found = Findings()
+    loads, lines = [], []
+    with found.attempt():
+        loads = _loads(files, day, found)
+    with found.attempt():
+        branches = files.table("branch.csv", "UID")
+        lines = _each(branches.rows, lambda row: branch_line(branches, row), found)
     rows: dict[str, list[Row]] = {unit_type: [] for unit_type in _UNIT_TYPES}
-    for row in table.rows:
-        unit_type = table.text(row, "Unit Type").upper()
-        if unit_type not in rows:
-            raise table.error(unknown_name("unit type", unit_type, rows), row, "Unit Type")
-        rows[unit_type].append(row)
-    thermal = [_thermal(table, row) for kind in _THERMAL for row in rows[kind]]
-    farms = [_renewable(files, table, row, day) for kind in _RENEWABLE for row in rows[kind]]
+    with found.attempt():
+        table = files.table("gen.csv", "GEN UID")
+        _each(table.rows, lambda row: rows[_unit_type(table, row)].append(row), found)
+    thermal = _each(
+        (row for kind in _THERMAL for row in rows[kind]),
+        lambda row: thermal_unit(table, row),
+        found,
+    )
+    farms = _each(
+        (row for kind in _RENEWABLE for row in rows[kind]),
+        lambda row: renewable_farm(files, table, row, day),
+        found,
+    )
+    storage = _each(rows["STORAGE"], lambda row: storage_unit(files, table, row), found)
+    found.raise_faults()
     correlation = np.eye(len(farms))
     if count := len(rows["WIND"]):
-        farms[:count], correlation[:count, :count] = _with_errors(files, farms[:count])
+        farms[:count], correlation[:count, :count] = with_errors(files, farms[:count])
     largest_loss_mw = max((unit.p_max_mw for unit, _ in thermal), default=0.0)
     notes = [
         f"RTS-GMLC on {day}. The data are by DOE/NREL/ALLIANCE, whose terms ask for that credit in "
@@ -86,8 +106,14 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
         notes.append(f"Left out: synchronous condensers ({count}), which give no real power.")
     if files.has_table("dc_branch.csv"):
         notes.append("Left out: the DC line in dc_branch.csv.")
-    storage = [_storage(files, table, row) for row in rows["STORAGE"]]
-    lines = _lines(files.table("branch.csv", "UID"))
+    _warn_of_unread_data(files, table, rows, found)
+    if notice := files.notice():
+        found.notes.append(f"The data's notice: {' '.join(notice.split())}")
+    else:
+        found.warn(
+            "NREL's notice was not found, and must go with every copy of this case. Add the "
+            "section DATA USE DISCLAIMER AGREEMENT of RTS-GMLC's README.md."
+        )
     try:
         return Case(
             name=f"rts-gmlc-{day}",
@@ -104,10 +130,42 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
             ),
             scarcity=_SCARCITY,
             wind_error_correlation=tuple(map(tuple, correlation)) if rows["WIND"] else None,
-            notes=tuple(notes),
+            notes=(*notes, *found.notes),
         )
     except FieldError as error:
         raise InputError(f"{folder}: {error}") from None
+
+
+def _each(rows: Iterable[Row], make: Callable[[Row], _Made], found: Findings) -> list[_Made]:
+    """Return what each row makes, and record the fault of any that fails."""
+    made = []
+    for row in rows:
+        with found.attempt():
+            made.append(make(row))
+    return made
+
+
+def _unit_type(table: Table, row: Row) -> str:
+    unit_type = table.text(row, "Unit Type").upper()
+    if unit_type not in _UNIT_TYPES:
+        raise table.error(unknown_name("unit type", unit_type, _UNIT_TYPES), row, "Unit Type")
+    return unit_type
+
+
+def _warn_of_unread_data(
+    files: RtsFolder, table: Table, rows: dict[str, list[Row]], found: Findings
+) -> None:
+    if areas := files.unread_series("MW Load"):
+        found.warn(f"Left out: the load of areas with no MW Load in bus.csv: {listed(areas)}.")
+    thermal = (row for kind in _THERMAL for row in rows[kind])
+    if cut := [table.name(row, "GEN UID") for row in thermal if has_gap_in_curve(table, row)]:
+        found.warn(f"Left out: heat-rate points that follow a missing one, for {listed(cut)}.")
+    units = {table.name(row, "GEN UID") for of_type in rows.values() for row in of_type}
+    if derated := [name for name in files.unread_series("PMax MW") if name in units]:
+        found.warn(
+            "Left out: the series of PMax MW of units that have the same limits in every period: "
+            f"{listed(derated)}."
+        )
 
 
 def _as_date(day: date | str) -> date:
@@ -119,153 +177,23 @@ def _as_date(day: date | str) -> date:
         raise InputError(f"the day {day!r} is not a date; write it like 2020-07-15") from None
 
 
-@contextmanager
-def _blamed(table: Table, row: Row) -> Iterator[None]:
-    try:
-        yield
-    except FieldError as error:
-        raise table.error(str(error), row) from None
-
-
-def _identity(table: Table, row: Row) -> dict[str, Any]:
-    return {"name": table.name(row, "GEN UID"), "bus": table.bus(row, "Bus ID")}
-
-
-def _inertia_s(table: Table, row: Row) -> float:
-    """Restate the constant on PMax, which keeps the machine's stored energy."""
-    rating_mw = table.number(row, "PMax MW")
-    stored_mws = table.number(row, "Inertia MJ/MW") * table.number(row, "Base MVA")
-    return stored_mws / rating_mw if rating_mw else 0.0
-
-
-def _thermal(table: Table, row: Row) -> tuple[Generator, bool]:
-    """Return the unit, and whether its cost curve had to be repaired."""
-
-    def figure(column: str) -> float:
-        return table.number(row, column)
-
-    p_max_mw, fuel_price = figure("PMax MW"), figure("Fuel Price $/MMBTU")
-    points: list[tuple[float, float]] = []
-    mw_before = mmbtu_per_h = 0.0
-    while table.has(share := f"Output_pct_{len(points)}") and table.text(row, share) not in _ABSENT:
-        mw = figure(share) * p_max_mw
-        btu_per_kwh = figure(f"HR_incr_{len(points)}" if points else "HR_avg_0")
-        mmbtu_per_h += btu_per_kwh * (mw - mw_before) / 1000
-        points.append((mw, mmbtu_per_h * fuel_price + figure("VOM") * mw))
-        mw_before = mw
-    if not points:
-        raise table.error("a thermal unit needs a heat-rate curve; add one", row, "Output_pct_0")
-    curve, repaired = without_rounding_dips(points)
-    # gen.csv says MBTU where its README says MMBTU. Both mean millions of BTU.
-    start_heat = "Start Heat Cold MMBTU"
-    start_mmbtu = figure(start_heat if table.has(start_heat) else "Start Heat Cold MBTU")
-    with _blamed(table, row):
-        unit = Generator(
-            **_identity(table, row),
-            p_max_mw=p_max_mw,
-            p_min_mw=figure("PMin MW"),
-            inertia_s=_inertia_s(table, row),
-            cost_curve=curve,
-            startup_cost=start_mmbtu * fuel_price + figure("Non Fuel Start Cost $"),
-            shutdown_cost=figure("Non Fuel Shutdown Cost $"),
-            min_up_h=figure("Min Up Time Hr"),
-            min_down_h=figure("Min Down Time Hr"),
-            ramp_mw_per_h=60 * figure("Ramp Rate MW/Min"),
-            initial_on=table.text(row, "Unit Type").upper() != "CT",
-        )
-    return unit, repaired
-
-
-def _store(files: RtsFolder, name: str) -> tuple[Table, Row]:
-    table = files.table("storage.csv", "GEN UID")
-    for row in table.rows:
-        if table.name(row, "GEN UID") == name and table.text(row, "position").lower() == "head":
-            return table, row
-    raise table.error(f"has no head storage for {name!r}; add its row")
-
-
-def _renewable(files: RtsFolder, table: Table, row: Row, day: date) -> WindFarm:
-    name, rating_mw = table.name(row, "GEN UID"), table.number(row, "PMax MW")
-    if table.text(row, "Unit Type").upper() == "CSP":
-        stores, store = _store(files, name)
-        inflow = files.series("DAY_AHEAD", stores.name(store, "Storage"), "Natural_Inflow")
-        forecast_mw = np.minimum(inflow.hourly_mw(name, day), rating_mw)
-    else:
-        forecast_mw = files.series("DAY_AHEAD", name, "PMax MW").hourly_mw(name, day)
-    inertia_s = _inertia_s(table, row)
-    with _blamed(table, row):
-        return WindFarm(
-            **_identity(table, row),
-            p_max_mw=rating_mw,
-            forecast_mw=forecast_mw.tolist(),
-            inertia_s=(inertia_s * (forecast_mw > 0)).tolist() if inertia_s else 0.0,
-        )
-
-
-def _with_errors(files: RtsFolder, farms: list[WindFarm]) -> tuple[list[WindFarm], np.ndarray]:
-    names = [farm.name for farm in farms]
-    ahead, real = (
-        {name: files.series(simulation, name, "PMax MW") for name in names}
-        for simulation in ("DAY_AHEAD", "REAL_TIME")
-    )
-    days = sorted(set.intersection(*(set(s.days) for s in (*ahead.values(), *real.values()))))
-    if not days:
-        raise real[names[0]].table.error("shares no day with the day-ahead series; add some")
-    history_mw, outcome_mw = (
-        np.array([np.hstack([of[name].hourly_mw(name, day) for day in days]) for name in names]).T
-        for of in (ahead, real)
-    )
-    errors = estimate_errors(history_mw, outcome_mw, np.array([f.forecast_mw for f in farms]).T)
-    means, deviations = errors.mean_mw.round(2).T + 0.0, errors.std_mw.round(2).T
-    return [
-        farm.replace(error_mean_mw=mean.tolist(), error_std_mw=std.tolist())
-        for farm, mean, std in zip(farms, means, deviations, strict=True)
-    ], errors.correlation
-
-
-def _storage(files: RtsFolder, table: Table, row: Row) -> Storage:
-    stores, store = _store(files, table.name(row, "GEN UID"))
-    initial_mwh = 1000 * stores.number(store, "Initial Volume GWh")
-    with _blamed(table, row):
-        return Storage(
-            **_identity(table, row),
-            discharge_max_mw=table.number(row, "PMax MW"),
-            charge_max_mw=table.number(row, "Pump Load MW"),
-            energy_max_mwh=1000 * stores.number(store, "Max Volume GWh"),
-            energy_initial_mwh=initial_mwh,
-            energy_final_mwh=initial_mwh,
-            efficiency=math.sqrt(max(table.number(row, "Storage Roundtrip Efficiency"), 0) / 100),
-        )
-
-
-def _loads(files: RtsFolder, day: date) -> list[Load]:
+def _loads(files: RtsFolder, day: date, found: Findings) -> list[Load]:
     table = files.table("bus.csv", "Bus ID")
-    loaded = [row for row in table.rows if table.number(row, "MW Load")]
+    loaded = []
     peak_mw: dict[str, float] = defaultdict(float)
-    for row in loaded:
-        peak_mw[table.bus(row, "Area")] += table.number(row, "MW Load")
-    loads = []
-    for row in loaded:
+    for row in table.rows:
+        with found.attempt():
+            if mw := table.number(row, "MW Load"):
+                peak_mw[table.bus(row, "Area")] += mw
+                loaded.append(row)
+
+    def load(row: Row) -> Load:
         area = table.bus(row, "Area")
         if not peak_mw[area]:
             raise table.error(f"area {area}'s loads add up to 0; correct them", row, "MW Load")
         area_mw = files.series("DAY_AHEAD", area, "MW Load").hourly_mw(area, day)
         mw = area_mw * table.number(row, "MW Load") / peak_mw[area]
-        with _blamed(table, row):
-            loads.append(Load(bus=table.bus(row, "Bus ID"), mw=mw.tolist()))
-    return loads
+        with blamed(table, row):
+            return Load(bus=table.bus(row, "Bus ID"), mw=mw.tolist())
 
-
-def _lines(table: Table) -> list[Line]:
-    lines = []
-    for row in table.rows:
-        with _blamed(table, row):
-            line = Line(
-                name=table.name(row, "UID"),
-                from_bus=table.bus(row, "From Bus"),
-                to_bus=table.bus(row, "To Bus"),
-                reactance_pu=table.number(row, "X") * (table.number(row, "Tr Ratio") or 1),
-                limit_mw=table.number(row, "Cont Rating") or None,
-            )
-        lines.append(line)
-    return lines
+    return _each(loaded, load, found)

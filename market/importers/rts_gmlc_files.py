@@ -1,5 +1,6 @@
 """Find and read the tables and time series of an RTS-GMLC folder."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -14,6 +15,8 @@ from market.series import Array
 
 _CALENDAR = ("Year", "Month", "Day", "Period")
 HOURS = 24
+# NREL's terms are a section of its README, which ends at the next heading.
+_TERMS = re.compile(r"^#+ *DATA USE DISCLAIMER.*?(?=^#+ |\Z)", re.I | re.M | re.S)
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class RtsFolder:
             raise InputError(f"{given} has no SourceData folder; give RTS-GMLC's RTS_Data folder")
         self._root = source.parent
         self._series: dict[Path, TimeSeries] = {}
+        self._followed: set[tuple[str, str]] = set()
 
     def table(self, name: str, first_column: str) -> Table:
         path = _find(self._root, "SourceData", name) or self._root / "SourceData" / name
@@ -88,6 +92,8 @@ class RtsFolder:
                 break
         else:
             raise table.error(f"has no {simulation} series of {parameter} for {name!r}; add one")
+        if simulation == "DAY_AHEAD":
+            self._followed.add((name, parameter))
         pointer = table.text(row, "Data File")
         path = _find(self._root, *pointer.replace("\\", "/").removeprefix("../").split("/"))
         if path is None:
@@ -96,12 +102,31 @@ class RtsFolder:
             self._series[path] = TimeSeries(read_table(path, known=_CALENDAR))
         return self._series[path]
 
+    def unread_series(self, parameter: str) -> list[str]:
+        """Return the objects that have a day-ahead series of this parameter, not yet asked for."""
+        table = self._pointers
+        names = (
+            table.bus(row, "Object")
+            for row in table.rows
+            if (table.text(row, "Simulation"), table.text(row, "Parameter"))
+            == ("DAY_AHEAD", parameter)
+        )
+        return [name for name in names if (name, parameter) not in self._followed]
+
     def notice(self) -> str | None:
         """Return the terms of use that come with the data, if they are there."""
+        above = self._root.resolve().parent
         path = _find(self._root, "NOTICE.md")
-        if path is None and self._root.name == "RTS_Data":
-            path = _find(self._root.resolve().parent, "NOTICE.md")
-        return read_text(path) if path else None
+        if path is None and self._root.resolve().name.casefold() == "rts_data":
+            path = _find(above, "NOTICE.md")
+        notice = read_text(path) if path else ""
+        for folder in (self._root, above):
+            # Any bytes are read, since a README above the data may be another project's.
+            readme = _find(folder, "README.md")
+            if readme and readme.is_file() and not _TERMS.search(notice):
+                terms = _TERMS.search(read_text(readme, encoding="latin-1"))
+                notice = f"{notice}\n{terms[0].strip()}\n".lstrip() if terms else notice
+        return notice or None
 
     @cached_property
     def _pointers(self) -> Table:

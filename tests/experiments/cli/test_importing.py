@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from experiments.cli import main
 from market.files.read import read_case
 from market.importers.matpower import import_matpower
@@ -34,3 +36,29 @@ def test_rts_gmlc_keeps_its_notice_beside_the_case(tmp_path, capsys):
     assert (summary["periods"], summary["generators"]) == (24, 2)
     assert summary["notes"] == list(read_case(out).notes)
     assert (out / "NOTICE.md").read_text() == "Terms of use.\n"
+
+
+@pytest.mark.parametrize("given", ["", "RTS_Data", "RTS_Data/SourceData"])
+def test_rts_gmlc_takes_its_notice_from_the_repositorys_readme(given, tmp_path):
+    terms = "## DATA USE DISCLAIMER AGREEMENT\n*(“Agreement”)*\n\nKeep this notice.\n"
+    source, out = write_rts(tmp_path / "rts" / "RTS_Data"), tmp_path / "case"
+    (source / "NOTICE.md").rename(source / "README.md")
+    readme = f"# RTS-GMLC\nA test system.\n\n{terms}\n## Contributing\nWelcome.\n"
+    (source.parent / "README.md").write_text(readme, encoding="utf-8")
+    arguments = [str(source.parent / given), "--day", "2020-03-01", "--out", str(out)]
+    assert main(["import", "rts-gmlc", *arguments]) == 0
+    assert (out / "NOTICE.md").read_text(encoding="utf-8") == terms
+    assert read_case(out).notes[-1].endswith("*(“Agreement”)* Keep this notice.")
+
+
+def test_a_warning_reaches_the_terminal_and_the_json(tmp_path, capsys):
+    tables = sample()
+    tables["gen"][2][8:10] = 0, -150
+    (tmp_path / "day.csv").write_text("period,factor\n1,0.5\n2,1\n")
+    options = ["--load-profile", str(tmp_path / "day.csv"), "--out", str(tmp_path / "case")]
+    file = saved(as_text(tables), tmp_path)
+    assert main(["import", "matpower", str(file), *options, "--json"]) == 0
+    shown = capsys.readouterr()
+    (warning,) = json.loads(shown.out)["warnings"]
+    assert "does not scale dispatchable loads" in warning
+    assert shown.err == f"warning: {warning}\n"

@@ -1,8 +1,10 @@
 import random
+import re
 
 import pytest
 
 from market.case.system import Case
+from market.case.validation import CaseWarning
 from market.errors import InputError
 from market.importers.matpower import import_matpower
 from tests.market.files.damage import damaged, outcome_of
@@ -68,6 +70,13 @@ def test_a_dip_from_rounding_is_repaired_and_noted(tmp_path):
         lambda text: text + "return\nmpc.bus(:, 3) = 0;\n",
         lambda text: text + "mpc.bus_name = {'50% ''a'' ];'; \"b\"};",
         lambda text: text.replace("\t-360\t360", ""),
+        lambda text: text.replace("\t360", ""),
+        lambda text: text.replace("\t-360\t360", "\t-Inf\tInf"),
+        lambda text: text + "mpc.bus_name = {'North','South'}';",
+        lambda text: text.replace("];", "]'.';"),
+        lambda text: as_text(sample() | {"bus": zip(*sample()["bus"], strict=True)}).replace(
+            "];", "]';", 1
+        ),
     ],
 )
 def test_matlab_syntax_does_not_change_the_case(change, tmp_path):
@@ -81,7 +90,7 @@ def test_matlab_syntax_does_not_change_the_case(change, tmp_path):
         "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;",
         "mpc.baseMVA = 10;",
         "mpc.extra = [1 2] * 3;",
-        "mpc.extra = [1 2]';",
+        "mpc.extra = [1 2]' * 3;",
         "mpc.extra = [1 - 2];",
         "mpc.extra = [1/3];",
         "mpc = scale_load(2, mpc);",
@@ -100,7 +109,12 @@ def test_a_file_with_code_is_refused(code, tmp_path):
         (with_cell("gen", 1, 9, 500), "column PMIN: 500 is above"),
         (with_cell("bus", 1, 0, 1), "bus 1 is listed twice"),
         (with_cell("bus", 1, 2, "NaN"), "column PD: is NaN"),
-        (with_cell("branch", 0, 3, 0), "column BR_X: cannot be 0"),
+        (with_cell("bus", 1, 4, "Inf"), "column GS: is inf"),
+        (with_cell("branch", 0, 8, "Inf"), "column TAP: is inf"),
+        (with_cell("branch", 0, 11, "NA"), "column ANGMIN: is NaN"),
+        (with_cell("gen", 0, 9, "Inf"), "column PMIN: is inf"),
+        (with_cell("gencost", 0, 5, "NaN"), "column 6: is nan"),
+        (TEXT + "mpc.extra = [1 2; 3]';", "rows differ in length"),
         (with_cell("gencost", 0, 3, 7), "column NCOST: calls for 7"),
         (with_cell("gencost", 0, 4, -1), "quadratic_cost: is -1"),
         (with_first_cost(cost(1, 2, 3, 4)), "cubic or higher"),
@@ -109,7 +123,10 @@ def test_a_file_with_code_is_refused(code, tmp_path):
         (as_text(sample() | {"bus": [*sample()["bus"], bus(7, 5)]}), "no unit or branch"),
         (TEXT[: TEXT.index("mpc.gencost")], "no mpc.gencost"),
         (TEXT[:-20], "never closed"),
-        (TEXT.replace("\t1.1\t0.9", "\t1.1", 1), "13 columns, but row 1 has 12"),
+        (
+            TEXT.replace("\t1.1\t0.9", "\t1.1", 1),
+            r"bus row 1\): has 12 columns, but others have 13",
+        ),
         ("function [baseMVA, bus, gen] = old\n", "version 2"),
     ],
     ids=lambda value: value if len(value) < 60 else "",
@@ -119,10 +136,99 @@ def test_a_fault_is_located(text, message, tmp_path):
         import_matpower(saved(text, tmp_path))
 
 
+def test_every_fault_is_reported_at_once_and_only_once(tmp_path):
+    tables = sample()
+    tables["bus"][1][2] = "4O"
+    tables["bus"][2][2] = "NaN"
+    tables["gen"][0][9] = 500
+    tables["gencost"][0][0] = 3
+    tables["branch"][1][5] = -1
+    tables["branch"][3].pop()
+    with pytest.raises(InputError, match="found 7 errors") as caught:
+        import_matpower(saved(as_text(tables), tmp_path), load_profile=[-1])
+    for place in ("'4O'", "PD", "PMIN", "MODEL", "RATE_A", "branch row 4", "load_profile"):
+        assert place in str(caught.value)
+
+
+def test_every_line_of_code_is_reported_at_once(tmp_path):
+    code = "scale = 2;\nextra = [\n1 2\n3 4\n];\nmpc.bus(:, 3) = 0;\n"
+    with pytest.raises(InputError, match=r"(?s)3 errors.*line 27.*line 28.*line 32"):
+        import_matpower(saved(TEXT + code, tmp_path))
+
+
+@pytest.mark.parametrize("names", ["{'a'; 'b'; 'c'}", "{'a', 'b', 'c'}", "{'a', 'b', 'c'}'"])
+def test_names_may_be_a_row_or_a_column(names, tmp_path):
+    case = import_matpower(saved(f"{TEXT}mpc.gen_name = {names};", tmp_path))
+    assert [unit.name for unit in case.generators] == ["a", "b", "c"]
+
+
+def test_repeated_names_are_left_out_with_a_note(tmp_path):
+    case = import_matpower(saved(TEXT + "mpc.gen_name = {'a'; 'a'; 'c'};", tmp_path))
+    assert any(note.startswith("Left out: mpc.gen_name") for note in case.notes)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [
+        ("两节点测试系统", "gbk"),
+        ("系統ゾーン", "shift_jis"),
+        ("Сеть", "cp1251"),
+        ("Réseau…", "cp1252"),
+    ],
+)
+def test_a_comment_or_bus_name_may_be_in_any_encoding(words, encoding, tmp_path):
+    path = saved(TEXT, tmp_path)
+    clean = import_matpower(path)
+    path.write_text(f"% {words}\n{TEXT}mpc.bus_name = {{'{words}'}};", encoding=encoding)
+    assert import_matpower(path).replace(notes=clean.notes) == clean
+
+
+def test_generators_names_are_kept_only_if_their_encoding_is_known(tmp_path):
+    text = TEXT + "mpc.gen_name = {'火电机组'; 'b'; 'c'};"
+    path = saved(text, tmp_path)
+    assert import_matpower(path).generators[0].name == "火电机组"
+    path.write_text(text, encoding="gbk")
+    with pytest.warns(CaseWarning, match="encoding is unknown"):
+        assert import_matpower(path).generators[0].name == "G1"
+
+
+def without_load():
+    return as_text(sample() | {"bus": [bus(number, 0) for number in (1, 2, 3, 4)]})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_cell("bus", 3, 1, 3), "Reference buses 1, 4 are in one island"),
+        (with_cell("gencost", 1, 5, "25,5"), "decimal commas in the costs of G2"),
+        (with_cell("branch", 0, 12, -361), "ANGMIN is above ANGMAX, on L1"),
+        (TEXT.replace("\t200\t0\t", "\t0\t-150\t"), "dispatchable loads.*G3, which may take 150"),
+        (TEXT.replace("\t200\t0\t", "\t0\t-Inf\t").replace("\t300\t", "\tInf\t"), "can trade"),
+        (without_load(), "profile changes nothing"),
+        (TEXT + "mpc.A = [1 0 0];", "MATPOWER applies mpc.A"),
+    ],
+    ids=lambda value: value if len(value) < 60 else "",
+)
+def test_what_may_change_the_result_is_a_warning_and_a_note(text, message, tmp_path):
+    with pytest.warns(CaseWarning) as warned:
+        case = import_matpower(saved(text, tmp_path), load_profile=[0.5, 1])
+    (warning,) = (str(w.message) for w in warned if re.search(message, str(w.message)))
+    assert warning in case.notes
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_island_may_have_its_own_reference_bus(tmp_path):
+    tables = sample()
+    tables["bus"][3][1] = 3
+    tables["branch"] = tables["branch"][:3]
+    assert len(import_matpower(saved(as_text(tables), tmp_path)).lines) == 3
+
+
 def test_what_is_left_out_is_listed(tmp_path):
-    text = with_cell("branch", 0, 12, 1) + "mpc.dcline = [1 4 1]; mpc.reserves.req = 5;"
+    text = TEXT + "mpc.dcline = [1 4 1]; mpc.reserves.req = 5;"
     notes = " ".join(import_matpower(saved(text, tmp_path)).notes)
-    for omission in ("DC lines (1)", "mpc.reserves.req", "one way than the other (1)"):
+    for omission in ("DC lines (1)", "mpc.reserves.req"):
         assert omission in notes
 
 
@@ -158,11 +264,12 @@ def test_wrong_options_are_refused(options, message, tmp_path):
         import_matpower(saved(TEXT, tmp_path), **options)
 
 
+@pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
 def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     rng = random.Random(3)
     whole = with_first_cost(cost(0, 0, 50, 1000, 100, 3000, model=1)).encode()
     outcomes = set()
     for _ in range(300):
-        (tmp_path / "damaged.m").write_bytes(damaged(whole, rng).replace(b"\xff", b""))
+        (tmp_path / "damaged.m").write_bytes(damaged(whole, rng))
         outcomes.add(outcome_of(import_matpower, tmp_path / "damaged.m"))
     assert outcomes == {Case, InputError}

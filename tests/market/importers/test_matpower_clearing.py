@@ -1,10 +1,13 @@
 """An imported case must clear as MATPOWER's DC optimal power flow does."""
 
+import math
+
 import pytest
 from pypower.ppoption import ppoption
 from pypower.rundcopf import rundcopf
 
 from agents.model import MarketModel
+from market.errors import InfeasibleError
 from market.importers.matpower import import_matpower
 from market.rules import Rules
 from tests.market.importers.matpower_sample import (
@@ -79,6 +82,12 @@ CONVENTIONS = {
     "negative reactance": cells("branch", 3, c4=-0.02),
     "parallel lines": added(branch=branch(3, 1, 0.2, 30)),
     "angle limits": cells("branch", 1, c12=-3, c13=3),
+    "unequal angle limits": cells("branch", 1, c12=-20, c13=3),
+    "an upper angle limit alone": cells("branch", 1, c13=3),
+    "a lower angle limit that forces flow": cells("branch", 0, c12=2.5),
+    "angle limits with a shift and a tap": cells("branch", 1, c9=0.95, c10=0.5, c12=-3, c13=3),
+    "an angle limit looser than the rating one way": cells("branch", 1, c12=-1, c13=30),
+    "an angle limit on a negative reactance": cells("branch", 3, c4=-0.02, c12=-9, c13=0.2),
     "isolated bus": added(
         bus=bus(5, 25, kind=4), gen=gen(5, 99), gencost=cost(0.1, 1, 0), branch=branch(5, 3, 0.1)
     ),
@@ -98,6 +107,55 @@ def test_each_convention_matches_pypower(convention, tmp_path):
     assert prices == pytest.approx(
         {f"{row[0]:.0f}": row[LAM_P] for row in reference["bus"] if row[1] != 4}, abs=1e-5
     )
+
+
+def two_buses(*changes):
+    """150 MW of load at bus 2, whose unit costs 50 $/MWh. The unit at bus 1 costs 20."""
+    tables = {
+        "baseMVA": 100,
+        "bus": [bus(1, 0, kind=3), bus(2, 150)],
+        "gen": [gen(1, 200), gen(2, 200)],
+        "branch": [branch(1, 2, 0.1)],
+        "gencost": [cost(20, 0), cost(50, 0)],
+    }
+    for change in changes:
+        change(tables)
+    return as_text(tables)
+
+
+@pytest.mark.parametrize(
+    ("changes", "flow_mw", "prices"),
+    [
+        # 1,000 MW a radian, over the 4.9° between the shift and the limit: $4,934.37.
+        ([cells("branch", 0, c10=0.1, c12=-5, c13=5)], 1000 * math.radians(4.9), (20, 50)),
+        ([cells("branch", 0, c1=2, c2=1, c12=-1, c13=5)], 1000 * math.radians(1), (20, 50)),
+        ([cells("branch", 0, c12=2, c13=2)], 1000 * math.radians(2), (20, 50)),
+        ([cells("gen", 0, c9="Inf")], 150, (20, 20)),
+        ([cells("gen", 0, c9="Inf", c10="-Inf")], 150, (20, 20)),
+        ([cells("gen", 1, c10="-Inf")], 200, (50, 50)),
+        ([cells("gen", 0, c9="Inf"), cells("gen", 1, c10=-900)], 1050, (20, 20)),
+        ([cells("branch", 0, c4=0)], 150, (20, 20)),
+        ([cells("branch", 0, c4=0, c6=100, c10=1, c12=-30, c13=30)], 100, (20, 50)),
+        ([cells("branch", 0, c6=100), added(branch=branch(1, 2, "Inf"))], 100, (20, 50)),
+        # A branch without reactance takes all the flow from one beside it.
+        ([added(branch=branch(1, 2, 0, 60))], 60, (20, 50)),
+    ],
+)
+def test_two_buses_clear_as_worked_by_hand(changes, flow_mw, prices, tmp_path):
+    total_cost, found = cleared(saved(two_buses(*changes), tmp_path))
+    assert total_cost == pytest.approx(20 * flow_mw + 50 * (150 - flow_mw), abs=0.005)
+    assert (found["1"], found["2"]) == pytest.approx(prices)
+
+
+def test_a_single_angle_limit_of_0_is_a_limit(tmp_path):
+    total_cost, _ = cleared(saved(two_buses(cells("branch", 0, c12=-5, c13=0)), tmp_path))
+    assert total_cost == pytest.approx(50 * 150)
+
+
+def test_an_angle_limit_can_make_a_case_infeasible(tmp_path):
+    text = two_buses(cells("branch", 0, c10=0.1, c12=-5, c13=5), cells("gen", 1, c9=60))
+    with pytest.raises(InfeasibleError):
+        cleared(saved(text, tmp_path))
 
 
 @pytest.mark.parametrize(

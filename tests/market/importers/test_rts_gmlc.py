@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from market.case.system import Case
+from market.case.validation import CaseWarning
 from market.errors import InputError
 from market.importers.matpower import import_matpower
 from market.importers.rts_gmlc import import_rts_gmlc
@@ -74,6 +75,42 @@ def test_the_folder_above_or_below_will_do(case, tmp_path):
         assert import_rts_gmlc(folder, day=date(2020, 3, 2)) == case
 
 
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_every_fault_is_reported_at_once(tmp_path):
+    source = write_rts(tmp_path) / "SourceData"
+    edit(source / "gen.csv", "STEAM,200", "STEAM,big")
+    edit(source / "gen.csv", "SYNC_COND", "CONDENSER")
+    edit(source / "branch.csv", "0.2,400", "0.2,-400")
+    edit(source / "bus.csv", "11,30", "11,some")
+    with pytest.raises(InputError, match="found 4 errors") as caught:
+        import_rts_gmlc(tmp_path, day="2020-03-01")
+    for value in ("big", "CONDENSER", "-400", "some"):
+        assert value in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("SourceData/bus.csv", "21,50,2", "21,0,2", "areas with no MW Load in bus.csv: 2"),
+        ("SourceData/gen.csv", "0.25,0.5,1,NA", "0.25,0.5,NA,1", "missing one, for coal"),
+        (
+            "SourceData/timeseries_pointers.csv",
+            "Data File\n",
+            "Data File\nDAY_AHEAD,coal,PMax MW,derates.csv\n",
+            "series of PMax MW .*: coal",
+        ),
+        ("NOTICE.md", "Terms of use.\n", "", "notice was not found"),
+    ],
+)
+def test_data_that_is_left_out_is_a_warning(file, old, new, message, tmp_path):
+    edit(write_rts(tmp_path) / file, old, new)
+    with pytest.warns(CaseWarning, match=message):
+        import_rts_gmlc(tmp_path, day="2020-03-01")
+
+
 @pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
 def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     rng = random.Random(4)
@@ -85,6 +122,7 @@ def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     assert outcomes == {Case, InputError}
 
 
+@pytest.mark.filterwarnings("error::market.case.validation.CaseWarning")
 def test_the_real_system_agrees_with_nrels_own_matpower_file(third_party_data):
     case = import_rts_gmlc(third_party_data / "rts-gmlc", day="2020-01-01")
     reference = import_matpower(third_party_data / "matpower" / "RTS_GMLC.m")
