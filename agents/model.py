@@ -1,24 +1,27 @@
 """The Mesa model: an operator, and one agent for each asset."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import mesa
-import numpy as np
 
 from agents.assets import AGENT_TYPES
 from agents.equilibrium import ask_every_agent
 from agents.operator import OperatorAgent
 from agents.records import Equilibrium, Round
+from market.arguments import as_seed, check_callbacks
+from market.bids.given import GivenBid, as_bid, by_asset
 from market.bids.records import Bids
-from market.bids.validation import check_bid
+from market.bundled import load_case
 from market.case.system import Case
 from market.checker import check_own_schedule
-from market.errors import BidError, InputError, unknown_name
+from market.errors import InputError
+from market.given_prices import GivenPrices, as_prices
 from market.outcome import Outcome
 from market.physics.conditions import Conditions
-from market.prices import Prices
 from market.progress import OnProgress
-from market.rules import Rules
+from market.rules import Rules, as_rules
 from market.series import Array
 
 
@@ -27,16 +30,17 @@ class MarketModel(mesa.Model):
 
     def __init__(
         self,
-        case: Case,
-        rules: Rules | None = None,
+        case: Case | str | Path,
+        rules: Rules | Mapping[str, Any] | None = None,
         *,
-        seed: int = 0,
+        seed: int | None = 0,
         on_progress: OnProgress | None = None,
     ) -> None:
-        if seed < 0:
-            raise InputError(f"seed = {seed}: a seed is a whole number from 0 up")
+        check_callbacks(on_progress=on_progress)
+        seed, rules = as_seed(seed), as_rules({} if rules is None else rules, Rules())
+        case = load_case(case)
         super().__init__(rng=seed)
-        self.case, self.rules, self._lottery_seed = case, rules or Rules(), seed
+        self.case, self.rules, self._lottery_seed = case, rules, seed
         conditions = Conditions.of(case, self.rules)
         self.operator = OperatorAgent(self, self.rules, on_progress)
         self.asset_agents = {
@@ -63,27 +67,31 @@ class MarketModel(mesa.Model):
             raise
 
     def run_round(
-        self, bids: Bids | None = None, *, case: Case | None = None, seed: int | None = None
+        self,
+        bids: Mapping[str, GivenBid] | None = None,
+        *,
+        case: Case | str | Path | None = None,
+        seed: int | None = None,
     ) -> Round:
         """Clear, price and settle one horizon. Assets left out of `bids` bid truthfully.
 
+        A bid may also be an `Adjustment`, or a dict of the fields that are not truthful.
         `case` is this round's variant of the model's case, and `seed` draws among tied bids.
         """
         # Before 3.4.2, Mesa's counter of agent ids keeps every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        case, bids = case or self.case, bids or {}
+        case = self.case if case is None else load_case(case)
+        seed = as_seed(seed, self._lottery_seed)
         if [asset.name for asset in case.assets] != list(self.asset_agents):
             raise InputError("a round's case must have the same assets as the model's")
-        for name in bids.keys() - self.asset_agents.keys():
-            raise BidError(unknown_name("asset", name, self.asset_agents))
+        bids = by_asset(bids, self.asset_agents)
         self.last_round = self._commitment_prices = None
         conditions, submitted = Conditions.of(case, self.rules), {}
         for asset in case.assets:
             agent = self.asset_agents[asset.name]
             agent.prepare(asset, conditions)
-            submitted[asset.name] = bids[asset.name] if asset.name in bids else agent.bid()
-            check_bid(asset, submitted[asset.name], conditions)
-        seed = self._lottery_seed if seed is None else seed
+            given = bids[asset.name] if asset.name in bids else agent.bid()
+            submitted[asset.name] = as_bid(asset, given, conditions)
         outcome = self.operator.run_auction(case.without_costs(), submitted, seed)
         played = self._post(case, self.rules, submitted, outcome)
         for asset in case.assets:
@@ -91,8 +99,12 @@ class MarketModel(mesa.Model):
             check_own_schedule(case, self.rules, asset, schedule, cost)
         return played
 
-    def reprice(self, rules: Rules) -> Round:
-        """Settle the last schedule under another pricing rule or make-whole setting."""
+    def reprice(self, rules: Rules | Mapping[str, Any]) -> Round:
+        """Settle the last schedule under another pricing rule or make-whole setting.
+
+        A dict gives the fields that differ from the model's rules.
+        """
+        rules = as_rules(rules, self.rules)
         last = self._played()
         if (
             rules.replace(pricing=self.rules.pricing, make_whole=self.rules.make_whole)
@@ -115,7 +127,7 @@ class MarketModel(mesa.Model):
             return {}
         return self.operator.non_unique_prices()
 
-    def test_equilibrium(self, prices: Prices | None = None) -> Equilibrium:
+    def test_equilibrium(self, prices: GivenPrices | None = None) -> Equilibrium:
         """Let every agent answer the last round's prices, or these, at which it is then settled."""
         played = self._played()
         if not played.rules.posts_prices:
@@ -124,9 +136,7 @@ class MarketModel(mesa.Model):
                 "Use `incentives` to search for profitable lies."
             )
         if prices is not None:
-            exists = Conditions.of(played.case, played.rules).needs_reserve
-            prices = replace(prices, reserve=np.where(exists, prices.reserve, 0.0))
-            outcome = self.operator.settle_again(played.rules, prices)
+            outcome = self.operator.settle_again(played.rules, as_prices(prices, played.case))
             played = self._post(played.case, played.rules, played.bids, outcome)
         assert played.outcome.prices is not None
         agents = self.asset_agents.values()

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from market.arguments import UnknownKeyError
 from market.bids.records import Bids
 from market.case.system import Case
+from market.errors import unknown_name
 from market.outcome import Outcome, Payment
 from market.prices import Prices
 from market.rules import Rules
@@ -51,6 +53,33 @@ class Round:
         """The true cost of the schedule, shortage included."""
         costs = sum(account.cost for account in self.accounts.values())
         return costs + self.outcome.schedule.shortage.cost
+
+    @property
+    def production_cost(self) -> float:
+        """The true cost of the sellers alone: without the buyers' benefit, and without shortage."""
+        buyers = self._buyers
+        return sum((each.cost for name, each in self.accounts.items() if name not in buyers), 0.0)
+
+    @property
+    def consumer_payment(self) -> float:
+        """What the load and the buyers pay together: the sellers' revenue and congestion rent."""
+        return self.from_consumers.total
+
+    @property
+    def from_consumers(self) -> Payment:
+        """`consumer_payment` by product. What the load pays to a buyer stays among consumers."""
+        load = self.outcome.settlement.from_load
+        received = [self.accounts[name].payment for name in sorted(self._buyers)]
+        return Payment(
+            energy=load.energy - sum(each.energy for each in received),
+            reserve=load.reserve - sum(each.reserve for each in received),
+            inertia=load.inertia - sum(each.inertia for each in received),
+            side=load.side - sum(each.side for each in received),
+        )
+
+    @property
+    def _buyers(self) -> set[str]:
+        return {unit.name for unit in self.case.generators if unit.is_buyer}
 
 
 @dataclass(frozen=True)
@@ -102,4 +131,6 @@ class Equilibrium:
     gap: EquilibriumGap
 
     def holds(self, test: Test) -> bool:
+        if not (isinstance(test, str) and test in TESTS):
+            raise UnknownKeyError(unknown_name("test", str(test), TESTS))
         return not any(response.deviates for response in self.responses[test].values())

@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from market.arguments import UnknownKeyError, label
+from market.errors import unknown_name
 from market.series import Array
+
+PRODUCTS = ("energy", "reserve", "inertia")
 
 
 @dataclass(frozen=True)
@@ -19,4 +23,10 @@ class Prices:
 
     def of(self, product: str, bus: str) -> Array:
         """The price of "energy", "reserve" or "inertia" that an asset at this bus is paid."""
-        return self.energy[bus] if product == "energy" else getattr(self, product)
+        if product not in PRODUCTS:
+            raise UnknownKeyError(unknown_name("product", str(product), PRODUCTS))
+        if product != "energy":
+            return getattr(self, product)
+        if (bus := str(label(bus))) not in self.energy:
+            raise UnknownKeyError(unknown_name("bus", bus, self.energy))
+        return self.energy[bus]

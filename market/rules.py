@@ -1,17 +1,20 @@
 """The rules under which a market is cleared and priced."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import Field, ValidationError, field_validator
 
+from market.arguments import as_fields, wrong
 from market.errors import InputError, unknown_name
 from market.pricing.registry import PRICING_RULES
-from market.record import Record
+from market.record import DataRecord
+from market.record_errors import faults
 
 Formulation = Literal["corrected", "published"]
 
 
-class Design(Record):
+class Design(DataRecord):
     """Which of the new products storage and wind may sell."""
 
     storage_reserve: bool = True
@@ -29,7 +32,7 @@ DESIGNS = {
 }
 
 
-class Rules(Record):
+class Rules(DataRecord):
     """Everything about a clearing that is not the case or the bids."""
 
     design: int | Design = 6
@@ -45,14 +48,22 @@ class Rules(Record):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            first = error.errors()[0]
-            reason = first["msg"].removeprefix("Value error, ")
-            raise InputError(f"{first['loc'][0]} = {first['input']!r}: {reason}") from None
+            raise InputError("; ".join(faults(error, type(self).model_fields))) from None
         if self.make_whole and not self.posts_prices:
             raise InputError(
                 f"make-whole contradicts {self.pricing}, which already pays every accepted bid: "
                 "drop one of the two"
             )
+
+    @field_validator("design", mode="before")
+    @classmethod
+    def _from_switches(cls, design: Any) -> Any:
+        if not isinstance(design, Mapping):
+            return design
+        try:
+            return Design(**as_fields("design", design))
+        except ValidationError as error:
+            raise ValueError("; ".join(faults(error, Design.model_fields))) from None
 
     @field_validator("design")
     @classmethod
@@ -75,3 +86,12 @@ class Rules(Record):
     @property
     def posts_prices(self) -> bool:
         return PRICING_RULES[self.pricing].posts_prices
+
+
+def as_rules(rules: object, base: Rules) -> Rules:
+    """Return rules, given themselves, or a dict of the fields that differ from `base`."""
+    if isinstance(rules, Rules):
+        return rules
+    if not isinstance(rules, Mapping):
+        raise wrong("rules", rules, "give Rules, or a dict such as {'pricing': 'convex-hull'}")
+    return base.replace(**as_fields("rules", rules))

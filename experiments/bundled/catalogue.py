@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from experiments.bundled import CASES, case_names, load_case
 from experiments.bundled.examples import EXPERIMENTS, experiment_names, experiment_questions
+from market.arguments import as_path, wrong
 from market.errors import InputError, unknown_name
 
 
@@ -30,7 +31,9 @@ def copy_example(folder: str | Path, *, name: str = "illustrative") -> Path:
 
     Returns what to give a command: the folder for a case, else the `experiment.toml` in it.
     """
-    folder = Path(folder)
+    folder = as_path("folder", folder)
+    if not isinstance(name, str):
+        raise wrong("name", name, "give the name of a bundled example")
     if example_kind(name) == "case":
         sources = {path.name: path for path in sorted((CASES / name).iterdir())}
         made = folder

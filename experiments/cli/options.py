@@ -36,6 +36,10 @@ Pricing = Annotated[
 MakeWhole = Annotated[
     bool, Option("--make-whole", help="Pay each asset any loss that it makes on its bid.")
 ]
+BackReserve = Annotated[
+    bool,
+    Option("--back-reserve", help="Make a battery hold energy and room for one period of reserve."),
+]
 Gap = Annotated[float, Option("--gap", metavar="GAP", help="The relative optimality gap to prove.")]
 TimeLimit = Annotated[
     float | None,

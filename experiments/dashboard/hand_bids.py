@@ -151,7 +151,7 @@ def _verdict(tried: Try) -> list[str]:
     lines = [
         headline,
         beside("Its profit", firm_profit(moved, firm), firm_profit(truthful, firm)),
-        beside("Consumers pay", *(r.outcome.settlement.from_load.total for r in (moved, truthful))),
+        beside("Consumers pay", *(r.consumer_payment for r in (moved, truthful))),
         beside("True system cost", moved.total_cost, truthful.total_cost),
     ]
     if moved.bids == truthful.bids:

@@ -119,7 +119,7 @@ def bid_as_json(asset: Asset, bid: Bid) -> str:
 
 def _system_figures(played: Round) -> tuple[float, ...]:
     outcome, loads = played.outcome, played.case.loads
-    money = (outcome.settlement.from_load.total, played.total_cost, outcome.schedule.shortage.cost)
+    money = (played.consumer_payment, played.total_cost, outcome.schedule.shortage.cost)
     prices = outcome.prices
     if prices is None:
         return (*money, np.nan, np.nan, np.nan)

@@ -1,5 +1,6 @@
-"""How often limits break, against what was promised."""
+"""How often limits break, against the risk level."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
@@ -12,25 +13,26 @@ from experiments.results.result import Result
 _MARKS = {
     "within the promise": (PALETTE[0], "o"),
     "promise broken": (PALETTE[3], "X"),
+    "not promised, above the risk level": (PALETTE[1], "D"),
     "nothing promised": (PALETTE[7], "s"),
 }
 
 
 def worst_violations(result: Result) -> Figure | None:
-    worst = result.tables["worst_violations"]
+    worst = _with_risk_levels(result.tables["worst_violations"])
     if worst.empty:
         return None
     figure, (axes,) = new_figure(height=1.3 + 0.4 * len(worst))
     shown = {}
     for place, row in enumerate(worst.itertuples()):
-        status = _status(row.promised, row.broken_promise)
+        status = _status(row.promised, row.above_risk_level)
         colour, marker = _MARKS[status]
         shown[status] = _key(status)
         axes.plot([row.low, row.high], [place, place], color=colour, linewidth=2)
         axes.plot(row.rate, place, marker, color=colour, markersize=7, clip_on=False, zorder=3)
-        if row.promised > 0:
-            (shown["promised risk"],) = axes.plot(
-                [row.promised] * 2, [place - 0.35, place + 0.35], color=INK, linewidth=1.2
+        if row.risk_level > 0:
+            (shown["risk level"],) = axes.plot(
+                [row.risk_level] * 2, [place - 0.35, place + 0.35], color=INK, linewidth=1.2
             )
     labels = [f"{_label(row.limit)}  {row.rate:.2%}" for row in worst.itertuples()]
     axes.set_yticks(range(len(worst)), labels)
@@ -44,7 +46,7 @@ def worst_violations(result: Result) -> Figure | None:
 
 
 def violations_by_period(result: Result) -> Figure | None:
-    rates = result.tables["violations"]
+    rates = _with_risk_levels(result.tables["violations"])
     if rates.empty:
         return None
     kinds = rates.groupby("limit", sort=False)
@@ -54,21 +56,21 @@ def violations_by_period(result: Result) -> Figure | None:
     shown = {}
     for axes, (limit, cells) in zip(panels, kinds, strict=False):
         # Assets may have risks of their own, so the worst is the one furthest above its promise.
-        above = cells["rate"] - cells["promised"].fillna(0.0)
+        above = cells["rate"] - cells["risk_level"].fillna(0.0)
         worst = cells.loc[above.groupby(cells["period"]).idxmax()]
-        pairs = zip(worst["promised"], worst["broken_promise"], strict=True)
+        pairs = zip(worst["promised"], worst["above_risk_level"], strict=True)
         for status, part in worst.groupby(worst.assign(s=[_status(*p) for p in pairs])["s"]):
             colour, marker = _MARKS[status]
             shown[status] = _key(status)
             axes.vlines(part["period"], part["low"], part["high"], color=colour)
             axes.plot(part["period"], part["rate"], marker, color=colour, ms=4, clip_on=False)
-        if worst["promised"].notna().any():
+        if worst["risk_level"].notna().any():
             period = worst["period"]
-            axes.hlines(worst["promised"], period - 0.5, period + 0.5, color=INK, linewidth=1.2)
-            shown["promised risk"] = Line2D([], [], color=INK, linewidth=1.2)
+            axes.hlines(worst["risk_level"], period - 0.5, period + 0.5, color=INK, linewidth=1.2)
+            shown["risk level"] = Line2D([], [], color=INK, linewidth=1.2)
         axes.set_title(_label(limit))
         axes.set_xlim(0.5, rates["period"].max() + 0.5)
-        axes.set_ylim(0, 1.12 * max(worst[["high", "promised"]].max().max(), 0.01))
+        axes.set_ylim(0, 1.12 * max(worst[["high", "risk_level"]].max().max(), 0.01))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("Samples")
         whole_number_axis(axes, "Period")
@@ -78,9 +80,16 @@ def violations_by_period(result: Result) -> Figure | None:
     return figure
 
 
-def _status(promised: float, is_broken: bool) -> str:
-    if is_broken:
-        return "promise broken"
+def _with_risk_levels(table: pd.DataFrame) -> pd.DataFrame:
+    """A saved result may have risk levels only where they are promised."""
+    if "risk_level" in table:
+        return table
+    return table.assign(risk_level=table["promised"], above_risk_level=table["broken_promise"])
+
+
+def _status(promised: float, is_above: bool) -> str:
+    if is_above:
+        return "promise broken" if promised > 0 else "not promised, above the risk level"
     return "within the promise" if promised > 0 else "nothing promised"
 
 
@@ -96,7 +105,7 @@ def _label(limit: str) -> str:
 PLOTS = (
     Plot(
         "worst_violations",
-        "The highest rate for each kind of limit, with its interval and the promised risk.",
+        "The highest rate for each kind of limit, with its interval and the risk level.",
         worst_violations,
     ),
     Plot(

@@ -13,7 +13,9 @@ from experiments.results.manifest import SUMMARY, file_hash, is_drawn, read_mani
 from experiments.results.provenance import Provenance
 from experiments.results.result import RESERVED_KEYS, Layout, Result
 from experiments.results.tables import read_table
+from market.arguments import as_path
 from market.errors import InputError
+from market.record_errors import faults
 
 _REMEDY = "Run the command again, into a new folder"
 
@@ -46,7 +48,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
     A missing or damaged folder raises InputError. A file that was edited since it was saved, and
     can still be read, adds a warning to the result.
     """
-    path = Path(folder)
+    path = as_path("folder", folder)
     if not path.is_dir():
         raise InputError(f"there is no folder {path}: name one that --out wrote")
     finish_interrupted_save(path)
@@ -58,11 +60,8 @@ def load_result(folder: str | PathLike[str]) -> Result:
     try:
         saved = _Saved.model_validate(manifest)
     except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"]))
-        raise InputError(
-            f"{path / SUMMARY} is damaged: {where}: {first['msg']}. {_REMEDY}"
-        ) from None
+        found = "; ".join(faults(error, _Saved.model_fields))
+        raise InputError(f"{path / SUMMARY} is damaged: {found}. {_REMEDY}") from None
 
     table_files = {f"{name}.csv" for name in saved.tables}
     data_files = [name for name in saved.files if not is_drawn(name)]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from experiments.results.provenance import Provenance
 from experiments.results.strict_json import to_plain
+from market.arguments import as_path, one_or_several
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,7 +90,8 @@ class Result:
         """Draw the named plots, or all of them, as matplotlib figures."""
         from experiments.plots.drawing import draw_plots
 
-        return {drawn.name: drawn.figure for drawn in draw_plots(self, *names)}
+        wanted = [str(name) for each in names for name in one_or_several(each)]
+        return {drawn.name: drawn.figure for drawn in draw_plots(self, *wanted)}
 
     def save(self, folder: str | PathLike[str], *, plot_format: str = "png") -> Path:
         """Write the tables, plots, `summary.json` and `report.html`, and return the folder.
@@ -99,7 +101,7 @@ class Result:
         """
         from experiments.results.saving import save_result
 
-        return save_result(self, Path(folder), plot_format)
+        return save_result(self, as_path("folder", folder), plot_format)
 
     def __repr__(self) -> str:
         from experiments.results.terminal import as_text

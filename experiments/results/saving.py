@@ -18,6 +18,7 @@ from experiments.results.manifest import (
 from experiments.results.result import Result
 from experiments.results.strict_json import to_json
 from experiments.results.tables import write_table
+from market.arguments import ArgumentError, as_path
 from market.errors import InputError, unknown_name
 
 
@@ -51,7 +52,7 @@ def rebuild_report(folder: str | PathLike[str], *, plot_format: str = "png") -> 
 
     Plots keep the formats that they had, and gain `plot_format`. Returns the report's path.
     """
-    path = Path(folder)
+    path = as_path("folder", folder)
     _check_format(plot_format)
     if not (path / SUMMARY).is_file():
         # Says what is wrong, before anything is created there.
@@ -100,5 +101,5 @@ def _write_manifest(manifest: dict[str, Any], staging: Path) -> None:
 
 
 def _check_format(plot_format: str) -> None:
-    if plot_format not in PLOT_FORMATS:
-        raise InputError(unknown_name("plot format", plot_format, PLOT_FORMATS))
+    if not (isinstance(plot_format, str) and plot_format in PLOT_FORMATS):
+        raise ArgumentError(unknown_name("plot format", str(plot_format), PLOT_FORMATS))

@@ -8,13 +8,17 @@ import pandas as pd
 
 from agents.model import MarketModel
 from agents.records import Round
-from experiments.bundled import load_case
 from experiments.results.provenance import Provenance
 from experiments.results.result import Layout, Result
 from experiments.results.warned import keeps_warnings
 from experiments.studies import clear_tables as tables_of
+from experiments.studies.case_summary import what_was_read
 from experiments.studies.clear_words import clearing_verdict, title_of
 from experiments.studies.provenance import CaseSource, record_study
+from market.arguments import (
+    as_seed,
+)
+from market.bundled import load_case
 from market.case.frequency import frequency_after_loss
 from market.case.system import Case
 from market.progress import OnProgress
@@ -60,28 +64,32 @@ class Clearing(Result):
 def clear(
     case: CaseSource,
     *,
-    design: int | Design = 6,
+    design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     pricing: str = "restricted",
     make_whole: bool = False,
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Clearing:
     """Clear, price and settle one horizon on truthful bids.
 
-    `case` is a folder, a workbook, a bundled name or a `Case`. `gap` is the relative optimality
-    gap to prove, and `time_limit` is in seconds. `seed` draws the lottery among tied bids.
-    `on_progress` hears the bound, best cost and gap of a long solve.
+    `case` is a folder, a workbook, a bundled name or a `Case`. With `back_reserve`, a battery must
+    hold energy and room for one period of the reserve that it sells. `gap` is the relative
+    optimality gap to prove, and `time_limit` is in seconds. `seed` draws the lottery among tied
+    bids. `on_progress` hears the bound, best cost and gap of a long solve.
 
     Raises InputError, InfeasibleError or SolverError.
     """
+    seed = as_seed(seed)
     rules = Rules(
         design=design,
         formulation=formulation,
         pricing=pricing,
         make_whole=make_whole,
+        back_reserve=back_reserve,
         gap=gap,
         time_limit=time_limit,
     )
@@ -89,11 +97,16 @@ def clear(
     model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
     played = model.run_round()
     provenance = record_study("clear", case, system, rules, seed=seed)
-    return describe_round(played, model.commitment_prices(), provenance)
+    return describe_round(played, model.commitment_prices(), provenance, model.non_unique_prices())
 
 
-def describe_round(played: Round, kappa: Mapping[str, Array], provenance: Provenance) -> Clearing:
-    """Put a round into words, a summary and tables."""
+def describe_round(
+    played: Round,
+    kappa: Mapping[str, Array],
+    provenance: Provenance,
+    one_of_many: Mapping[str, tuple[int, ...]] | None = None,
+) -> Clearing:
+    """Put a round into words, a summary and tables. `one_of_many` is None if nobody asked."""
     case, outcome = played.case, played.outcome
     tables = {
         "agents": tables_of.agent_table(played),
@@ -117,9 +130,10 @@ def describe_round(played: Round, kappa: Mapping[str, Array], provenance: Proven
     on = tables["schedule"].query("kind == 'generator'").groupby("agent", sort=False)["on"]
     summary = {
         "total_cost": played.total_cost,
+        "production_cost": played.production_cost,
         "gap": outcome.schedule.gap,
         "lower_bound": outcome.schedule.lower_bound,
-        "consumer_payment": outcome.settlement.from_load.total,
+        "consumer_payment": played.consumer_payment,
         "side_payments": outcome.settlement.from_load.side,
         "congestion_rent": outcome.settlement.congestion_rent,
         "shortage_cost": outcome.schedule.shortage.cost,
@@ -127,15 +141,17 @@ def describe_round(played: Round, kappa: Mapping[str, Array], provenance: Proven
         "drew_lots": outcome.drew_lots,
         "period_hours": case.period_hours,
         "prices": outcome.prices,
+        "non_unique_prices": one_of_many,
         "commitment": {name: periods.tolist() for name, periods in on},
         "commitment_prices": kappa,
         "agents": tables["agents"].set_index("agent").to_dict("index"),
         "frequency": frequency,
+        "read": what_was_read(case),
     }
     return Clearing(
         layout=LAYOUT,
         title=title_of("clear", played),
-        verdict="\n".join(clearing_verdict(played, tables, frequency)),
+        verdict="\n".join(clearing_verdict(played, tables, frequency, one_of_many or {})),
         summary=summary,
         tables={name: tables[name] for name in LAYOUT.tables if name in tables},
         provenance=provenance,

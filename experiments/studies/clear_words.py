@@ -1,12 +1,13 @@
 """One clearing in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from agents.records import Round
 from experiments.results.wording import counted, dollars, listed, period_ranges
+from experiments.studies.case_summary import case_sentence
 
 # Less than this is not worth a sentence.
 HALF_A_CENT = 0.005
@@ -16,7 +17,7 @@ def title_of(command: str, played: Round, pricing: str | None = None) -> str:
     rules = played.rules
     design = f"design {rules.design}" if isinstance(rules.design, int) else "custom design"
     pricing = pricing or f"{rules.pricing} pricing"
-    extra = " with make-whole" if rules.make_whole else ""
+    extra = " with make-whole" * rules.make_whole + ", backed reserve" * rules.back_reserve
     return (
         f"gridgame {command}: {played.case.name}, {design}, {rules.formulation}, {pricing}{extra}"
     )
@@ -26,14 +27,32 @@ def cost_sentence(played: Round) -> str:
     case, gap = played.case, played.outcome.schedule.gap
     cost = f"The schedule costs {dollars(played.total_cost)} over {counted(case.periods, 'period')}"
     if gap == float("inf"):
-        return f"{cost}; no bound on the least cost was proved."
-    return f"{cost}, with a proved gap of {gap:.2g}."
+        cost += "; no bound on the least cost was proved."
+    else:
+        cost += f", with a proved gap of {gap:.2g}."
+    if abs(played.production_cost - played.total_cost) < HALF_A_CENT:
+        return cost
+    shortage = played.outcome.schedule.shortage.cost
+    benefit = played.production_cost + shortage - played.total_cost
+    others = [f"adds {dollars(shortage)} for shortage"] if shortage >= HALF_A_CENT else []
+    if abs(benefit) >= HALF_A_CENT:
+        others.append(f"subtracts the buyers' benefit of {dollars(benefit)}")
+    rest = f"; the total {listed(others)}" if others else ""
+    return f"{cost} Production costs {dollars(played.production_cost)}{rest}."
 
 
 def clearing_verdict(
-    played: Round, tables: Mapping[str, pd.DataFrame], frequency: Mapping[str, Any] | None
+    played: Round,
+    tables: Mapping[str, pd.DataFrame],
+    frequency: Mapping[str, Any] | None,
+    one_of_many: Mapping[str, tuple[int, ...]],
 ) -> list[str]:
-    lines = [cost_sentence(played), _money(played), *_losses(tables["agents"])]
+    lines = [
+        cost_sentence(played),
+        case_sentence(played.case),
+        _money(played),
+        *_losses(tables["agents"]),
+    ]
     if played.outcome.prices is None:
         lines.append(f"{played.rules.pricing} posts no prices: all revenue is in side payments.")
     lines += _commitment(tables["schedule"])
@@ -42,7 +61,16 @@ def clearing_verdict(
         lines.append(f"Congested: {listed(congested)}." if congested else "No line is congested.")
     if frequency is not None:
         lines.append(_frequency(frequency))
-    return lines + caveats(played)
+    return lines + non_unique(played, one_of_many) + caveats(played)
+
+
+def non_unique(played: Round, one_of_many: Mapping[str, Sequence[int]]) -> list[str]:
+    places = [f"{product} in {period_ranges(p)}" for product, p in one_of_many.items() if p]
+    if not places:
+        return []
+    text = f"Some posted prices are not unique, but one of many valid ones: {'; '.join(places)}."
+    can_explain = played.rules.pricing == "restricted"
+    return [text + " `gridgame explain` gives the range of each." * can_explain]
 
 
 def caveats(played: Round) -> list[str]:
@@ -62,18 +90,18 @@ def caveats(played: Round) -> list[str]:
 
 
 def _money(played: Round) -> str:
-    settlement = played.outcome.settlement
+    settlement, paid = played.outcome.settlement, played.from_consumers
     parts = [
         f"{dollars(amount)} {purpose}"
         for amount, purpose in [
-            (settlement.from_load.energy.sum(), "for energy"),
-            (settlement.from_load.reserve.sum(), "for reserve"),
-            (settlement.from_load.inertia.sum(), "for inertia"),
-            (settlement.from_load.side, "in side payments"),
+            (paid.energy.sum(), "for energy"),
+            (paid.reserve.sum(), "for reserve"),
+            (paid.inertia.sum(), "for inertia"),
+            (paid.side, "in side payments"),
         ]
         if abs(amount) >= HALF_A_CENT
     ]
-    text = f"Consumers pay {dollars(settlement.from_load.total)}"
+    text = f"Consumers pay {dollars(paid.total)}"
     text += f": {listed(parts)}." if len(parts) > 1 else "."
     if abs(settlement.congestion_rent) >= HALF_A_CENT:
         text += f" Congestion rent is {dollars(settlement.congestion_rent)} of that."

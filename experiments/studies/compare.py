@@ -1,12 +1,11 @@
 """Market designs and pricing rules side by side."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
 from experiments.results.warned import keeps_warnings
 from experiments.studies.clear_tables import stacked
@@ -14,6 +13,13 @@ from experiments.studies.compare_design import DesignFindings, study_design
 from experiments.studies.compare_words import comparison_verdict
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.workers.choice import open_workers
+from market.arguments import (
+    ArgumentError,
+    as_seed,
+    check_callbacks,
+    one_or_several,
+)
+from market.bundled import load_case
 from market.errors import InfeasibleError, InputError
 from market.pricing.registry import PRICING_RULES
 from market.progress import OnProgress
@@ -57,9 +63,10 @@ def compare(
     pricing: str | Iterable[str] | None = None,
     formulation: str = "corrected",
     make_whole: bool = False,
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
@@ -75,12 +82,20 @@ def compare(
     A design or rule that gives no answer is listed with its reason. Only if no design clears is
     InfeasibleError raised.
     """
+    check_callbacks(on_progress=on_progress, on_stage=on_stage)
     designs = _chosen(design, DESIGNS, "design")
-    rule_names = _chosen(pricing, PRICING_RULES, "pricing rule")
-    shared = Rules(formulation=formulation, make_whole=make_whole, gap=gap, time_limit=time_limit)
+    rule_names = _chosen(pricing, PRICING_RULES, "pricing")
+    seed = as_seed(seed)
+    shared = Rules(
+        formulation=formulation,
+        make_whole=make_whole,
+        back_reserve=back_reserve,
+        gap=gap,
+        time_limit=time_limit,
+    )
     by_design = [shared.replace(design=number) for number in designs]
     priced = [name for name in rule_names if Rules(pricing=name).posts_prices]
-    if make_whole and not priced:
+    if shared.make_whole and not priced:
         raise InputError("make-whole needs a rule that posts prices: add one, or drop make-whole")
     system = load_case(case)
     notes = []
@@ -103,7 +118,9 @@ def compare(
     tables = _tables(found)
     return Result(
         layout=LAYOUT,
-        title=f"gridgame compare: {system.name}, {formulation}{', make-whole' * make_whole}",
+        title=f"gridgame compare: {system.name}, {shared.formulation}"
+        + ", make-whole" * shared.make_whole
+        + ", backed reserve" * shared.back_reserve,
         verdict="\n".join([*comparison_verdict(tables), *notes]),
         summary={
             "gap": tables["designs"]["gap"].max(),
@@ -125,16 +142,23 @@ def compare(
 
 
 def _chosen(
-    choice: Choice | Iterable[Choice] | None, default: Iterable[Choice], what: str
+    choice: Choice | Iterable[Choice] | None, default: Iterable[Choice], field: str
 ) -> list[Choice]:
     if choice is None:
         return list(default)
-    chosen: list[Any] = [choice] if isinstance(choice, int | str | Design) else list(choice)
-    if not chosen:
-        raise InputError(f"name at least one {what} to compare")
+    given = [choice] if isinstance(choice, Mapping) else one_or_several(choice)
+    if not given:
+        raise InputError(f"name at least one {field.replace('pricing', 'pricing rule')} to compare")
+    try:
+        chosen = [getattr(Rules(**{field: each}), field) for each in given]
+    except InputError as error:
+        raise ArgumentError(str(error)) from None
     if any(isinstance(each, Design) for each in chosen):
         raise InputError("compare takes designs by number, from 1 to 6")
-    return list(dict.fromkeys(chosen))
+    # A set has no order of its own.
+    return (
+        sorted(set(chosen)) if isinstance(choice, set | frozenset) else list(dict.fromkeys(chosen))
+    )
 
 
 def _tables(found: Sequence[DesignFindings]) -> dict[str, pd.DataFrame]:

@@ -80,7 +80,7 @@ def _under(rules: Rules, pricing: str) -> Rules:
 def _money(model: MarketModel, priced: Round) -> dict[str, float | None]:
     settlement = priced.outcome.settlement
     money = {
-        "consumer_payment": settlement.from_load.total,
+        "consumer_payment": priced.consumer_payment,
         "side_payments": settlement.from_load.side,
         "pricing_bound": priced.outcome.pricing_bound,
     }

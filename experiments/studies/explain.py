@@ -1,18 +1,24 @@
 """Why each price is what it is, and the range of valid prices."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from agents.model import MarketModel
-from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
 from experiments.results.warned import keeps_warnings
 from experiments.results.wording import PRICE_UNITS, listed
 from experiments.studies.clear_words import title_of
 from experiments.studies.provenance import CaseSource, record_study
+from market.arguments import (
+    as_seed,
+    label,
+    whole_number,
+)
+from market.bundled import load_case
 from market.errors import InputError, unknown_name
 from market.explanation.explain import explain_prices
 from market.explanation.records import Breakdown, Explanation, PriceRange
@@ -38,11 +44,12 @@ def explain(
     *,
     period: int,
     bus: str | int | None = None,
-    design: int | Design = 6,
+    design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Explain the `restricted` prices of one period, counted from 1.
@@ -50,8 +57,16 @@ def explain(
     `bus` defaults to the one with the highest energy price in that period. The other arguments
     are those of `clear`.
     """
-    rules = Rules(design=design, formulation=formulation, gap=gap, time_limit=time_limit)
+    seed = as_seed(seed)
+    rules = Rules(
+        design=design,
+        formulation=formulation,
+        back_reserve=back_reserve,
+        gap=gap,
+        time_limit=time_limit,
+    )
     loaded = load_case(case)
+    period, bus = whole_number("period", period), label(bus)
     if not 1 <= period <= loaded.periods:
         raise InputError(f"there is no period {period}: choose from 1 to {loaded.periods}")
     if bus is not None and str(bus) not in loaded.buses:
@@ -152,7 +167,7 @@ def _verdict(found: Explanation) -> str:
 
 def _who_sets(price: PriceRange) -> str:
     if price.unit is None:
-        return "no asset sets it. It is the valid value nearest to zero."
+        return "no asset sets it. It lies inside the range of valid values."
     if not price.setters:
         return "no asset sets it: at this commitment, a little less demand would save nothing."
     shares = [f"{name} ({share:.0%})" for name, share in price.setters.items()]

@@ -1,6 +1,6 @@
 """Is telling the truth each firm's best bid?"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -17,13 +17,20 @@ from agents.incentives.search import (
 )
 from agents.model import MarketModel
 from agents.records import Round
-from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
 from experiments.results.warned import keeps_warnings
 from experiments.studies.clear_words import title_of
 from experiments.studies.incentives_words import incentives_verdict, lie_in_words
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.workers.choice import open_workers
+from market.arguments import (
+    as_seed,
+    check_callbacks,
+    label,
+    one_or_several,
+    whole_number,
+)
+from market.bundled import load_case
 from market.errors import InputError, unknown_name
 from market.progress import OnProgress
 from market.rules import Design, Rules
@@ -59,13 +66,14 @@ def incentives(
     offer_cap: float | None = None,
     firms: Sequence[str] | None = None,
     bids: int | None = None,
-    design: int | Design = 6,
+    design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     pricing: str = "restricted",
     make_whole: bool = False,
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
@@ -78,23 +86,27 @@ def incentives(
     spreads the firms over workers. `on_count` hears the clearings done and planned. The other
     arguments are those of `clear`.
     """
+    check_callbacks(on_count=on_count)
     loaded = load_case(case)
+    seed = as_seed(seed)
     rules = Rules(
         design=design,
         formulation=formulation,
         pricing=pricing,
         make_whole=make_whole,
         offer_cap=offer_cap,
+        back_reserve=back_reserve,
         gap=gap,
         time_limit=time_limit,
     )
     tight = confirming_rules(loaded, rules)
     rules = rules.replace(offer_cap=tight.offer_cap)
-    names = list(dict.fromkeys([firms] if isinstance(firms, str) else firms or loaded.firms))
+    chosen = [] if firms is None else [str(label(name)) for name in one_or_several(firms)]
+    names = list(dict.fromkeys(chosen or loaded.firms))
     for name in names:
         if name not in loaded.firms:
             raise InputError(unknown_name("firm", name, loaded.firms))
-    budget = default_budget(loaded) if bids is None else bids
+    budget = default_budget(loaded) if bids is None else whole_number("bids", bids)
     if budget < 1:
         raise InputError(f"bids = {budget}: a search needs at least 1 for each firm")
 
@@ -116,7 +128,7 @@ def incentives(
     searches = {name: found[name][0] for name in names}
     facts = {name: _facts(*found[name]) for name in names}
     rounds = [truthful, *(search.best for search in searches.values())]
-    options: dict[str, Any] = {"bids": budget, "firm": names if firms else None}
+    options: dict[str, Any] = {"bids": budget, "firm": names if chosen else None}
     return Incentives(
         layout=LAYOUT,
         title=title_of("incentives", truthful),
@@ -153,7 +165,7 @@ def _search(
 def _facts(search: FirmSearch, pivotal: bool) -> dict[str, Any]:
     truthful, best = search.baseline, search.best
     refusals = [trial.refusal for trial in search.trials if trial.refusal]
-    paid = [played.outcome.settlement.from_load.total for played in (truthful, best)]
+    paid = [played.consumer_payment for played in (truthful, best)]
     return {
         "gain": search.gain,
         "bid": {name: bid.model_dump() for name, bid in search.bid.items()},
@@ -191,6 +203,11 @@ def _tables(
 def _warnings(truthful: Round, searches: dict[str, FirmSearch]) -> tuple[str, ...]:
     warnings = list(truthful.outcome.warnings)
     for firm, search in searches.items():
+        warnings += [
+            f"With {firm}'s best bid: {warning}"
+            for warning in search.best.outcome.warnings
+            if warning not in truthful.outcome.warnings
+        ]
         if search.gain and search.best.outcome.schedule.gap > truthful.rules.gap + 1e-9:
             warnings.append(f"The time limit stopped the clearing that confirms {firm}'s gain.")
     if any(

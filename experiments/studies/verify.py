@@ -1,14 +1,14 @@
 """Clear the market, and ask every agent whether it would keep to its schedule."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 
 from agents.model import MarketModel
 from agents.records import TESTS, Equilibrium
-from experiments.bundled import load_case
 from experiments.results.result import Layout
 from experiments.results.warned import keeps_warnings
 from experiments.studies.clear import LAYOUT as CLEAR_LAYOUT
@@ -17,10 +17,14 @@ from experiments.studies.clear_tables import period_table, sales_columns, stacke
 from experiments.studies.clear_words import title_of
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.studies.verify_words import equilibrium_verdict
+from market.arguments import (
+    ArgumentError,
+    as_seed,
+)
+from market.bundled import load_case
 from market.case.system import Case
 from market.errors import InputError, unknown_name
-from market.files.prices import read_prices
-from market.prices import Prices
+from market.given_prices import GivenPrices, as_prices
 from market.progress import OnProgress
 from market.rules import Design, Rules
 
@@ -58,29 +62,32 @@ def verify(
     case: CaseSource,
     *,
     require: str = "fixed",
-    prices: Prices | str | Path | None = None,
-    design: int | Design = 6,
+    prices: GivenPrices | None = None,
+    design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     pricing: str = "restricted",
     make_whole: bool = False,
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Verification:
     """Clear the market, let every agent solve its own problem, and give the three verdicts.
 
-    `require` names the test that decides `holds`: "fixed", "free" or "compensated". `prices`, a
-    file like `prices.csv`, is posted and settled in place of the operator's prices. The other
-    arguments and the errors are those of `clear`.
+    `require` names the test that decides `holds`: "fixed", "free" or "compensated". `prices` are
+    posted and settled in place of the operator's: `Prices`, a dict of its fields, or a file or
+    table like `prices.csv`. The other arguments and the errors are those of `clear`.
     """
-    if require not in TESTS:
-        raise InputError(unknown_name("test", require, TESTS))
+    if not (isinstance(require, str) and require in TESTS):
+        raise ArgumentError(unknown_name("test to require", str(require), TESTS))
+    seed = as_seed(seed)
     rules = Rules(
         design=design,
         formulation=formulation,
         pricing=pricing,
         make_whole=make_whole,
+        back_reserve=back_reserve,
         gap=gap,
         time_limit=time_limit,
     )
@@ -90,10 +97,10 @@ def verify(
             f"gains by lying under it, use `gridgame incentives` with --pricing {pricing}"
         )
     system = load_case(case)
-    if prices is None or isinstance(prices, Prices):
-        posted, source = prices, None if prices is None else "PRICES"
-    else:
-        posted, source = read_prices(prices, system), str(prices)
+    posted = None if prices is None else as_prices(prices, system)
+    source = (
+        None if prices is None else str(prices) if isinstance(prices, str | PathLike) else "PRICES"
+    )
 
     model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
     model.run_round()
@@ -112,7 +119,7 @@ def verify(
         require=require,
         prices=source,
     )
-    cleared = describe_round(played, equilibrium.commitment_prices, provenance)
+    cleared = describe_round(played, equilibrium.commitment_prices, provenance, one_of_many)
     responses = _response_table(system, equilibrium)
     tables = {
         "gains": _gain_table(cleared.tables["agents"], responses),
@@ -127,7 +134,7 @@ def verify(
         title=title_of("verify", played, None if posted is None else "your prices"),
         verdict="\n".join(verdict),
         holds=equilibrium.holds(require),
-        summary=_summary(cleared, equilibrium) | {"non_unique_prices": one_of_many},
+        summary=_summary(cleared, equilibrium),
         tables=tables | dict(cleared.tables),
         provenance=provenance,
         warnings=cleared.warnings,

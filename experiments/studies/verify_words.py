@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
 from experiments.results.wording import counted, dollars, listed, period_ranges
-from experiments.studies.clear_words import HALF_A_CENT, caveats, cost_sentence
+from experiments.studies.clear_words import HALF_A_CENT, caveats, cost_sentence, non_unique
 from market.schedule import AssetSchedule, GeneratorSchedule
 
 _WHAT_MAY_CHANGE = {
@@ -40,12 +40,7 @@ def equilibrium_verdict(
             lines += deviations
         described.update(deviations)
     lines += [_gap_sentence(equilibrium.gap), _tolerance_sentence(equilibrium)]
-    if places := [f"{product} in {period_ranges(p)}" for product, p in one_of_many.items() if p]:
-        lines.append(
-            f"Some posted prices are one of many valid ones: {'; '.join(places)}. "
-            "`gridgame explain` gives the range of each."
-        )
-    return [*lines, cost_sentence(played), *caveats(played)]
+    return [*lines, *non_unique(played, one_of_many), cost_sentence(played), *caveats(played)]
 
 
 def describe_change(scheduled: AssetSchedule, preferred: AssetSchedule) -> str:

@@ -11,12 +11,14 @@ from market.bids.records import Bid, truthful_bid
 from market.case.assets import Asset, CostCurve, Generator, Storage, WindFarm
 from market.errors import BidError
 from market.physics.conditions import Conditions
-from market.record import Record
+from market.record import DataRecord
 from market.series import Array, by_period
 
 
-class Adjustment(Record):
+class Adjustment(DataRecord):
     """Mark-ups and withheld amounts are fractions; prices are clipped to the offer cap."""
+
+    fractions = ("withhold_mw", "withhold_share", "withhold_inertia")
 
     # Each cost per MWh is multiplied by 1 + markup, then raised by energy_adder.
     markup: float = Field(default=0.0, ge=-1)

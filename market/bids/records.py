@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 
-from market.case.assets import Asset, CostCurve, Generator, Storage
-from market.record import Record
+from market.arguments import wrong
+from market.case.assets import Asset, CostCurve, Generator, Storage, WindFarm
+from market.record import DataRecord
 from market.series import PerPeriod
 
 
-class GeneratorBid(Record):
+class GeneratorBid(DataRecord):
     """A generator's stated costs and offered amounts."""
+
+    fractions = ("max_share",)
 
     no_load_cost: PerPeriod = 0.0
     linear_cost: PerPeriod = 0.0
@@ -23,8 +26,10 @@ class GeneratorBid(Record):
     max_share: PerPeriod | None = None
 
 
-class StorageBid(Record):
+class StorageBid(DataRecord):
     """A battery's stated costs and offered amounts."""
+
+    fractions = ("max_share",)
 
     discharge_cost: PerPeriod = 0.0
     charge_cost: PerPeriod = 0.0
@@ -37,7 +42,7 @@ class StorageBid(Record):
     max_inertia_s: PerPeriod | None = None
 
 
-class WindBid(Record):
+class WindBid(DataRecord):
     """A wind farm's asking prices and offered amounts."""
 
     linear_cost: PerPeriod = 0.0
@@ -61,4 +66,6 @@ def truthful_bid(asset: Asset) -> Bid:
         return GeneratorBid(**costs)
     if isinstance(asset, Storage):
         return StorageBid(discharge_cost=asset.discharge_cost, charge_cost=asset.charge_cost)
+    if not isinstance(asset, WindFarm):
+        raise wrong("asset", asset, "give a Generator, Storage or WindFarm")
     return WindBid()

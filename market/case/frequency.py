@@ -6,10 +6,12 @@ import cmath
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from market.arguments import real_number
 from market.case.validation import CaseRecord, FieldError, NonNegative, Positive
 from market.errors import InputError
 from market.series import Array
@@ -173,19 +175,23 @@ class FrequencyTrajectory:
 
 
 def frequency_after_loss(
-    case: Case, inertia_mws: float, *, seconds: float | None = None
+    case: Case | str | Path, inertia_mws: float, *, seconds: float | None = None
 ) -> FrequencyTrajectory:
     """Return the frequency after the case's largest loss, with this much inertia spinning.
 
     By default it runs until the frequency has settled or, without governor figures, until the
     straight fall reaches the deviation limit.
     """
+    # Imported here, since a case holds a `Frequency`.
+    from market.bundled import load_case
+
+    case = load_case(case)
     frequency = case.frequency
     if frequency is None:
         raise InputError(f"case {case.name!r} has no [frequency] section; add one to case.toml")
-    for name, value in (("inertia_mws", inertia_mws), ("seconds", seconds)):
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{name} is {value:g}; it must be a finite number above 0")
+    remedy = "it must be a finite number above 0"
+    inertia_mws = real_number("inertia_mws", inertia_mws, 0, remedy)
+    seconds = None if seconds is None else real_number("seconds", seconds, 0, remedy)
     rating_mw, nominal_hz = case.system_rating_mw, frequency.nominal_hz
     loss_mw = frequency.loss_mw(rating_mw)
     rocof = loss_mw * nominal_hz / (2 * inertia_mws)

@@ -5,11 +5,13 @@ import unicodedata
 import warnings
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, field_validator
 
+from market.arguments import label
 from market.case.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from market.coercion import is_table
 from market.errors import InputError, unknown_name
-from market.record import Record
+from market.record import DataRecord
 
 # Field names and positions, from a record down to one value.
 FieldPath = tuple[str | int, ...]
@@ -38,8 +40,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff]")
 
 
 def _as_name(value: Any) -> Any:
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
+    value = label(value)
     if not isinstance(value, str):
         return value
     if not value:
@@ -90,7 +91,7 @@ def _explain(error: ValidationError, fields: list[str]) -> tuple[FieldPath, str]
     return path, str(cause or problem["msg"])
 
 
-class CaseRecord(Record):
+class CaseRecord(DataRecord):
     """A record whose faults are `FieldError`s, however it is made."""
 
     kind: ClassVar[str]
@@ -122,6 +123,21 @@ class CaseRecord(Record):
             return
         subject = f"{self.kind} {fields['name']!r}" if "name" in fields else self.kind
         raise FieldError(path, reason, subject)
+
+    @field_validator("wind_error_correlation", mode="before", check_fields=False)
+    @classmethod
+    def _in_the_order_of_the_farms(cls, matrix: Any, info: ValidationInfo) -> Any:
+        """A table that is labelled with names is read by them."""
+        if not is_table(matrix) or "wind" not in info.data:
+            return matrix
+        names, table = [farm.name for farm in info.data["wind"]], matrix.rename(columns=label)
+        if sorted(map(str, table.columns)) == sorted(names):
+            table = table.rename(index=label)
+            rows = table.index if set(table.index) == set(names) else table.columns
+            return table.set_axis(rows).loc[names, names]
+        if list(matrix.columns) != list(range(len(names))):
+            raise ValueError(f"its columns must be the wind farms, {', '.join(names)}")
+        return matrix
 
     def _check(self) -> None:
         """Raise `FieldError` where fields contradict each other."""

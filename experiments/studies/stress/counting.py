@@ -59,19 +59,23 @@ def _rates(
     real_time: RealTime, counts: dict[str, Array], excess_sums: dict[str, Array], samples: int
 ) -> pd.DataFrame:
     cells = [
-        (limit, each.names[row], t + 1, each.promised_risk[row], int(counts[limit][row, t]), total)
+        (limit, each.names[row], t + 1, each.risk[row], int(counts[limit][row, t]), total)
         for limit, each in real_time.watched.items()
         for (row, t), total in np.ndenumerate(excess_sums[limit])
         if each.applies[row, t] > 0.5
     ]
-    types = {"period": int, "promised": float, "violations": int, "excess": float}
+    types = {"period": int, "risk_level": float, "violations": int, "excess": float}
     rates = pd.DataFrame(cells, columns=["limit", "name", *types]).astype(types)
+    is_promised = np.array([LIMITS[limit].is_promised for limit in rates["limit"]], dtype=bool)
+    risk_level = rates.pop("risk_level")
+    rates.insert(3, "promised", risk_level.where(is_promised))
     violations = rates["violations"]
     rates["rate"] = violations / samples
     rates["low"], rates["high"] = joint_intervals(violations.to_numpy(dtype=float), samples)
     rates["mean_excess"] = rates.pop("excess") / violations.where(violations > 0)
     rates["unit"] = [LIMITS[limit].unit for limit in rates["limit"]]
     rates["broken_promise"] = rates["low"] > rates["promised"]
+    rates["risk_level"], rates["above_risk_level"] = risk_level, rates["low"] > risk_level
     return rates
 
 
@@ -79,8 +83,10 @@ def _worst(rates: pd.DataFrame, any_rates: dict[str, float]) -> pd.DataFrame:
     kinds = rates.groupby("limit", sort=False)
     # Both ends of an interval rise with the count, so this row's interval is also the maximum's.
     worst = rates.loc[kinds["rate"].idxmax()].drop(columns="violations").reset_index(drop=True)
-    worst["broken_promise"] = worst["limit"].map(kinds["broken_promise"].any())
-    worst["anywhere"] = worst["limit"].map(any_rates)
+    for flag in ("broken_promise", "above_risk_level"):
+        worst[flag] = worst["limit"].map(kinds[flag].any()).astype(bool)
+    after_promise = list(worst.columns).index("broken_promise") + 1
+    worst.insert(after_promise, "anywhere", worst["limit"].map(any_rates))
     # Where nothing ever broke, no place is the worst.
     worst["period"] = worst["period"].astype("Int64").where(worst["rate"] > 0)
     worst["name"] = worst["name"].where(worst["rate"] > 0)

@@ -1,5 +1,7 @@
 """How forecast errors, and the reserve that answers them, move the flows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -13,12 +15,12 @@ from market.series import Array
 class FlowResponse:
     """Flow on each line for each MW that a farm falls short.
 
-    Where reserve does not cover an island's own error, because shares went short or lie in
-    another island, that island's loads make up the difference in proportion to their size.
+    Where reserve does not cover an island's own error, because shares went short, lie in another
+    island or cannot be delivered, that island's loads make up the difference by their size.
     """
 
     def __init__(self, case: Case, schedule: Schedule) -> None:
-        row_of = {bus: row for row, bus in enumerate(case.buses)}
+        self._row_of = row_of = {bus: row for row, bus in enumerate(case.buses)}
         buses, lines = len(row_of), np.arange(len(case.lines))
         ends = [row_of[line.from_bus] for line in case.lines]
         ends += [row_of[line.to_bus] for line in case.lines]
@@ -47,6 +49,15 @@ class FlowResponse:
         farms = np.arange(len(self._farm_rows))
         injection = np.repeat(self._shares[:, [period]], len(farms), axis=1)
         injection[self._farm_rows, farms] -= 1.0
+        return self._flows(injection, period)
+
+    def to_undelivered(self, buses: Sequence[str], period: int) -> Array:
+        """Return a table of lines by these buses, for each MW that is due there and never comes."""
+        injection = np.zeros((len(self._row_of), len(buses)))
+        injection[[self._row_of[bus] for bus in buses], np.arange(len(buses))] = -1.0
+        return self._flows(injection, period)
+
+    def _flows(self, injection: Array, period: int) -> Array:
         for island in range(self._island.max() + 1):
             inside = self._island == island
             weights = self._load_mw[inside, period]

@@ -1,18 +1,16 @@
 """`gridgame stress`, from Python."""
 
-import math
-from collections.abc import Callable
-from numbers import Integral
+from collections.abc import Callable, Mapping
 from os import PathLike
-from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from agents.model import MarketModel
-from experiments.bundled import load_case
 from experiments.results.result import Layout, Result
 from experiments.results.warned import keeps_warnings
-from experiments.results.wording import period_ranges
+from experiments.results.wording import listed, period_ranges
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.studies.stress.counting import CONFIDENCE, count_violations
 from experiments.studies.stress.draws import GivenErrors, error_batches
@@ -20,13 +18,25 @@ from experiments.studies.stress.errors_file import read_errors
 from experiments.studies.stress.limits import LIMITS
 from experiments.studies.stress.real_time import RealTime
 from experiments.studies.stress.verdict import stress_verdict
+from market.arguments import (
+    as_path,
+    as_seed,
+    check_callbacks,
+    real_number,
+    whole_number,
+)
+from market.bundled import load_case
 from market.case.system import Case
 from market.errors import InputError
 from market.progress import OnProgress
 from market.rules import Design, Rules
 from market.schedule import Schedule
+from market.series import by_period
 
 DEFAULT_SAMPLES = 100_000
+_NEEDS_VARIANCE = (
+    "give degrees of freedom above 2, such as 4. At 2 or fewer the errors have no variance"
+)
 
 LAYOUT = Layout(
     kind="stress",
@@ -45,9 +55,10 @@ def stress(
     samples: int | None = None,
     heavy_tails: float | None = None,
     errors: str | PathLike[str] | None = None,
-    seed: int = 0,
-    design: int | Design = 6,
+    seed: int | None = 0,
+    design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
+    back_reserve: bool = False,
     gap: float = 1e-4,
     time_limit: float | None = None,
     on_progress: OnProgress | None = None,
@@ -60,11 +71,24 @@ def stress(
     `errors` names a table of your own samples instead, each of which is used once.
     `on_count` is told how many samples are done, and how many there are.
     """
-    _check_options(samples, heavy_tails, errors, seed)
-    rules = Rules(design=design, formulation=formulation, gap=gap, time_limit=time_limit)
-    loaded = load_case(case if isinstance(case, Case) else str(case))
-    given = None if errors is None else read_errors(Path(errors), loaded)
-    total = given.samples if given else int(samples or DEFAULT_SAMPLES)
+    check_callbacks(on_count=on_count)
+    samples = None if samples is None else whole_number("samples", samples, 1)
+    if heavy_tails is not None:
+        heavy_tails = real_number("heavy_tails", heavy_tails, 2, _NEEDS_VARIANCE)
+    if errors is not None:
+        errors = as_path("errors", errors, "give the path of a table of samples")
+        _refuse_drawing(samples, heavy_tails)
+    seed = as_seed(seed)
+    rules = Rules(
+        design=design,
+        formulation=formulation,
+        back_reserve=back_reserve,
+        gap=gap,
+        time_limit=time_limit,
+    )
+    loaded = load_case(case)
+    given = None if errors is None else read_errors(errors, loaded)
+    total = given.samples if given else samples or DEFAULT_SAMPLES
 
     cleared = MarketModel(loaded, rules, seed=seed, on_progress=on_progress).run_round()
     schedule = cleared.outcome.schedule
@@ -78,8 +102,8 @@ def stress(
     found = worst.set_index("limit").reindex(list(LIMITS))[["rate", "low", "high"]].fillna(0.0)
     return Result(
         layout=LAYOUT,
-        title=f"Stress test of {loaded.name}",
-        verdict=stress_verdict(rates, total, _source(heavy_tails, given)),
+        title=f"Stress test of {loaded.name}" + ", with backed reserve" * rules.back_reserve,
+        verdict=stress_verdict(rates, total, _source(heavy_tails, given), rules.back_reserve),
         summary={
             "samples": total,
             "confidence": CONFIDENCE,
@@ -88,6 +112,7 @@ def stress(
                 limit: [row["low"], row["high"]] for limit, row in found.iterrows()
             },
             "broken_promises": list(worst["limit"][worst["broken_promise"]]),
+            "above_risk_level": list(worst["limit"][worst["above_risk_level"]]),
             "total_cost": cleared.total_cost,
             "gap": schedule.gap,
         },
@@ -101,27 +126,20 @@ def stress(
             other_inputs=given,
             samples=None if given else total,
             heavy_tails=heavy_tails,
-            errors=None if errors is None else str(Path(errors)),
+            errors=None if errors is None else str(errors),
             # Prices play no part in a stress test.
             pricing=None,
         ),
-        warnings=(*cleared.outcome.warnings, *_cautions(loaded, schedule, real_time)),
+        warnings=(
+            *cleared.outcome.warnings,
+            *_cautions(loaded, schedule, real_time),
+            *(() if given and given.power_mw is not None else _impossible_wind(loaded)),
+        ),
     )
 
 
-def _check_options(
-    samples: int | None, heavy_tails: float | None, errors: object, seed: int
-) -> None:
-    if samples is not None and not (isinstance(samples, Integral) and samples >= 1):
-        raise InputError(f"samples = {samples!r}: give a whole number, 1 or more")
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed = {seed!r}: give a whole number, 0 or more")
-    if heavy_tails is not None and not 2 < heavy_tails < math.inf:
-        raise InputError(
-            f"heavy tails = {heavy_tails!r}: give degrees of freedom above 2, such as 4. "
-            "At 2 or fewer the errors have no variance"
-        )
-    if errors is not None and (samples is not None or heavy_tails is not None):
+def _refuse_drawing(samples: int | None, heavy_tails: float | None) -> None:
+    if samples is not None or heavy_tails is not None:
         other = "a number of samples" if samples is not None else "heavy tails"
         raise InputError(
             f"a file of errors contradicts {other}, since each of its samples is used once, "
@@ -159,3 +177,21 @@ def _cautions(case: Case, schedule: Schedule, real_time: RealTime) -> list[str]:
             "each island's loads take up whatever its own reserve does not"
         )
     return cautions
+
+
+def _impossible_wind(case: Case) -> list[str]:
+    """Errors are not cut off, as in the market's own model. Say where that matters."""
+    farms = []
+    for farm in case.wind:
+        mean_mw = np.array(farm.forecast_mw) - by_period(farm.error_mean_mw, case.periods)
+        std_mw = np.maximum(by_period(farm.error_std_mw, case.periods), 1e-12)
+        outside = ndtr((mean_mw - farm.p_max_mw - 1e-6) / std_mw) + ndtr((-mean_mw - 1e-6) / std_mw)
+        if outside.max() > case.risk.generator:
+            farms.append(farm.name)
+    if not farms:
+        return []
+    return [
+        f"in some periods, normal errors take a farm above its rating or below zero more often "
+        f"than the risk level ({listed(farms)}). No real farm does that: give your own samples "
+        "with --errors"
+    ]

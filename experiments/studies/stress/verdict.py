@@ -8,37 +8,76 @@ from experiments.results.wording import counted, listed, period_ranges
 from experiments.studies.stress.counting import CONFIDENCE
 from experiments.studies.stress.limits import LIMITS
 
+_UNBACKED = (
+    "A battery may sell reserve with no energy or room behind it. --back-reserve makes it hold "
+    "enough for one period."
+)
+_BACKED = (
+    "Backed reserve holds energy and room for one period's error. Errors that add up over several "
+    "periods can still empty or fill a battery."
+)
 
-def stress_verdict(rates: pd.DataFrame, samples: int, source: str) -> str:
-    promised = rates[rates["promised"].notna()]
-    broken = promised[promised["broken_promise"]]
-    if len(broken):
-        kinds = [LIMITS[limit].description for limit in broken["limit"].unique()]
-        lines = [f"The promised risk is exceeded for {listed(kinds)}."]
-        lines += [_broken(cells) for _, cells in broken.groupby("limit", sort=False)]
-    elif (promised["high"] > 2 * promised["promised"]).any():
-        lines = ["No promise is shown to be broken, but there are too few samples to be sure."]
-    else:
-        lines = ["No limit breaks more often than promised, within sampling error."]
 
-    unpromised = rates[rates["promised"].isna() & (rates["violations"] > 0)]
-    if len(unpromised):
-        lines.append("The market promises nothing about these, and they break too:")
-        for _, cells in unpromised.groupby("limit", sort=False):
-            lines.append(_item(cells.loc[cells["rate"].idxmax()]) + ".")
+def stress_verdict(
+    rates: pd.DataFrame, samples: int, source: str, back_reserve: bool = False
+) -> str:
+    above = rates[rates["above_risk_level"]]
+    broken, unconstrained = above[above["broken_promise"]], above[~above["broken_promise"]]
+    lines = [_headline(rates, broken, unconstrained)]
+    lines += [_too_often(cells) for cells in (*_kinds(broken), *_kinds(unconstrained))]
+    if unconstrained["limit"].isin(["storage_empty", "storage_full"]).any():
+        lines.append(_BACKED if back_reserve else _UNBACKED)
+
+    is_rare = rates["promised"].isna() & ~rates["limit"].isin(above["limit"])
+    if rare := _kinds(rates[is_rare & (rates["violations"] > 0)]):
+        lines.append(
+            "The market promises nothing about these. They break too, but are not shown to pass "
+            "the risk level:"
+        )
+        lines += [_item(cells.loc[cells["rate"].idxmax()]) + "." for cells in rare]
     lines.append(
         f"From {counted(samples, 'sample')} of {source}. The highest of many rates is high partly "
         f"by luck, so the intervals are widened to hold all together with {CONFIDENCE:.0%} "
-        "confidence, and a promise counts as broken only if a whole interval lies above it."
+        "confidence, and a rate counts as too high only if its whole interval lies above the risk "
+        "level."
     )
     return "\n".join(lines)
 
 
-def _broken(cells: pd.DataFrame) -> str:
-    worst = cells.loc[(cells["rate"] / cells["promised"]).idxmax()]
-    line = f"{_item(worst)}, against a promised {100 * worst['promised']:.3g}%."
+def _headline(rates: pd.DataFrame, broken: pd.DataFrame, unconstrained: pd.DataFrame) -> str:
+    def names(cells: pd.DataFrame) -> str:
+        kinds = [LIMITS[each["limit"].iloc[0]].description for each in _kinds(cells)]
+        return listed(kinds, most=len(LIMITS))
+
+    sentences = [f"The promised risk is exceeded for {names(broken)}."] if len(broken) else []
+    if len(unconstrained):
+        sentences.append(
+            f"The risk level is {'also ' if sentences else ''}exceeded for {names(unconstrained)}, "
+            f"in up to {unconstrained['rate'].max():.1%} of samples. The market makes no promise "
+            "about that."
+        )
+    if sentences:
+        return " ".join(sentences)
+    if (rates["high"] > 2 * rates["risk_level"]).any():
+        return (
+            "No limit is shown to break more often than its risk level, but there are too few "
+            "samples to be sure."
+        )
+    return "No limit breaks more often than its risk level, within sampling error."
+
+
+def _kinds(cells: pd.DataFrame) -> list[pd.DataFrame]:
+    """The cells of each kind of limit, with the kind that breaks most often first."""
+    kinds = [each for _, each in cells.groupby("limit", sort=False)]
+    return sorted(kinds, key=lambda each: -each["rate"].max())
+
+
+def _too_often(cells: pd.DataFrame) -> str:
+    worst = cells.loc[(cells["rate"] / cells["risk_level"]).idxmax()]
+    standard = "a promised" if worst["broken_promise"] else "a risk level of"
+    line = f"{_item(worst)}, against {standard} {100 * worst['risk_level']:.3g}%."
     if len(cells) > 1:
-        line += f" The promise fails in {period_ranges(set(cells['period']))}."
+        line += f" It breaks too often in {period_ranges(set(cells['period']))}."
     return line
 
 

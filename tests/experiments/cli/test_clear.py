@@ -10,7 +10,7 @@ from tests.experiments.small_markets import block_offer, merit_order
 def test_every_option_reaches_the_clearing(tmp_path, capsys):
     write_case(block_offer(), tmp_path)
     options = "--design 3 --formulation published --pricing relaxed --make-whole --gap 0.01"
-    words = [*options.split(), "--time-limit", "50", "--seed", "7", "--json"]
+    words = [*options.split(), "--time-limit", "50", "--back-reserve", "--seed", "7", "--json"]
     assert main(["clear", str(tmp_path), *words]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert answer["total_cost"] == pytest.approx(1850)
@@ -23,6 +23,7 @@ def test_every_option_reaches_the_clearing(tmp_path, capsys):
         "make_whole": True,
         "gap": 0.01,
         "time_limit": 50,
+        "back_reserve": True,
     }
 
 

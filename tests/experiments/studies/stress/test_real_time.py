@@ -60,9 +60,13 @@ def test_a_negative_discharge_is_stored_at_the_charging_efficiency():
 
 
 def test_an_empty_battery_starts_the_next_period_empty_and_not_in_debt():
-    changes = {"schedule.assets.battery.discharge_share": [1, 0, 0]}
+    changes = {
+        "schedule.assets.battery.discharge_share": [1, 0, 0],
+        f"{BATTERY}.energy_initial_mwh": 1,
+    }
+    # At its rating it draws 10 / 0.8 / 2 = 6.25 MWh, and has 1 and the 2 that it charges.
     found = excesses(changes | {"schedule.assets.battery.discharge_mw": [0] * 3}, (32, 0, 0))
-    assert found["storage_empty"][0] == approx([8, 0, 0])
+    assert found["storage_empty"][0] == approx([3.25, 0, 0])
 
 
 def test_a_farm_cannot_give_less_than_no_inertia():
@@ -184,3 +188,42 @@ def test_memory_does_not_grow_with_the_samples():
         return most
 
     assert peak(1_000_000) < 1.1 * peak(150_000)
+
+
+def test_ramps_follow_the_outputs_that_the_units_can_give():
+    # From 50 MW, base goes to 60, 40 and 100 (not 115), and may move 30 MW in half an hour.
+    # peak runs in period 2 only, at its least of 5 MW (not 0), where a start or stop allows 12.
+    found = excesses({"case.generators.1.ramp_mw_per_h": 24}, power_mw=(10, -40, 150))
+    assert found["generator_ramp"] == approx(np.array([[-20, -10, 30], [-12, -7, -7]]))
+    found = excesses({"case.generators.1.ramp_mw_per_h": 24})
+    assert found["generator_ramp"][1, 1:] == approx([8, 8])
+
+
+def test_a_battery_stores_no_more_than_its_rating_lets_in():
+    # A surplus of 30 MW asks it to take 15. It takes 10, and so ends at 9.5 + 0.8 · 10 / 2.
+    found = excesses({f"{BATTERY}.energy_final_mwh": 15}, power_mw=(0, 0, -30))
+    assert found["storage_net_charge"][0] == approx([-4.8, -13.8, 5.2])
+    assert found["storage_net_discharge"][0] == approx([-14.8, -5.8, -24.8])
+    assert found["storage_final"][0] == approx([1.5])
+
+
+@pytest.mark.parametrize(
+    ("changes", "undelivered_mw"),
+    [
+        # Of the 6 MW asked in period 3, the 1 MWh above its lowest level gives 1 · 0.8 / 0.5.
+        ({f"{BATTERY}.energy_min_mwh": 8.5}, 6 - 1.6),
+        ({f"{BATTERY}.discharge_max_mw": 5}, 1),
+    ],
+)
+def test_energy_that_a_battery_does_not_have_never_reaches_the_lines(changes, undelivered_mw):
+    # The load at bus 1 is 10 of 55 MW, and takes up that part of what bus 2 fails to give.
+    found = excesses(changes, power_mw=(0, 0, 12))
+    assert found["line_overload"][0, 2] == approx(-31 + undelivered_mw * 10 / 55)
+
+
+def test_a_line_that_overloads_too_often_leads_the_verdict():
+    rates, worst = counted({"case.frequency": None})
+    assert list(worst.index[worst["above_risk_level"]]) == ["line_overload"]
+    assert not worst["broken_promise"].any()
+    verdict = stress_verdict(rates.reset_index(), 40_000, "normal errors")
+    assert verdict.startswith("The risk level is exceeded for a line's limit")

@@ -9,6 +9,7 @@ from market.case.assets import Generator, WindFarm
 from market.case.system import Case, Load, Scarcity
 from market.errors import InputError
 from market.files.write import write_case
+from tests.builders import battery, farm, market, unit
 
 PROMISED = ("generator_upper", "generator_lower", "storage_discharge", "storage_charge", "inertia")
 # Four standard errors of a rate near a quarter, in 100,000 samples.
@@ -44,7 +45,7 @@ def test_the_corrected_constraints_keep_theirs():
     rates = result.summary["worst_violation_rate"]
     assert result.summary["samples"] == 100_000
     assert result.summary["broken_promises"] == []
-    assert result.verdict.startswith("No limit breaks more often than promised")
+    assert "promised risk is exceeded" not in result.verdict
     assert max(rates[limit] for limit in PROMISED) <= 0.05 + SAMPLING / 2
     for limit in ("generator_upper", "inertia"):
         low, high = result.summary["worst_violation_interval"][limit]
@@ -97,3 +98,43 @@ def test_reserve_that_went_short_is_pointed_out():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         experiments.stress(one_machine(), **options)
+
+
+def battery_reserve(initial_mwh, periods=1):
+    """A is full, so the reserve for an error of 0 ± 10 MW comes from the battery or from dear B."""
+    sizes = {"discharge_max_mw": 50, "charge_max_mw": 50, "energy_max_mwh": 100}
+    costs = {"discharge_cost": 50, "charge_cost": 50}
+    return market(
+        [150] * periods,
+        unit("A", 100, 20),
+        unit("B", 100, 60, no_load_cost=500),
+        storage=[battery(energy_initial_mwh=initial_mwh, **sizes, **costs)],
+        wind=[farm([50] * periods, error_std_mw=10)],
+    )
+
+
+def test_an_empty_battery_that_sells_reserve_leads_the_verdict():
+    result = experiments.stress(battery_reserve(0), samples=20_000)
+    assert result.verdict.startswith("The risk level is exceeded for a battery's lowest level")
+    assert result.summary["worst_violation_rate"]["storage_empty"] == approx(0.5, abs=0.015)
+    assert result.summary["above_risk_level"] == ["storage_empty"]
+    assert result.summary["broken_promises"] == []
+    assert "--back-reserve" in result.verdict
+
+
+def test_backed_reserve_lasts_for_one_period_and_not_for_many():
+    # 17 MWh covers one hour's error at 5%. Two hours' errors have a deviation of 14 MWh.
+    once, twice = (
+        experiments.stress(battery_reserve(17, periods), samples=20_000, back_reserve=True)
+        for periods in (1, 2)
+    )
+    assert once.verdict.startswith("No limit breaks more often than its risk level")
+    assert twice.summary["above_risk_level"] == ["storage_empty"]
+    assert "add up over several periods" in twice.verdict
+
+
+def test_errors_that_no_farm_could_make_are_pointed_out():
+    case = one_machine(20)
+    at_rating = case.replace(wind=[case.wind[0].replace(p_max_mw=5)])
+    assert "above its rating" in experiments.stress(at_rating, samples=10).warnings[0]
+    assert experiments.stress(case, samples=10).warnings == ()

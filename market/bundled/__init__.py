@@ -1,0 +1,38 @@
+"""The example cases that are installed with the package."""
+
+from pathlib import Path
+
+from market.arguments import as_path
+from market.case.system import Case
+from market.errors import InputError, unknown_name
+from market.files.read import read_case
+
+CASES = Path(__file__).parent / "cases"
+
+
+def case_names() -> tuple[str, ...]:
+    """Return the names of the bundled cases."""
+    return tuple(sorted(file.parent.name for file in CASES.glob("*/case.toml")))
+
+
+def case_path(case: str | Path) -> Path:
+    """Return the folder or workbook that `case` names. An existing path beats a bundled name."""
+    path = as_path("case", case, "give a Case, a folder, a workbook or a bundled name")
+    if not str(case):
+        raise InputError("the case's name is empty: give a folder, a workbook or a bundled name")
+    try:
+        if path.exists():
+            return path
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if str(case) in case_names():
+        return CASES / case
+    raise InputError(
+        f"there is no folder or workbook {str(case)!r}, and "
+        + unknown_name("bundled case", str(case), case_names()).replace("unknown", "no", 1)
+    )
+
+
+def load_case(case: Case | str | Path) -> Case:
+    """Return a case, given a folder, an .xlsx workbook, a bundled name or the case itself."""
+    return case if isinstance(case, Case) else read_case(case_path(case))
