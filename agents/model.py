@@ -1,6 +1,7 @@
 """The Mesa model: an operator, and one agent for each asset."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, Self, get_args
 
-from pydantic import ValidationError
+from pydantic import VERSION, ValidationError
 from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
@@ -26,12 +26,17 @@ _REMEDIES = {
 }
 
 
-class RecordError(ValidationError, InputError):  # type: ignore[misc]
+# Before 2.10, pydantic's error cannot be subclassed, so it is raised as it is.
+CAN_REWORD = tuple(map(int, VERSION.split(".")[:2])) >= (2, 10)
+_PYDANTICS: Any = (ValidationError,) if CAN_REWORD else ()
+
+
+class RecordError(*_PYDANTICS, InputError):  # type: ignore[misc]
     """A record's fields are wrong. It is pydantic's error too, with the same `errors()`."""
 
     def __new__(cls, message: str, *contents: Any) -> Self:
         """Like any other error, it can be made from a message alone."""
-        error = super().__new__(cls, message, *(contents or [[]]))  # type: ignore[call-arg]
+        error = super().__new__(cls, message, *(contents or [[]]))
         error.args = (message,)
         return error
 
@@ -48,7 +53,9 @@ class RecordError(ValidationError, InputError):  # type: ignore[misc]
         return _record_error, (str(self), self.title, self.errors())
 
 
-def reworded(error: ValidationError, fields: Collection[str]) -> RecordError:
+def reworded(error: ValidationError, fields: Collection[str]) -> ValueError:
+    if not CAN_REWORD:
+        return error
     message = f"{error.title}: {'; '.join(faults(error, fields))}"
     return _record_error(message, error.title, error.errors())
 

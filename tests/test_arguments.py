@@ -23,6 +23,7 @@ from market import (
     frequency_after_loss,
     truthful_bid,
 )
+from market.record_errors import CAN_REWORD
 from tests.builders import farm, gains, market, merit_order, triangle, unit
 
 CASE = merit_order([80, 150])
@@ -76,7 +77,7 @@ def test_a_series_in_any_form(form):
 def test_what_is_no_series_is_refused(series):
     with pytest.raises(InputError, match="mw"):
         Load(bus="1", mw=series)
-    with pytest.raises(InputError, match="linear_cost"):
+    with pytest.raises(ValidationError, match="linear_cost"):
         GeneratorBid(linear_cost=series)
 
 
@@ -110,6 +111,7 @@ def test_tables_of_assets_curves_and_correlations():
         windy.replace(wind_error_correlation=matrix.rename(columns={"U": "X"}))
 
 
+@pytest.mark.skipif(not CAN_REWORD, reason="needs pydantic 2.10")
 @pytest.mark.parametrize(
     ("record", "fields"),
     [

@@ -8,7 +8,7 @@ from market.bids.adjustment import Adjustment
 from market.bids.records import Bid, truthful_bid
 from market.bids.validation import check_bid
 from market.case.assets import Asset
-from market.errors import BidError, InputError, unknown_name
+from market.errors import BidError, unknown_name
 from market.physics.conditions import Conditions
 
 # A whole bid, a change to the truthful one, or the fields in which it differs from that.
@@ -34,7 +34,7 @@ def as_bid(asset: Asset, given: GivenBid, conditions: Conditions) -> Bid:
             given = given.bid(asset, conditions)
         elif isinstance(given, Mapping):
             given = _with_fields(truthful_bid(asset), as_fields("its bid", given))
-    except InputError as error:
+    except ValueError as error:
         raise BidError(f"the bid of {asset.name} is refused: {error}") from None
     check_bid(asset, given, conditions)
     return given
