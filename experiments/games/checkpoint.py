@@ -16,7 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.games.experiment import Experiment
+from experiments.games.experiment import Experiment, identify
+from experiments.games.fingerprints.fingerprint import (
+    CORRECTED_SINCE,
+    FIRST_RELEASE,
+    UNCOMPARED_CODE,
+    Fingerprint,
+)
 from experiments.games.game import Game, GameState
 from experiments.games.memory import UnsavableError, decode, encode
 from experiments.games.rows import RoundRows
@@ -39,14 +45,16 @@ _REMEDY = "Start again with --restart, or choose another folder"
 class Checkpoint:
     """Holds the file, and keeps other processes out of it, until it is closed."""
 
-    def __init__(self, path: Path, experiment: Experiment, *, restart: bool = False) -> None:
+    def __init__(self, path: Path, experiment: Experiment | None, *, restart: bool = False) -> None:
+        """`experiment` is None where the file's name already stands for the inputs."""
         self._path = path
         self._saved_rounds: dict[tuple[str, int], int] = {}
         self._has_warned = False
-        # More rounds or replications only add to what is saved.
-        same_play = experiment.with_settings({"rounds": 1, "replications": 1, "question": ""})
-        same_play = same_play.replace(name="", final_search={})
-        fingerprint = same_play.fingerprint()
+        fingerprint = None
+        if experiment is not None:
+            # More rounds or replications only add to what is saved.
+            same_play = experiment.with_settings({"rounds": 1, "replications": 1, "question": ""})
+            fingerprint = identify(same_play.replace(name="", final_search={}))
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(path, timeout=0, isolation_level=None)
@@ -116,7 +124,7 @@ class Checkpoint:
         if self._is_empty:
             self._path.unlink(missing_ok=True)
 
-    def _prepare(self, fingerprint: str, restart: bool) -> None:
+    def _prepare(self, fingerprint: Fingerprint | None, restart: bool) -> None:
         run = self._database.execute
         if run("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             if run("SELECT 1 FROM sqlite_master").fetchone():
@@ -134,18 +142,35 @@ class Checkpoint:
         if self._is_empty:
             for table in ("inputs", "states", "rounds"):
                 run(f"DELETE FROM {table}")
-            run("INSERT INTO inputs VALUES (?, ?)", (fingerprint, version("gridgame")))
-        if run("SELECT fingerprint FROM inputs").fetchone() != (fingerprint,):
+            digest = fingerprint.digest if fingerprint else ""
+            run("INSERT INTO inputs VALUES (?, ?)", (digest, version("gridgame")))
+            return
+        if (inputs := run("SELECT fingerprint, version FROM inputs").fetchone()) is None:
+            raise sqlite3.DatabaseError("its inputs are missing")
+        saved, began_with = inputs
+        if fingerprint:
+            self._compare(saved, fingerprint, began_with)
+        if began_with != version("gridgame"):
+            corrected = f". {CORRECTED_SINCE}" if began_with == FIRST_RELEASE else ""
+            warnings.warn(
+                f"this game began under gridgame {began_with}, which may have settled ties "
+                f"differently{corrected}",
+                stacklevel=2,
+            )
+
+    def _compare(self, saved: str, fingerprint: Fingerprint, began_with: str) -> None:
+        if saved not in (fingerprint.digest, fingerprint.first_digest):
             raise InputError(
                 f"{self._path} holds a game played with other inputs: the experiment, its seed, "
                 f"its case or a strategy's code has changed. {_REMEDY}"
             )
-        if (began_with := run("SELECT version FROM inputs").fetchone()[0]) != version("gridgame"):
-            warnings.warn(
-                f"this game began under gridgame {began_with}, which may have settled ties "
-                "differently",
-                stacklevel=2,
-            )
+        if saved != fingerprint.digest:
+            # From here on, every change to the code is noticed.
+            self._database.execute("UPDATE inputs SET fingerprint = ?", (fingerprint.digest,))
+        is_inherited = began_with == FIRST_RELEASE != version("gridgame")
+        if fingerprint.code and (saved != fingerprint.digest or is_inherited):
+            warnings.warn(UNCOMPARED_CODE, stacklevel=2)
+        fingerprint.warn_of_doubts()
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:

@@ -1,7 +1,6 @@
 """A firm's strategy as an experiment names it, and the way from that name to the class."""
 
 import hashlib
-import inspect
 import sys
 from collections.abc import Mapping
 from functools import lru_cache
@@ -91,12 +90,9 @@ def find_strategy(path: str | type[Strategy], sources: Mapping[str, str]) -> typ
     return found
 
 
-def source_of(kind: type) -> str:
-    """The text of a class where Python can give it, to notice when it has been edited."""
-    try:
-        return inspect.getsource(kind)
-    except (OSError, TypeError):
-        return ""
+def forget_strategy_files() -> None:
+    """Have each run afresh: its text may be the same, but not what it imports or reads."""
+    _run_file.cache_clear()
 
 
 def _find_in_module(where: str, name: str, sources: Mapping[str, str]) -> object:

@@ -1,7 +1,5 @@
 """An experiment: a case, the market's rules, and how each firm plays."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from importlib.util import decode_source
 from pathlib import Path
@@ -15,13 +13,20 @@ from experiments.games.changes import CaseChanges
 from experiments.games.choice import (
     Choice,
     Switch,
-    find_strategy,
+    forget_strategy_files,
     import_path,
-    source_of,
     split_path,
 )
+from experiments.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
 from experiments.games.keys import check_keys, explained, located
-from experiments.games.settings import as_data, map_strategies, merged, nested, without_none
+from experiments.games.settings import (
+    as_data,
+    as_plain,
+    map_strategies,
+    merged,
+    nested,
+    without_none,
+)
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.record import Record
@@ -122,6 +127,7 @@ class Experiment(Record):
             where, name = split_path(strategy) if isinstance(strategy, str) else ("", "")
             if not where.endswith(".py") or where in sources:
                 return strategy
+            forget_strategy_files()
             text, key = _read_strategy_file(Path(where)), Path(where).name
             while sources.setdefault(key, text) != text:
                 key = "_" + key
@@ -152,27 +158,18 @@ class Experiment(Record):
         table = map_strategies(
             self._table(), lambda kind: kind if isinstance(kind, str) else import_path(kind)
         )
-        if isinstance(self.case, Case):
-            # Without defaults, a field that a later release adds leaves every fingerprint alone.
-            table["case"] = self.case.model_dump(exclude_defaults=True)
-        return json.loads(json.dumps(table, default=lambda value: value.tolist()))
+        return as_plain(table)
 
     def fingerprint(self) -> str:
         """Return a hash of the settings, the case and the code of the user's strategies."""
-        whole, code = self.loaded(), []
-
-        def note_code(strategy: Any) -> Any:
-            where = split_path(strategy)[0] if isinstance(strategy, str) else None
-            if where != "" and where not in whole.sources:
-                code.append(source_of(find_strategy(strategy, whole.sources)))
-            return strategy
-
-        map_strategies(whole._table(), note_code)
-        # Key order is kept: it decides the order of variants and of a grid of actions.
-        return hashlib.sha256(json.dumps([whole.to_dict(), code]).encode()).hexdigest()
+        return identify(self).digest
 
     def _table(self) -> dict[str, Any]:
         return as_data(self)
+
+
+def identify(experiment: Experiment) -> Fingerprint:
+    return fingerprint_of(as_data(experiment.loaded()))
 
 
 def without_format(table: Mapping[str, Any]) -> dict[str, Any]:

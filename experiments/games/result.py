@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.games.experiment import Experiment
+from experiments.games.experiment import Experiment, identify
 from experiments.games.settling import late_play, least_settled, settling_table
 from experiments.games.tables import Gain, Ledger, round_tables
 from experiments.games.verdict import title_of, verdict_of
@@ -86,7 +86,9 @@ def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Proven
     settings["rules"] = named.rules.model_dump()
     settings.pop("seed", None)
     recorded = record_run(command=command, settings=settings, seed=named.seed, inputs=None)
-    return replace(recorded, inputs_hash=loaded.fingerprint())
+    fingerprint = identify(loaded)
+    fingerprint.warn_of_edits()
+    return replace(recorded, inputs_hash=fingerprint.digest)
 
 
 def _late_means(table: pd.DataFrame, keys: list[str], values: list[str]) -> pd.DataFrame:

@@ -1,9 +1,12 @@
 """An experiment's settings as nested tables: unfolding, merging and walking them."""
 
+import json
 import tomllib
 from collections.abc import Callable, Mapping
+from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 from agents.strategies.base import Strategy
@@ -50,6 +53,22 @@ def as_data(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: as_data(item) for key, item in value.items()}
     return [as_data(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def as_plain(table: Mapping[str, Any], describe: Callable[[Any], Any] | None = None) -> Any:
+    """Return an experiment's table as JSON holds it. `describe` is given what JSON cannot hold."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Case):
+            # Without defaults, a field that a later release adds leaves every fingerprint alone.
+            return value.model_dump(exclude_defaults=True)
+        if isinstance(value, PurePath):
+            return str(value)
+        if isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_list"):
+            return value.tolist()
+        return describe(value) if describe else getattr(value, "__qualname__", repr(value))
+
+    return json.loads(json.dumps(table, default=plain))
 
 
 def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

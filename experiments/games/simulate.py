@@ -15,6 +15,7 @@ from experiments.games.result import game_result, provenance_of
 from experiments.games.tables import Gain
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
+from experiments.results.warned import keeps_warnings
 from experiments.workers.out_of_memory import in_words
 from market.errors import GridgameError
 from market.progress import OnProgress
@@ -25,6 +26,7 @@ OnGameProgress = Callable[[str, int, int], None]
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
+@keeps_warnings
 def simulate(
     experiment: Experiment | str | Path,
     *,

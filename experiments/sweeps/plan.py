@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.bundled import load_case
-from experiments.games.experiment import FORMAT, Experiment
+from experiments.games.experiment import FORMAT, Experiment, identify
 from experiments.games.file import experiment_from_table
+from experiments.games.fingerprints.fingerprint import Fingerprint
 from experiments.games.keys import located
 from experiments.games.lineup import Lineup
 from experiments.sweeps.case_parameters import with_parameters
@@ -30,6 +31,9 @@ class Run:
 
     # A hash of all that decides its result, and of nothing else.
     key: str
+    # Its key in the first release, which saw less of a strategy's code.
+    first_key: str
+    fingerprint: Fingerprint
     # Its value on each axis, and its variant if there are variants.
     setting: Setting
     experiment: Experiment
@@ -57,12 +61,16 @@ def plan_runs(sweep: Definition) -> list[Run]:
             experiment = _experiment_at(whole.variant(variant), values, sweep.grid_file, cases)
             # Building the line-up checks each firm's strategy against the changed case.
             experiment = experiment.replace(case=Lineup.of(experiment).case, changes={})
-        market = experiment.fingerprint()
-        markets.append((setting, market))
-        shared = [market, sweep.last_rounds]
+        fingerprint, last = identify(experiment), sweep.last_rounds
+        markets.append((setting, fingerprint.digest))
         for seed, replication in product(sweep.seeds, range(1, whole.replications + 1)):
-            key = hashlib.sha256(json.dumps([*shared, seed, replication]).encode()).hexdigest()
-            runs.append(Run(key[:32], setting, experiment, seed, replication, sweep.last_rounds))
+            key, first = (
+                hashlib.sha256(json.dumps([each, last, seed, replication]).encode()).hexdigest()[
+                    :32
+                ]
+                for each in (fingerprint.digest, fingerprint.first_digest)
+            )
+            runs.append(Run(key, first, fingerprint, setting, experiment, seed, replication, last))
     _refuse_idle_axes(axes, markets)
     return runs
 

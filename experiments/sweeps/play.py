@@ -5,11 +5,14 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import NamedTuple
 
 from experiments.games.checkpoint import Checkpoint
+from experiments.games.experiment import identify
 from experiments.games.final_search import remaining_gains
 from experiments.games.game import Game
 from experiments.games.settling import least_settled, settling_table, window
+from experiments.results.warned import collected_warnings
 from experiments.sweeps.measures import PROFIT_MEASURES, ROUND_MEASURES
 from experiments.sweeps.plan import Run
 from experiments.sweeps.record import RunRecord
@@ -20,9 +23,32 @@ _SECONDS_BETWEEN_SAVES = 5.0
 Value = tuple[str, str, float]
 
 
-def play_run(task: tuple[Run, Path | None]) -> RunRecord:
-    """The path, if there is one, is where the game keeps its checkpoint."""
-    run, checkpoint = task
+OTHER_CODE = (
+    "a worker held other code or constants for a strategy than this process does, so the run was "
+    "played with the worker's and not saved. Reload edited modules, set no constant from outside "
+    "its module, and install the same code and Python everywhere"
+)
+
+
+class Task(NamedTuple):
+    run: Run
+    checkpoint: Path | None
+    # Whether another process plays it, and so imports the strategies for itself.
+    is_elsewhere: bool
+
+
+def play_run(task: Task) -> RunRecord:
+    run, checkpoint, is_elsewhere = task
+    with collected_warnings() as raised:
+        planned = run.fingerprint.code
+        if is_elsewhere and planned and identify(run.experiment).code != planned:
+            raised.append(OTHER_CODE)
+            checkpoint = None
+        record = _record(run, checkpoint)
+    return record.replace(warnings=tuple(dict.fromkeys([*raised, *record.warnings])))
+
+
+def _record(run: Run, checkpoint: Path | None) -> RunRecord:
     game = Game(run.experiment.replace(seed=run.seed), replication=run.replication)
     _play(game, checkpoint)
     rows = game.ledger().rows
@@ -49,7 +75,7 @@ def _play(game: Game, path: Path | None) -> None:
         stack.enter_context(closing(game))
         checkpoint = None
         if path is not None and game.experiment.rounds > 1:
-            checkpoint = stack.enter_context(closing(Checkpoint(path, game.experiment)))
+            checkpoint = stack.enter_context(closing(Checkpoint(path, None)))
             checkpoint.restore(game)
         due = time.monotonic() + _SECONDS_BETWEEN_SAVES
         while game.rounds_played < game.experiment.rounds:

@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import version
 
 import pandas as pd
 
+from experiments.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
+from experiments.games.remarks import tallied
 from experiments.results.provenance import record_run
 from experiments.results.result import Result
 from experiments.results.wording import counted, listed
@@ -15,12 +18,15 @@ from experiments.sweeps.plan import Run, described
 from experiments.sweeps.record import RunRecord
 from experiments.sweeps.tables import CONFIDENCE, sweep_tables
 
-_MOST_WARNINGS = 5
-
 
 def sweep_result(
-    sweep: Definition, runs: Sequence[Run], records: Mapping[str, RunRecord], command: str
+    sweep: Definition,
+    runs: Sequence[Run],
+    records: Mapping[str, RunRecord],
+    command: str,
+    raised: Sequence[str],
 ) -> Result:
+    """`raised` holds the warnings that this process has already issued."""
     experiment = sweep.experiment
     tables = sweep_tables(runs, records, sweep.show)
     in_order = [records[run.key] for run in runs]
@@ -49,7 +55,7 @@ def sweep_result(
         provenance=record_run(
             command=command, settings=settings, seed=sweep.seeds[0], inputs=[r.key for r in runs]
         ),
-        warnings=tuple(_warnings(in_order)),
+        warnings=tuple(_warnings(in_order, raised)),
     )
 
 
@@ -101,16 +107,18 @@ def _cautions(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
         yield f"Play was still moving at the end of {counted(moving, 'run')}: try more rounds."
 
 
-def _warnings(records: Sequence[RunRecord]) -> Iterator[str]:
+def _warnings(records: Sequence[RunRecord], raised: Sequence[str]) -> Iterator[str]:
     if causes := [record.cause for record in records if record.cause is not None]:
         yield f"{counted(len(causes), 'run')} failed, which the means leave out. First: {causes[0]}"
-    seen = Counter(remark for record in records for remark in record.warnings)
-    for remark, count in seen.most_common(_MOST_WARNINGS):
-        yield f"in {counted(count, 'run')}: {remark}"
-    if len(seen) > _MOST_WARNINGS:
-        yield f"and {len(seen) - _MOST_WARNINGS:,} more, kept in the runs' own files"
+    # Sorted, since workers finish in any order.
+    yield from sorted(issued := set(raised))
+    remarks = (remark for record in records for remark in record.warnings)
+    yield from tallied((remark for remark in remarks if remark not in issued), "run")
     used = {pair for record in records for pair in record.versions.items()}
+    first = sum(record.versions.get("gridgame") == FIRST_RELEASE for record in records)
+    if first and version("gridgame") != FIRST_RELEASE:
+        yield f"gridgame {FIRST_RELEASE} saved {counted(first, 'run')}. {CORRECTED_SINCE}"
     for library, count in sorted(Counter(library for library, _ in used).items()):
         if count > 1:
-            versions = listed(sorted(version for name, version in used if name == library))
+            versions = listed(sorted(number for name, number in used if name == library))
             yield f"the runs used {library} {versions}, which may settle ties differently"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from experiments.sweeps.plan import Run
-from experiments.sweeps.play import play_run
+from experiments.sweeps.play import OTHER_CODE, Task, play_run
 from experiments.sweeps.record import RunRecord
 from experiments.sweeps.store import RunStore
 from experiments.workers.base import Workers
@@ -20,19 +20,28 @@ def run_all(
     """Return a record for each run's key. A run that failed before is tried again."""
     # Two settings may come to the same game.
     distinct = {run.key: run for run in runs}
-    records = store.finished(distinct) if store else {}
+    records = store.finished(distinct.values()) if store else {}
+    for fingerprint in dict.fromkeys(run.fingerprint for run in runs):
+        fingerprint.warn_of_edits()
+    reused = (r for r in runs if r.key in records or (store and store.checkpoint_of(r).exists()))
+    for fingerprint in dict.fromkeys(run.fingerprint for run in reused):
+        fingerprint.warn_of_doubts()
     waiting = [run for key, run in distinct.items() if key not in records]
     on_count(len(records), len(distinct))
     if not waiting:
         return records
     tasks = [
-        (run, store.checkpoint_of(run) if store and workers.shares_disk else None)
+        Task(
+            run,
+            checkpoint=store.checkpoint_of(run) if store and workers.shares_disk else None,
+            is_elsewhere=not workers.in_process,
+        )
         for run in waiting
     ]
     for index, outcome in workers.as_finished(play_run, tasks):
         run = waiting[index]
         record = outcome if isinstance(outcome, RunRecord) else RunRecord(cause=_cause(outcome))
-        if store:
+        if store and OTHER_CODE not in record.warnings:
             store.save(run, record)
         records[run.key] = record
         on_count(len(records), len(distinct))

@@ -4,10 +4,12 @@ import json
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from experiments.games.fingerprints.fingerprint import UNCOMPARED_CODE
 from experiments.results.folder import explained_write_errors, results_folder
 from experiments.results.wording import counted
 from experiments.sweeps.plan import Run
@@ -24,17 +26,23 @@ class RunStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
-    def finished(self, keys: Collection[str]) -> dict[str, RunRecord]:
-        """Return the saved runs, but not the failed ones. Refuse if any is not among `keys`."""
+    def finished(self, runs: Collection[Run]) -> dict[str, RunRecord]:
+        """Return the saved runs, but not the failed ones. Refuse if any is not among `runs`."""
+        # One old key for two different runs could hold the result of either.
+        claims = Counter(run.first_key for run in runs)
+        renamed = [run for run in runs if run.first_key != run.key and claims[run.first_key] == 1]
+        keys = {run.key for run in runs} | {run.first_key for run in renamed}
         records = {key: self._read(key) for key, path in self._files() if path.suffix == ".json"}
         found = {key: each for key, each in records.items() if each and each.cause is None}
-        if strangers := found.keys() - set(keys):
+        if strangers := found.keys() - keys:
             raise InputError(
                 f"{self._folder} holds {counted(len(strangers), 'finished run')} that this sweep "
                 "does not have: the experiment, its case or a strategy's code "
                 "has changed, or a value or seed was dropped. Choose another folder, or discard "
                 "the saved runs with --restart"
             )
+        for run in renamed:
+            self._rename(run, found)
         return found
 
     def save(self, run: Run, record: RunRecord) -> None:
@@ -62,6 +70,20 @@ class RunStore:
         with explained_write_errors(self._folder):
             for _, path in self._files():
                 path.unlink()
+
+    def _rename(self, run: Run, found: dict[str, RunRecord]) -> None:
+        """Give its present key to a run that the first release saved, finished or not."""
+        caution = (UNCOMPARED_CODE,) if run.fingerprint.code else ()
+        if (record := found.pop(run.first_key, None)) and run.key not in found:
+            found[run.key] = record.replace(warnings=record.warnings + caution)
+            self.save(run, found[run.key])
+        with explained_write_errors(self._folder):
+            self._path(run.first_key, "json").unlink(missing_ok=True)
+            for suffix in ("sqlite-journal", "sqlite"):
+                if (old := self._path(run.first_key, suffix)).exists() and run.key not in found:
+                    old.replace(self._path(run.key, suffix))
+                    for text in caution:
+                        warnings.warn(text, stacklevel=2)
 
     def _path(self, key: str, suffix: str) -> Path:
         return self._folder / f"run-{key}.{suffix}"

@@ -40,17 +40,19 @@ def sweep(
         # The solvers take seconds to import, so the workers do that while this process does.
         workers.preload("experiments.sweeps.play")
         from experiments.results.provenance import command_line
+        from experiments.results.warned import collected_warnings
         from experiments.sweeps.definition import define
         from experiments.sweeps.plan import plan_runs
         from experiments.sweeps.result import sweep_result
         from experiments.sweeps.running import run_all
         from experiments.sweeps.store import open_store
 
-        defined = define(experiment, {k: v for k, v in options.items() if v is not None})
-        runs = plan_runs(defined)
-        with open_store(checkpoint) as store:
-            if store and restart:
-                store.discard()
-            records = run_all(runs, workers, store, on_count or (lambda done, total: None))
+        with collected_warnings() as raised:
+            defined = define(experiment, {k: v for k, v in options.items() if v is not None})
+            runs = plan_runs(defined)
+            with open_store(checkpoint) as store:
+                if store and restart:
+                    store.discard()
+                records = run_all(runs, workers, store, on_count or (lambda done, total: None))
     source = experiment if isinstance(experiment, str | Path) else "experiment.toml"
-    return sweep_result(defined, runs, records, command_line("sweep", source))
+    return sweep_result(defined, runs, records, command_line("sweep", source), raised)

@@ -1,0 +1,1 @@
+"""Tell whether saved results came from the same settings, case and code."""

@@ -1,0 +1,5 @@
+import adders
+
+
+class Rising(adders.Rising):
+    pass
