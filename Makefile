@@ -1,14 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)-lowest
 
-.PHONY: demo test lint benchmark
+# A short run that still reaches every dependency.
+SHORT_TESTS ?= tests/market/files tests/market/solver tests/market/physics tests/market/pricing \
+	tests/agents/test_model.py tests/released tests/experiments/cli tests/experiments/results \
+	tests/experiments/plots tests/experiments/report tests/experiments/workers \
+	tests/experiments/dashboard
+
+.PHONY: demo test test-lowest lint benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/gridgame verify illustrative --out results/demo
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/gridgame verify illustrative --json | $(LOWEST)/bin/python -m json.tool >/dev/null
+	$(LOWEST)/bin/python -m pytest -n 2 --dist worksteal $(SHORT_TESTS) $(ARGS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -26,4 +37,11 @@ $(VENV)/.base: pyproject.toml
 
 $(VENV)/.with-%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+$(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_versions.py >$(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt \
+		--editable ".[test,benchmark]"
 	touch $@
