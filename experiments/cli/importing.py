@@ -1,15 +1,12 @@
 """`gridgame import`: make a case from another format."""
 
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments.cli import options
-from experiments.cli.output import warn
 from market.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,11 +46,12 @@ def matpower(
     as_json: options.Json = False,
 ) -> None:
     """Import MATPOWER's DC optimal power flow: by default one period, with every unit must-run."""
+    from experiments.results.warned import collected_warnings
     from market.importers.matpower import import_matpower
 
     if inertia is not None and inertia_file is not None:
         raise InputError("--inertia contradicts --inertia-file; drop one of the two")
-    with _heard() as warned:
+    with collected_warnings() as warned:
         case = import_matpower(
             file,
             load_profile=load_profile,
@@ -74,28 +72,14 @@ def rts_gmlc(
     as_json: options.Json = False,
 ) -> None:
     """Import one day of RTS-GMLC, with wind errors estimated from its whole year."""
+    from experiments.results.warned import collected_warnings
     from market.importers.rts_gmlc import import_rts_gmlc
     from market.importers.rts_gmlc_files import RtsFolder
 
-    with _heard() as warned:
+    with collected_warnings() as warned:
         case = import_rts_gmlc(folder, day=day)
         notice = RtsFolder(folder).notice()
     _deliver(case, out, as_json, warned, {"NOTICE.md": notice} if notice else {})
-
-
-@contextmanager
-def _heard() -> Iterator[list[str]]:
-    """Show each warning once, and keep it for the summary."""
-    warned: list[str] = []
-
-    def show(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in warned:
-            warned.append(str(message))
-            warn(str(message))
-
-    with warnings.catch_warnings(action="always", category=UserWarning):
-        warnings.showwarning = show
-        yield warned
 
 
 def _deliver(

@@ -9,6 +9,7 @@ from market.case.system import Case, Frequency, Line, Load
 from market.case.validation import FieldError
 from market.errors import InputError
 from market.importers import matpower_units
+from market.importers.arguments import as_path
 from market.importers.findings import Findings, listed
 from market.importers.matpower_file import MatpowerFile, parse_matpower
 from market.importers.matpower_network import Buses, branch_lines
@@ -43,11 +44,11 @@ def import_matpower(
     if nominal_hz is not None and min_inertia_s is None:
         raise InputError("the nominal frequency is used only by an inertia requirement; give one")
     found = Findings()
-    source = parse_matpower(Path(file), found)
+    source = parse_matpower(as_path(file, "file"), found)
     base_mva = _base_mva(source, found)
     factors, hours = [1.0], 1.0
     with found.attempt():
-        factors, hours = load_factors(load_profile, period_hours)
+        factors, hours = load_factors(load_profile, period_hours, found)
     buses = Buses(source, found)
     demand = buses.loads(factors)
     generators = matpower_units.generators(
@@ -72,7 +73,7 @@ def import_matpower(
     if inertia_s is None:
         notes.append("The file has no inertia constants, so all are 0.")
     else:
-        generators = with_inertia(generators, inertia_s)
+        generators = with_inertia(generators, inertia_s, found)
         notes.append("Inertia constants are the ones given at import, on each unit's PMAX.")
     frequency = None
     if min_inertia_s is not None:
@@ -83,8 +84,9 @@ def import_matpower(
             min_inertia_s=min_inertia_s,
         )
         notes.append(
-            f"{min_inertia_s:g} s of inertia is required, at {frequency.nominal_hz:g} Hz. The "
-            "limits of 0.5 Hz/s on RoCoF and 0.55 Hz on the deviation are assumed."
+            f"{frequency.min_inertia_s:g} s of inertia is required, at "
+            f"{frequency.nominal_hz:g} Hz. The limits of 0.5 Hz/s on RoCoF and 0.55 Hz on the "
+            "deviation are assumed."
         )
     try:
         return Case(

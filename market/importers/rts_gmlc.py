@@ -8,10 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from market.case.system import Case, Frequency, Load, Scarcity
+from market.case.system import Case, Frequency, Line, Load, Scarcity
 from market.case.validation import FieldError
 from market.errors import InputError, unknown_name
 from market.files.tables import Row, Table
+from market.importers.arguments import as_path
 from market.importers.cost_curves import hull_notes
 from market.importers.findings import Findings, listed
 from market.importers.rts_gmlc_files import RtsFolder
@@ -66,7 +67,7 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
     `folder` holds `SourceData` and `timeseries_data_files`. `day` is a date, or `YYYY-MM-DD`.
     """
     day = _as_date(day)
-    files = RtsFolder(folder)
+    files = RtsFolder(as_path(folder, "folder"))
     found = Findings()
     loads, lines = [], []
     with found.attempt():
@@ -107,6 +108,7 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
     if files.has_table("dc_branch.csv"):
         notes.append("Left out: the DC line in dc_branch.csv.")
     _warn_of_unread_data(files, table, rows, found)
+    _warn_of_odd_network(files, lines, found)
     if notice := files.notice():
         found.notes.append(f"The data's notice: {' '.join(notice.split())}")
     else:
@@ -166,6 +168,15 @@ def _warn_of_unread_data(
             "Left out: the series of PMax MW of units that have the same limits in every period: "
             f"{listed(derated)}."
         )
+
+
+def _warn_of_odd_network(files: RtsFolder, lines: list[Line], found: Findings) -> None:
+    table = files.table("bus.csv", "Bus ID")
+    buses = {table.bus(row, "Bus ID") for row in table.rows}
+    if strays := [line.name for line in lines if not {line.from_bus, line.to_bus} <= buses]:
+        found.warn(f"Some branches end at a bus that is not in bus.csv: {listed(strays)}.")
+    if not lines and len(buses) > 1:
+        found.warn("There is no branch in branch.csv, so all buses are merged into one.")
 
 
 def _as_date(day: date | str) -> date:

@@ -1,6 +1,7 @@
 import random
 import re
 
+import pandas as pd
 import pytest
 
 from market.case.system import Case
@@ -255,6 +256,10 @@ def test_options_add_a_profile_free_commitment_and_inertia(tmp_path):
         ({"load_profile": [1, -1]}, "at least 0"),
         ({"inertia_s": {"G1": 1, "G2": 1}}, "no constant for 'G3'"),
         ({"inertia_s": {"G11": 1}}, "the nearest is 'G1'"),
+        ({"load_profile": ["high"]}, "a factor in load_profile is 'high'"),
+        ({"load_profile": [[1, 2], [3, 4]]}, "load_profile needs one column"),
+        ({"period_hours": "long"}, "period_hours is 'long'"),
+        ({"inertia_s": [1, 2, 3]}, r"inertia_s is \[1, 2, 3\]"),
         ({"min_inertia_s": 3}, "needs inertia constants"),
         ({"nominal_hz": 50}, "only by an inertia requirement"),
     ],
@@ -262,6 +267,20 @@ def test_options_add_a_profile_free_commitment_and_inertia(tmp_path):
 def test_wrong_options_are_refused(options, message, tmp_path):
     with pytest.raises(InputError, match=message):
         import_matpower(saved(TEXT, tmp_path), **options)
+
+
+@pytest.mark.parametrize(
+    "profile",
+    [pd.DataFrame({0: [0.5, 1]}), pd.Series([0.5, 1]), {1: 0.5, 2: 1}, iter([0.5, 1])],
+)
+def test_a_profile_gives_its_values_and_never_its_labels(profile, tmp_path):
+    assert import_matpower(saved(TEXT, tmp_path), load_profile=profile).loads[0].mw == (20, 40)
+
+
+def test_every_fault_of_a_profile_is_reported_at_once(tmp_path):
+    (tmp_path / "day.csv").write_text("period,factor\n1,-1\n2,1\n3,high\n")
+    with pytest.raises(InputError, match=r"(?s)2 errors.*row 2.*row 4"):
+        import_matpower(saved(TEXT, tmp_path), load_profile=tmp_path / "day.csv")
 
 
 @pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")

@@ -10,7 +10,7 @@ from market.errors import InputError
 from market.importers.matpower import import_matpower
 from market.importers.rts_gmlc import import_rts_gmlc
 from tests.market.files.damage import one_damaged, outcome_of
-from tests.market.importers.rts_sample import write_rts
+from tests.market.importers.rts_sample import TABLES, write_rts
 
 
 @pytest.fixture(scope="module")
@@ -102,6 +102,8 @@ def test_every_fault_is_reported_at_once(tmp_path):
             "Data File\nDAY_AHEAD,coal,PMax MW,derates.csv\n",
             "series of PMax MW .*: coal",
         ),
+        ("SourceData/branch.csv", "C,21,22", "C,21,23", "not in bus.csv: C"),
+        ("SourceData/branch.csv", TABLES["branch.csv"].partition("\n")[2], "", "merged into one"),
         ("NOTICE.md", "Terms of use.\n", "", "notice was not found"),
     ],
 )
