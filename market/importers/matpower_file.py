@@ -13,12 +13,13 @@ from market.files.decoding import read_text
 from market.files.tables import too_many_cells
 from market.importers.findings import Findings
 
+# Before Python 3.11.5, a possessive repeat around a lookahead matches too much.
 _TOKEN = re.compile(
     r"""
       (?P<skip>[^\S\n]+ | [%\#][^\n]* | \.\.\.[^\n]*\n?)
     | (?P<text>(?<![\w\])}.'])'(?:[^'\n]|'')*+' | "(?:[^"\n]|"")*+")
     | (?P<transpose>(?<=[\]}'])\.?')
-    | (?P<word>(?:[^\s%\#'",;=\[\]{}.]|\.(?!\.\.))++)
+    | (?P<word>(?:[^\s%\#'",;=\[\]{}.]+|\.(?!\.\.))+)
     | (?P<mark>[\s\S])
     """,
     re.VERBOSE,

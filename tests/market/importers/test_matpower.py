@@ -66,6 +66,7 @@ def test_a_dip_from_rounding_is_repaired_and_noted(tmp_path):
         lambda text: text.replace(";\n\t", "; "),
         lambda text: text.replace(";\n", " % it's [a]; comment\r\n"),
         lambda text: text.replace("\t230\t", " ... wrapped\n 2.3D+2 "),
+        lambda text: text.replace("\t230\t", " 230... wrapped\n "),
         lambda text: text.replace("mpc", "grid") + "end\n",
         lambda text: text + "%{\nmpc.bus(:, 3) = 0;\n%}\n",
         lambda text: text + "return\nmpc.bus(:, 3) = 0;\n",
