@@ -1,7 +1,7 @@
 """Give the obvious meaning to arrays, tables and the like, where a record expects plain values."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, get_args, get_origin
 
@@ -20,19 +20,21 @@ class Form:
     depths: frozenset[int]
     # "floats", "integers", "records" or "other".
     holds: str
+    # Whether True and False mean all and none. Elsewhere they are no numbers.
+    is_fraction: bool = False
 
 
 SERIES = Form(frozenset({0, 1}), "floats")
 
 
 @cache
-def form_of(record: type[BaseModel], field: str) -> Form:
+def form_of(record: type[BaseModel], field: str, is_fraction: bool) -> Form:
     leaves = list(_leaves(record.model_fields[field].annotation, 0))
     kinds = [kind for kind, _ in leaves]
     holds = "floats" if float in kinds else "integers" if int in kinds else "other"
     if all(isinstance(kind, type) and issubclass(kind, BaseModel) for kind in kinds):
         holds = "records"
-    return Form(frozenset(depth for _, depth in leaves), holds)
+    return Form(frozenset(depth for _, depth in leaves), holds, is_fraction)
 
 
 def coerced(value: Any, form: Form) -> Any:
@@ -47,7 +49,9 @@ def coerced(value: Any, form: Form) -> Any:
     if max(form.depths) and not _is_one(value):
         return _items(value, form)
     if isinstance(value, bool) and form.holds != "other":
-        raise ValueError("give a number, not true or false")
+        if not form.is_fraction:
+            raise ValueError("give a number, not true or false")
+        value = float(value)
     # One value stands for a series of one. Text is no series of numbers, though.
     is_item = isinstance(value, str if form.holds == "other" else int | float)
     return (value,) if form.depths == {1} and is_item else value
@@ -84,7 +88,7 @@ def _items(values: Iterable[Any], form: Form) -> tuple[Any, ...]:
     items = tuple(values)
     if _PLAIN.issuperset(map(type, items)):
         return items
-    inner = Form(frozenset({0, *(depth - 1 for depth in form.depths if depth)}), form.holds)
+    inner = replace(form, depths=frozenset({0, *(depth - 1 for depth in form.depths if depth)}))
     return tuple(coerced(item, inner) for item in items)
 
 

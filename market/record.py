@@ -4,7 +4,6 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from market.arguments import plain
 from market.coercion import coerced, form_of
 from market.record_errors import reworded
 
@@ -31,12 +30,10 @@ class Record(BaseModel):
 class DataRecord(Record):
     """A record of figures, which may be given as NumPy or pandas objects."""
 
-    # Fields in which True and False mean all and none. Elsewhere they are no numbers.
+    # Fields in which True and False mean all and none.
     fractions: ClassVar[tuple[str, ...]] = ()
 
     @field_validator("*", mode="before")
     @classmethod
     def _in_plain_python(cls, value: Any, info: ValidationInfo) -> Any:
-        if info.field_name in cls.fractions and isinstance(plain(value), bool):
-            return float(value)
-        return coerced(value, form_of(cls, info.field_name))
+        return coerced(value, form_of(cls, info.field_name, info.field_name in cls.fractions))

@@ -85,6 +85,8 @@ def test_single_values_in_any_form():
     assert Load(bus=np.int64(1), mw=80) == Load(bus=1.0, mw=[80]) == Load(bus="1", mw=(80,))
     assert unit("A", np.float32(5), must_run=np.True_) == unit("A", 5, must_run=True)
     assert Adjustment(periods=2, withhold_mw=True) == Adjustment(periods={2}, withhold_mw=1)
+    assert GeneratorBid(max_share=np.array([True, False])).max_share == (1, 0)
+    assert unit("A", 5, owner=np.int64(0)).owner == "0"
     assert Rules(design=np.int64(3), gap=np.array(0.5)) == Rules(design=3, gap=0.5)
     assert Rules(design={"wind_inertia": False}).switches == Rules(design=5).switches
 
@@ -140,7 +142,13 @@ def test_a_model_takes_a_name_dicts_and_no_seed():
 
 
 @pytest.mark.parametrize(
-    "bid", [{"linear_cost": 45}, Adjustment(markup=0.5), {"cost_curve": [(0, 7), (100, 4507)]}]
+    "bid",
+    [
+        {"linear_cost": 45},
+        pd.Series({"linear_cost": 45}),
+        Adjustment(markup=0.5),
+        {"cost_curve": [(0, 7), (100, 4507)]},
+    ],
 )
 def test_a_bid_may_be_a_dict_or_an_adjustment_and_is_otherwise_truthful(bid):
     case = market(150, unit("A", 100, 20), unit("2", 100, 30, no_load_cost=7))
@@ -149,7 +157,9 @@ def test_a_bid_may_be_a_dict_or_an_adjustment_and_is_otherwise_truthful(bid):
     assert outcome.schedule.bid_cost == approx(2000 + 50 * 45 + 7)
 
 
-@pytest.mark.parametrize("bid", [{"price": 1}, {"max_mw": NAN}, {1: 2}, 40, None, "truthful"])
+@pytest.mark.parametrize(
+    "bid", [{"price": 1}, {"max_mw": NAN}, {"linear_cost": 1e300}, {1: 2}, 40, None, "truthful"]
+)
 def test_a_bad_bid_names_its_asset(bid):
     with pytest.raises(BidError, match="the bid of B is refused"):
         MarketModel(CASE).run_round({"B": bid})

@@ -32,8 +32,8 @@ def as_bid(asset: Asset, given: GivenBid, conditions: Conditions) -> Bid:
     try:
         if isinstance(given, Adjustment):
             given = given.bid(asset, conditions)
-        elif isinstance(given, Mapping):
-            given = _with_fields(truthful_bid(asset), as_fields("its bid", given))
+        elif isinstance(given, Mapping) or hasattr(given, "to_dict"):
+            given = _with_fields(truthful_bid(asset), as_fields("its bid", dict(given)))
     except ValueError as error:
         raise BidError(f"the bid of {asset.name} is refused: {error}") from None
     check_bid(asset, given, conditions)

@@ -7,6 +7,7 @@ from market.bids.caps import energy_prices, fixed_charges, offer_caps
 from market.bids.cost import curve_segments, curves_by_period
 from market.bids.records import Bid, GeneratorBid, StorageBid, WindBid
 from market.case.assets import Asset
+from market.case.limits import MAX_MAGNITUDE
 from market.errors import BidError
 from market.physics.conditions import Conditions
 from market.series import Array, by_period
@@ -36,6 +37,14 @@ def _check_form(asset: Asset, bid: Bid, periods: int) -> None:
             value = curves_by_period(bid, periods) or None
         if isinstance(value, tuple) and len(value) != periods:
             raise BidError(f"{name} has {len(value)} values for {periods} periods")
+        if _largest(value) > MAX_MAGNITUDE:
+            raise BidError(f"{name} reaches {_largest(value):g}; keep it within ±{MAX_MAGNITUDE:g}")
+
+
+def _largest(value: object) -> float:
+    if isinstance(value, tuple):
+        return max(map(_largest, value), default=0.0)
+    return abs(value) if isinstance(value, float) else 0.0
 
 
 def _check_convex(bid: GeneratorBid, periods: int) -> None:

@@ -111,6 +111,9 @@ class CaseRecord(DataRecord):
         return copy
 
     def _fill(self, fields: dict[str, Any]) -> None:
+        if "owner" in fields:
+            # Before the default is filled in, which would take firm 0 for no owner.
+            fields = fields | {"owner": label(fields["owner"])}
         try:
             super().__init__(**fields)
             # Not a pydantic validator, which would run again for each asset of a copied case.
