@@ -1,5 +1,6 @@
 """Generators, storage and wind farms, with their true costs."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
 
@@ -48,7 +49,9 @@ class AssetRecord(CaseRecord):
         fields = type(self).model_fields
         return self.model_copy(update={name: fields[name].default for name in self.cost_fields})
 
-    def _check_within(self, field: str, lowest: str | None, highest: str, slack: float = 0) -> None:
+    def _check_within(
+        self, field: str, lowest: str | None, highest: str, slack: float = 0
+    ) -> Iterator[FieldError]:
         """Check one field, if it is given, against the fields that bound it."""
         value = getattr(self, field)
         if value is None:
@@ -59,7 +62,7 @@ class AssetRecord(CaseRecord):
             limit = getattr(self, bound)
             if sign * (value - limit) > slack * max(1.0, abs(limit)):
                 reason = f"{value:.12g} is {side} {bound} ({limit:.12g}); change one of the two"
-                raise FieldError((field,), reason)
+                yield FieldError((field,), reason)
 
 
 class Generator(AssetRecord):
@@ -108,26 +111,26 @@ class Generator(AssetRecord):
             return 0.0
         return self.p_min_mw if self.initial_mw is None else self.initial_mw
 
-    def _check(self) -> None:
-        self._check_within("p_min_mw", None, "p_max_mw")
+    def _check(self) -> Iterator[FieldError]:
+        yield from self._check_within("p_min_mw", None, "p_max_mw")
         if self.initial_on:
-            self._check_within("initial_mw", "p_min_mw", "p_max_mw", _STATE_TOLERANCE)
+            yield from self._check_within("initial_mw", "p_min_mw", "p_max_mw", _STATE_TOLERANCE)
         elif abs(self.initial_mw or 0.0) > _STATE_TOLERANCE:
             reason = f"is {self.initial_mw:g}, but the unit starts off; set initial_on, or drop it"
-            raise FieldError(("initial_mw",), reason)
+            yield FieldError(("initial_mw",), reason)
         elif (
             self.must_run
             and self.initial_hours is not None
             and self.initial_hours < self.min_down_h
         ):
-            raise FieldError(
+            yield FieldError(
                 ("must_run",),
                 f"the unit has been off for {self.initial_hours:g} h of its min_down_h "
                 f"({self.min_down_h:g}), so it cannot run in the first period; "
                 "set initial_on, raise initial_hours or drop must_run",
             )
         if self.cost_curve:
-            _check_cost_curve(self.cost_curve)
+            yield from _check_cost_curve(self.cost_curve)
 
     def _remarks(self) -> list[str]:
         remarks = []
@@ -144,17 +147,18 @@ class Generator(AssetRecord):
         return remarks
 
 
-def _check_cost_curve(curve: CostCurve) -> None:
+def _check_cost_curve(curve: CostCurve) -> Iterator[FieldError]:
     if len(curve) < 2:
-        raise FieldError(("cost_curve", 0, 0), "a cost curve needs two points or more; add one")
+        yield FieldError(("cost_curve", 0, 0), "a cost curve needs two points or more; add one")
     slope_before = -float("inf")
     for point, ((mw_before, cost_before), (mw, cost)) in enumerate(pairwise(curve), start=1):
         if mw <= mw_before:
             reason = f"{mw:g} MW follows {mw_before:g} MW; give each point a higher output"
-            raise FieldError(("cost_curve", point, 0), reason)
+            yield FieldError(("cost_curve", point, 0), reason)
+            return
         slope = (cost - cost_before) / (mw - mw_before)
         if slope < slope_before - 1e-9 * max(1.0, abs(slope)):
-            raise FieldError(
+            yield FieldError(
                 ("cost_curve", point, 1),
                 f"the marginal cost falls from {slope_before:.10g} to {slope:.10g} $/MWh at "
                 f"{mw_before:g} MW; make the curve convex, with a slope that never falls",
@@ -185,13 +189,13 @@ class Storage(AssetRecord):
     def rating_mw(self) -> float:
         return self.discharge_max_mw
 
-    def _check(self) -> None:
-        self._check_within("energy_min_mwh", None, "energy_max_mwh")
-        self._check_within(
+    def _check(self) -> Iterator[FieldError]:
+        yield from self._check_within("energy_min_mwh", None, "energy_max_mwh")
+        yield from self._check_within(
             "energy_initial_mwh", "energy_min_mwh", "energy_max_mwh", _STATE_TOLERANCE
         )
-        self._check_within("energy_final_mwh", None, "energy_max_mwh")
-        self._check_within("inertia_fixed_s", None, "inertia_max_s")
+        yield from self._check_within("energy_final_mwh", None, "energy_max_mwh")
+        yield from self._check_within("inertia_fixed_s", None, "inertia_max_s")
 
 
 class WindFarm(AssetRecord):
@@ -231,10 +235,10 @@ class WindFarm(AssetRecord):
             return tuple(seconds_per_speed_squared * value**2 for value in speed)
         return seconds_per_speed_squared * speed**2
 
-    def _check(self) -> None:
+    def _check(self) -> Iterator[FieldError]:
         for period, mw in enumerate(self.forecast_mw):
             if mw > self.p_max_mw * (1 + 1e-12):
-                raise FieldError(
+                yield FieldError(
                     ("forecast_mw", period),
                     f"{mw:.12g} is above the farm's p_max_mw ({self.p_max_mw:.12g}); "
                     "change one of the two",
@@ -242,10 +246,10 @@ class WindFarm(AssetRecord):
         missing = [field for field in _ROTOR_FIELDS if getattr(self, field) is None]
         if 0 < len(missing) < len(_ROTOR_FIELDS):
             reason = f"is missing; give all of {', '.join(_ROTOR_FIELDS)}, or none"
-            raise FieldError((missing[0],), reason)
+            yield FieldError((missing[0],), reason)
         if not missing and isinstance(self.inertia_s, float) and self.inertia_s:
             reason = "the rotor's figures give the inertia constant too; drop one or the other"
-            raise FieldError(("inertia_s",), reason)
+            yield FieldError(("inertia_s",), reason)
 
 
 Asset = Generator | Storage | WindFarm

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -10,33 +11,60 @@ import numpy as np
 from market.case.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
 from market.case.validation import FieldError
 from market.errors import unknown_name
+from market.spelling import spelled_alike
 
 if TYPE_CHECKING:
     from market.case.system import Case
 
 _ASSET_TABLES = ("generators", "storage", "wind")
+# A hint takes a search through every bus.
+_MOST_HINTS = 10
 _CORRELATION = "wind_error_correlation"
 
 
-def check_case(case: Case) -> None:
-    """Raise `FieldError` at the first place where the parts of a case disagree."""
-    _check_sizes(case)
-    _check_unique(case, _ASSET_TABLES, "name")
-    _check_unique(case, ("lines",), "name")
-    _check_unique(case, ("loads",), "bus")
-    _check_lengths(case)
-    _check_buses(case)
+def check_case(case: Case) -> Iterator[FieldError]:
+    """Yield each place where the parts of a case disagree."""
+    if faults := list(_check_sizes(case)):
+        yield from faults
+        return
+    yield from check_names(case)
+    yield from _check_lengths(case)
     if case.wind_error_correlation is not None:
-        _check_correlation(case.wind_error_correlation, len(case.wind))
+        yield from _correlation_faults(case.wind_error_correlation, len(case.wind))
     if case.frequency is not None:
-        case.frequency.check_attainable(case.system_rating_mw)
+        try:
+            case.frequency.check_attainable(case.system_rating_mw)
+        except FieldError as error:
+            yield error
 
 
-def _check_sizes(case: Case) -> None:
+def check_names(case: Case) -> Iterator[FieldError]:
+    """Yield the faults in names and buses, which need no other field to be valid."""
+    yield from _check_unique(case, _ASSET_TABLES, "name")
+    yield from _check_unique(case, ("lines",), "name")
+    yield from _check_unique(case, ("loads",), "bus")
+    yield from _check_buses(case)
+
+
+def spelling_remarks(case: Case) -> list[str]:
+    """Name the buses, and the owners, that are kept apart but look like one."""
+    named_owners = {asset.owner for asset in case.assets if asset.owner != asset.name}
+    owners = spelled_alike(case.firms) if named_owners else []
+    groups = [("buses", group) for group in spelled_alike(case.buses if case.lines else ())]
+    groups += [("owners", group) for group in owners if named_owners.intersection(group)]
+    return [
+        f"{' and '.join(map(repr, group))} are taken as different {what}; if they are one, "
+        "spell them alike"
+        for what, group in groups
+    ]
+
+
+def _check_sizes(case: Case) -> Iterator[FieldError]:
     if not case.loads or not case.periods:
-        raise FieldError(("loads",), "there is no load; give at least one bus and one period")
+        yield FieldError(("loads",), "there is no load; give at least one bus and one period")
+        return
     if not case.assets:
-        raise FieldError(("generators",), "the case has no assets; add at least one")
+        yield FieldError(("generators",), "the case has no assets; add at least one")
     for field, what, count, limit in (
         ("generators", "assets", len(case.assets), MAX_ASSETS),
         ("lines", "lines", len(case.lines), MAX_LINES),
@@ -45,34 +73,34 @@ def _check_sizes(case: Case) -> None:
     ):
         if count > limit:
             reason = f"{count:,} {what} are past the limit of {limit:,}; use a smaller case"
-            raise FieldError((field,), reason)
+            yield FieldError((field,), reason)
 
 
-def _check_unique(case: Case, tables: tuple[str, ...], field: str) -> None:
+def _check_unique(case: Case, tables: tuple[str, ...], field: str) -> Iterator[FieldError]:
     seen: dict[str, str] = {}
     for table in tables:
         for index, record in enumerate(getattr(case, table)):
             name = getattr(record, field)
             if name in seen:
                 reason = f"duplicate {field} {name!r}, already in {seen[name]}; rename or drop one"
-                raise FieldError((table, index, field), reason)
+                yield FieldError((table, index, field), reason)
             seen[name] = table
 
 
-def _check_lengths(case: Case) -> None:
+def _check_lengths(case: Case) -> Iterator[FieldError]:
     periods = case.periods
     for table in ("loads", "wind"):
         for index, record in enumerate(getattr(case, table)):
             for field, value in vars(record).items():
                 if isinstance(value, tuple) and len(value) != periods:
-                    raise FieldError(
+                    yield FieldError(
                         (table, index, field),
                         f"has {len(value)} periods, but the load has {periods}; "
                         "give every series the same periods",
                     )
 
 
-def _check_buses(case: Case) -> None:
+def _check_buses(case: Case) -> Iterator[FieldError]:
     """In a network, a bus on no line is a slip, unless it can balance itself as an island."""
     connected = {bus for line in case.lines for bus in (line.from_bus, line.to_bus)}
     loaded = {load.bus for load in case.loads}
@@ -83,43 +111,47 @@ def _check_buses(case: Case) -> None:
     for index, load in enumerate(case.loads):
         if load.bus not in named and (other := alike.get(load.bus.casefold())):
             reason = f"{load.bus!r} differs from bus {other!r} only in letter case; spell it alike"
-            raise FieldError(("loads", index, "bus"), reason)
+            yield FieldError(("loads", index, "bus"), reason)
     if not case.lines:
         return
 
+    reached, hints = sorted(connected), iter(range(_MOST_HINTS, 0, -1))
+
     def unknown(bus: str, needs: str) -> str:
         return (
-            f"{unknown_name('bus', bus, sorted(connected))}. No line reaches it: correct the "
-            f"name, add a line, or give it {needs} to make it an island"
+            f"{unknown_name('bus', bus, reached if next(hints, 0) else ())}. No line reaches it: "
+            f"correct the name, add a line, or give it {needs} to make it an island"
         )
 
     for table in _ASSET_TABLES:
         for index, asset in enumerate(getattr(case, table)):
             if asset.bus not in connected and asset.bus not in loaded:
-                raise FieldError((table, index, "bus"), unknown(asset.bus, "a load column"))
+                yield FieldError((table, index, "bus"), unknown(asset.bus, "a load column"))
     for index, load in enumerate(case.loads):
         if load.bus not in connected and load.bus not in supplied and any(load.mw):
-            raise FieldError(("loads", index, "bus"), unknown(load.bus, "an asset"))
+            yield FieldError(("loads", index, "bus"), unknown(load.bus, "an asset"))
 
 
 @lru_cache(maxsize=16)
-def _check_correlation(rows: tuple[tuple[float, ...], ...], farms: int) -> None:
+def _correlation_faults(rows: tuple[tuple[float, ...], ...], farms: int) -> list[FieldError]:
     if not farms or len(rows) != farms or any(len(row) != farms for row in rows):
         reason = f"needs one row and one column for each of the {farms} farms"
-        raise FieldError((_CORRELATION,), reason)
+        return [FieldError((_CORRELATION,), reason)]
     matrix = np.array(rows)
-    for wrong, remedy in (
-        (np.abs(matrix) > 1 + 1e-9, "a correlation lies between -1 and 1"),
-        (np.diag(np.abs(np.diag(matrix) - 1) > 1e-9), "a farm's correlation with itself is 1"),
-        (np.abs(matrix - matrix.T) > 1e-9, "it must equal its mirror image across the diagonal"),
-    ):
-        if wrong.any():
-            row, column = (int(index) for index in np.argwhere(wrong)[0])
-            raise FieldError((_CORRELATION, row, column), f"is {matrix[row, column]:g}; {remedy}")
-    lowest = np.linalg.eigvalsh(matrix)[0]
-    if lowest < -1e-8:
-        raise FieldError(
-            (_CORRELATION,),
-            "no errors can have these correlations together (the matrix is not positive "
-            f"semidefinite: it has an eigenvalue of {lowest:.3g}); move them towards 0",
+    is_uneven = np.triu(np.abs(matrix - matrix.T) > 1e-9)
+    faults = [
+        FieldError((_CORRELATION, row, column), f"is {matrix[row, column]:g}; {remedy}")
+        for wrong, remedy in (
+            (np.abs(matrix) > 1 + 1e-9, "a correlation lies between -1 and 1"),
+            (np.diag(np.abs(np.diag(matrix) - 1) > 1e-9), "a farm's correlation with itself is 1"),
+            (is_uneven, "it must equal its mirror image across the diagonal"),
         )
+        for row, column in np.argwhere(wrong).tolist()
+    ]
+    if not faults and (lowest := np.linalg.eigvalsh(matrix)[0]) < -1e-8:
+        reason = (
+            "no errors can have these correlations together (the matrix is not positive "
+            f"semidefinite: it has an eigenvalue of {lowest:.3g}); move them towards 0"
+        )
+        return [FieldError((_CORRELATION,), reason)]
+    return faults

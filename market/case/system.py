@@ -1,12 +1,13 @@
 """A whole case: its assets, network, load and requirements."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field
 
 from market.case.assets import Asset, Generator, Storage, WindFarm
-from market.case.consistency import check_case
+from market.case.consistency import check_case, spelling_remarks
 from market.case.frequency import Frequency
 from market.case.validation import (
     CaseRecord,
@@ -33,16 +34,16 @@ class Line(CaseRecord):
     limit_mw: Number | None = None
     phase_shift_deg: Annotated[float, Field(ge=-360, le=360)] = 0.0
 
-    def _check(self) -> None:
+    def _check(self) -> Iterator[FieldError]:
         if self.from_bus == self.to_bus:
             reason = f"the line starts and ends at bus {self.to_bus!r}; change one end"
-            raise FieldError(("to_bus",), reason)
+            yield FieldError(("to_bus",), reason)
         if abs(self.reactance_pu) < 1e-12:
             reason = "cannot be 0; give a small reactance, or merge the two buses"
-            raise FieldError(("reactance_pu",), reason)
+            yield FieldError(("reactance_pu",), reason)
         if self.limit_mw is not None and self.limit_mw <= 0:
             reason = f"is {self.limit_mw:g}; give a limit above 0, or leave it empty for no limit"
-            raise FieldError(("limit_mw",), reason)
+            yield FieldError(("limit_mw",), reason)
 
 
 class Load(CaseRecord):
@@ -139,5 +140,8 @@ class Case(CaseRecord):
             }
         )
 
-    def _check(self) -> None:
-        check_case(self)
+    def _check(self) -> Iterator[FieldError]:
+        return check_case(self)
+
+    def _remarks(self) -> list[str]:
+        return spelling_remarks(self)

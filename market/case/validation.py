@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, field_validator
@@ -10,7 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, fi
 from market.arguments import label
 from market.case.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
 from market.coercion import is_table
-from market.errors import InputError, unknown_name
+from market.errors import InputError, list_faults, unknown_name
 from market.record import DataRecord
 
 # Field names and positions, from a record down to one value.
@@ -22,18 +23,31 @@ class CaseWarning(UserWarning):
 
 
 class FieldError(InputError):
-    """One value in a case is wrong. A file's reader turns `path` into a row and a column."""
+    """A value in a case is wrong. A file's reader turns `path` into a row and a column.
 
-    def __init__(self, path: FieldPath, reason: str, subject: str = "") -> None:
-        super().__init__(path, reason, subject)
+    `others` are the further faults of the same record.
+    """
+
+    def __init__(
+        self, path: FieldPath, reason: str, subject: str = "", others: Iterable["FieldError"] = ()
+    ) -> None:
         self.path = path
         self.reason = reason
         self.subject = subject
+        self.others = tuple(others)
+        super().__init__(path, reason, subject, self.others)
+
+    @property
+    def faults(self) -> tuple["FieldError", ...]:
+        return (self, *self.others)
 
     def __str__(self) -> str:
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
-        place = ", ".join(filter(None, (self.subject, "".join(steps).lstrip("."))))
-        return f"{place}: {self.reason}"
+        def worded(fault: FieldError) -> str:
+            steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault.path)
+            place = ", ".join(filter(None, (self.subject, "".join(steps).lstrip("."))))
+            return f"{place}: {fault.reason}"
+
+        return list_faults([worded(fault) for fault in self.faults])
 
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff]")
@@ -73,22 +87,31 @@ _REASONS = {
 }
 
 
-def _explain(error: ValidationError, fields: list[str]) -> tuple[FieldPath, str]:
-    """Pick one of pydantic's complaints, and reword it."""
-    problems = error.errors(include_url=False)
-    for problem in problems:
+def _explain(error: ValidationError, fields: list[str]) -> list[FieldError]:
+    """Reword pydantic's complaints, with unknown fields first."""
+    faults: list[FieldError] = []
+    by_field: dict[FieldPath, list[Any]] = {}
+    for problem in error.errors(include_url=False):
         if problem["type"] == "extra_forbidden":
-            return (), unknown_name("field", str(problem["loc"][0]), fields)
-    # A field that takes a number or a series fails as both: keep the complaint that fits.
-    alike = [problem for problem in problems if problem["loc"][:1] == problems[0]["loc"][:1]]
-    problem = next((p for p in alike if p["type"] not in ("float_type", "tuple_type")), alike[0])
-    path = (*problem["loc"][:1], *(step for step in problem["loc"] if isinstance(step, int)))
-    context = problem.get("ctx", {})
-    if isinstance(cause := context.get("error"), FieldError):
-        return (*path, *cause.path), cause.reason
-    if problem["type"] in _REASONS:
-        return path, _REASONS[problem["type"]].format(input=problem["input"], **context)
-    return path, str(cause or problem["msg"])
+            faults.append(FieldError((), unknown_name("field", str(problem["loc"][0]), fields)))
+        else:
+            by_field.setdefault(problem["loc"][:1], []).append(problem)
+    for field, alike in by_field.items():
+        # A field that takes a number or a series fails as both: keep the complaints that fit.
+        fitting = [p for p in alike if p["type"] not in ("float_type", "tuple_type")] or alike[:1]
+        for problem in fitting:
+            path = (*field, *(step for step in problem["loc"] if isinstance(step, int)))
+            context = problem.get("ctx", {})
+            if isinstance(cause := context.get("error"), FieldError):
+                faults += [FieldError((*path, *each.path), each.reason) for each in cause.faults]
+            elif problem["type"] in _REASONS:
+                reason = _REASONS[problem["type"]].format(input=problem["input"], **context)
+                faults.append(FieldError(path, reason))
+            else:
+                faults.append(FieldError(path, str(cause or problem["msg"])))
+    # An owner that is not given is the name, and shares its fault.
+    of_name = {fault.reason for fault in faults if fault.path == ("name",)}
+    return [fault for fault in faults if fault.path != ("owner",) or fault.reason not in of_name]
 
 
 class CaseRecord(DataRecord):
@@ -117,15 +140,14 @@ class CaseRecord(DataRecord):
         try:
             super().__init__(**fields)
             # Not a pydantic validator, which would run again for each asset of a copied case.
-            self._check()
+            faults = list(self._check() or ())
         except ValidationError as error:
-            path, reason = _explain(error, list(type(self).model_fields))
+            faults = _explain(error, list(type(self).model_fields))
         except FieldError as error:
-            path, reason = error.path, error.reason
-        else:
-            return
-        subject = f"{self.kind} {fields['name']!r}" if "name" in fields else self.kind
-        raise FieldError(path, reason, subject)
+            faults = list(error.faults)
+        if faults:
+            subject = f"{self.kind} {fields['name']!r}" if "name" in fields else self.kind
+            raise FieldError(faults[0].path, faults[0].reason, subject, faults[1:])
 
     @field_validator("wind_error_correlation", mode="before", check_fields=False)
     @classmethod
@@ -142,8 +164,9 @@ class CaseRecord(DataRecord):
             raise ValueError(f"its columns must be the wind farms, {', '.join(names)}")
         return matrix
 
-    def _check(self) -> None:
-        """Raise `FieldError` where fields contradict each other."""
+    def _check(self) -> Iterable[FieldError] | None:
+        """Yield a `FieldError` wherever fields contradict each other, or raise the only one."""
+        return None
 
     def _remarks(self) -> list[str]:
         return []

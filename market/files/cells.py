@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from market.files.units import split_quantity
+
 _TRUE = {"true", "yes", "y", "t", "on", "1", "wahr", "vrai", "verdadero", "ja", "oui"}
 _FALSE = {"false", "no", "n", "f", "off", "0", "falsch", "faux", "falso", "nein", "non"}
 _WHOLE_WITH_ZEROS = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
@@ -14,6 +16,10 @@ PLAIN_NUMBER = re.compile(r"-?(?:\d{1,15}(?:\.(?:\d\d?|\d{4,}))?|0\.\d+)", re.AS
 
 class TypedNumber(str):
     """A workbook cell that is stored as a number, so that its decimal mark is beyond doubt."""
+
+
+class Percentage(TypedNumber):
+    """A workbook cell that is stored as a fraction and shown in percent."""
 
 
 def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -40,7 +46,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks of those cells that can be read in only one way."""
     marks: set[str] = set()
     for cell in cells:
-        if not isinstance(cell, TypedNumber) and len(values := readings(cell)) == 1:
+        values = {} if isinstance(cell, TypedNumber) else readings(split_quantity(cell)[0])
+        if len(values) == 1:
             marks.update(values)
     return marks
 
@@ -54,7 +61,7 @@ def not_a_number(cell: str) -> str:
             return f"{cell[:40]!r} is not finite; give a number, or no value for an absent limit"
     except ValueError:
         pass
-    return f"{cell[:40]!r} is not a number; give a plain number, without units"
+    return f"{cell[:40]!r} is not a number; give a plain number"
 
 
 def without_zero_decimals(cell: str) -> str:

@@ -25,6 +25,41 @@ CORRELATION = "wind_error_correlation"
 CURVE_COLUMNS = ("generator", "mw", "cost_per_h")
 TABLES = (*RECORD_TABLES, "load", "cost_curves", *FARM_SERIES, CORRELATION)
 
+BUS_COLUMNS = ("bus", "from_bus", "to_bus")
+
+# Other programs' headings for the very same figure, in lower case and without separators.
+SYNONYMS = {
+    "name": ("generator", "unit", "id", "line", "farm"),
+    "bus": ("node", "busid"),
+    "from_bus": ("bus0", "fbus", "from"),
+    "to_bus": ("bus1", "tbus", "to"),
+    "owner": ("firm", "company"),
+    "p_max_mw": ("pnom", "capacity"),
+    "discharge_max_mw": ("pnom",),
+    "linear_cost": ("marginalcost", "variablecost"),
+    "quadratic_cost": ("marginalcostquadratic",),
+    "no_load_cost": ("standbycost",),
+    "discharge_cost": ("marginalcost",),
+    "energy_initial_mwh": ("stateofchargeinitial",),
+    "reactance_pu": ("xpu", "brx"),
+    "limit_mw": ("snom", "ratea", "capacity", "rating"),
+    "generator": ("name", "unit"),
+}
+# Headings that describe an asset without bearing on the market.
+DESCRIPTIVE_COLUMNS = ("carrier", "fuel", "technology", "type", "control", "latitude", "longitude")
+# What people call a table instead.
+TABLE_SYNONYMS = {
+    "generators": ("generator", "gen", "gens", "units", "plants", "thermal"),
+    "storage": ("battery", "batteries", "bess", "ess", "storages", "stores"),
+    "wind": ("farms", "windfarms", "renewables", "solar", "pv"),
+    "lines": ("line", "branch", "branches", "transmission"),
+    "load": ("loads", "demand", "consumption"),
+    "cost_curves": ("curves",),
+    "wind_forecast": ("forecast", "forecasts"),
+    CORRELATION: ("correlation", "correlations"),
+    "case": ("settings", "config"),
+}
+
 SECTIONS: dict[str, type[CaseRecord]] = {"frequency": Frequency, "risk": Risk, "scarcity": Scarcity}
 
 

@@ -1,13 +1,17 @@
 """Read prices that a user wants to post."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from market.case.limits import MAX_MAGNITUDE
 from market.case.system import Case
-from market.errors import unknown_name
+from market.errors import Faults, unknown_name
+from market.files.headings import match_headings
+from market.files.quantities import Quantities
 from market.files.tables import Row, Table, read_table
+from market.files.units import parse_unit
 from market.prices import Prices
 from market.series import Array, by_period
 
@@ -22,14 +26,25 @@ def read_prices(path: str | Path, case: Case) -> Prices:
     where the case has no such product.
     """
     table = read_table(path, known=_COLUMNS)
-    table.check_columns(_COLUMNS)
+    faults = Faults()
+    columns = match_headings(table, _COLUMNS, (), faults)
+    faults.raise_any()
+    at = {position: name for name, (position, _) in columns.items()}
+    table = replace(table, columns=tuple(at.get(*each) for each in enumerate(table.columns)))
+    energy = Quantities(table, columns["price"][0], parse_unit("$/MWh"), columns["price"][1])
+    # Reserve and inertia have units of their own, whatever the heading says.
+    others = Quantities(table, columns["price"][0], parse_unit("$"))
     buses = case.buses
     valid_buses = set(buses)
     series: dict[tuple[str, str], Array] = {}
     seen: dict[tuple[str, str, int], Row] = {}
-    for row in table.rows:
+
+    def post(row: Row) -> None:
         product, period = _product(table, row), _period(table, row, case.periods)
-        bus, price = table.bus(row, "bus"), table.number(row, "price")
+        bus = table.bus(row, "bus")
+        # R writes NA for an empty cell.
+        bus = "" if bus == "NA" and (product != "energy" or bus not in valid_buses) else bus
+        price = (energy if product == "energy" else others).read(row)
         if product != "energy" and bus:
             raise table.error(f"{product} has one price everywhere; leave this empty", row, "bus")
         if product == "energy" and not bus and case.lines:
@@ -52,18 +67,26 @@ def read_prices(path: str | Path, case: Case) -> Prices:
             reason = f"differs from another bus's {earlier:g}; without lines there is one price"
             raise table.error(reason, row, "price")
 
+    for row in table.rows:
+        with faults.caught():
+            post(row)
+    faults.raise_any()
+
     def complete(product: str, bus: str, needed: Array | bool) -> Array:
         prices = series.get((product, bus), np.full(case.periods, np.nan))
         if (missing := np.flatnonzero(np.isnan(prices) & np.asarray(needed, dtype=bool))).size:
             where = f" at bus {bus!r}" if bus else ""
-            raise table.error(f"has no {product} price{where} in period {missing[0] + 1}; add it")
+            reason = f"has no {product} price{where} in period {missing[0] + 1}; add it"
+            faults.add(table.error(reason))
         return np.nan_to_num(prices)
 
-    return Prices(
+    prices = Prices(
         energy={bus: complete("energy", bus if case.lines else "", True) for bus in buses},
         reserve=complete("reserve", "", _has_forecast_error(case)),
         inertia=complete("inertia", "", case.inertia_required_mws > 0),
     )
+    faults.raise_any()
+    return prices
 
 
 def _product(table: Table, row: Row) -> str:

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from market.case.validation import CaseWarning, FieldError, FieldPath
-from market.errors import InputError, unknown_name
+from market.errors import Faults, InputError, unknown_name
 from market.files.decoding import read_text
 from market.files.layout import FORMAT, SECTIONS
+from market.files.quantities import Quantities
 from market.files.tables import Table, heading_key
+from market.files.units import field_unit
 
 SETTING_COLUMNS = ("key", "value")
 _TEXT_KEYS = ("name", "notes", "encoding")
@@ -32,7 +34,7 @@ class Settings:
         return InputError(f"{self.source}, key {key!r}: {reason}")
 
 
-def read_settings(path: Path) -> Settings:
+def read_settings(path: Path, faults: Faults) -> Settings:
     try:
         values = tomllib.loads(read_text(path))
     except InputError:
@@ -44,10 +46,10 @@ def read_settings(path: Path) -> Settings:
         ) from None
     if not values:
         warnings.warn(f"{path} is empty, so every default applies", CaseWarning, stacklevel=2)
-    return _checked(str(path), values)
+    return _checked(str(path), values, faults)
 
 
-def settings_from_sheet(table: Table) -> Settings:
+def settings_from_sheet(table: Table, faults: Faults) -> Settings:
     """Read rows such as `frequency.nominal_hz | 60`. Each `notes` row is one note."""
     if not table.columns:
         return Settings(table.source)
@@ -56,40 +58,45 @@ def settings_from_sheet(table: Table) -> Settings:
     values: dict[str, Any] = {}
     for row in table.rows:
         key = heading_key(table.text(row, "key"))
-        if key not in valid:
-            raise table.error(unknown_name("key", key[:60], valid), row, "key")
-        if not table.text(row, "value"):
-            continue
-        value = table.name(row, "value") if key in _TEXT_KEYS else table.number(row, "value")
         section, _, name = key.rpartition(".")
-        target = values.setdefault(section, {}) if section else values
-        if key == "notes":
-            target.setdefault(name, []).append(value)
-        elif name in target:
-            raise table.error(f"{key} is given twice; remove one", row, "key")
-        else:
-            target[name] = value
-    return _checked(table.source, values)
+        if key not in valid:
+            faults.add(table.error(unknown_name("key", key[:60], valid), row, "key"))
+        elif table.text(row, "value"):
+            target = values.setdefault(section, {}) if section else values
+            if key == "notes":
+                target.setdefault(name, []).append(table.name(row, "value"))
+            elif name in target:
+                faults.add(table.error(f"{key} is given twice; remove one", row, "key"))
+            elif key in _TEXT_KEYS:
+                target[name] = table.name(row, "value")
+            else:
+                with faults.caught():
+                    column = Quantities(table, table.position("value"), field_unit(key))
+                    target[name] = column.read(row)
+    return _checked(table.source, values, faults)
 
 
-def _checked(source: str, values: dict[str, Any]) -> Settings:
+def _checked(source: str, values: dict[str, Any], faults: Faults) -> Settings:
+    """Return the settings that are sound, and note the faults of the rest."""
     blank = Settings(source)
     version = values.pop("format", FORMAT)
     if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
         newer = isinstance(version, int | float) and version > FORMAT
         remedy = "upgrade gridgame" if newer else f"write format = {FORMAT}"
         raise blank.error(("format",), f"is {version!r}, but we read format {FORMAT}; {remedy}")
-    _check_keys(blank, (), values, _KEYS)
+    values = _known(blank, (), values, _KEYS, faults)
     for name, record in SECTIONS.items():
         if name not in values:
             continue
-        if not isinstance(values[name], dict):
-            raise blank.error((name,), f"is a section; write [{name}] above its keys")
-        _check_keys(blank, (name,), values[name], record.model_fields)
+        if not isinstance(section := values.pop(name), dict):
+            faults.add(blank.error((name,), f"is a section; write [{name}] above its keys"))
+            continue
+        known = _known(blank, (name,), section, record.model_fields, faults)
         try:
-            values[name] = record(**values[name])
+            values[name] = record(**known)
         except FieldError as error:
-            raise blank.error((name, *error.path), error.reason) from None
+            for fault in error.faults:
+                faults.add(blank.error((name, *fault.path), fault.reason))
     if isinstance(values.get("notes"), str):
         values["notes"] = [values["notes"]]
     encoding = values.pop("encoding", None)
@@ -98,20 +105,29 @@ def _checked(source: str, values: dict[str, Any]) -> Settings:
             "a".encode(encoding)
     except (LookupError, TypeError, ValueError):
         reason = f'{encoding!r} is not a known encoding; give a code page such as "cp1250"'
-        raise blank.error(("encoding",), reason) from None
+        faults.add(blank.error(("encoding",), reason))
+        encoding = None
     return Settings(source, values, encoding)
 
 
-def _check_keys(
-    settings: Settings, section: FieldPath, values: dict[str, Any], valid: Collection[str]
-) -> None:
+def _known(
+    settings: Settings,
+    section: FieldPath,
+    values: dict[str, Any],
+    valid: Collection[str],
+    faults: Faults,
+) -> dict[str, Any]:
+    known = {}
     for key, value in values.items():
         if key not in valid:
             homes = [f"under [{name}]" for name in SECTIONS if f"{name}.{key}" in _DOTTED_KEYS]
             if key in _KEYS and key not in SECTIONS:
                 homes = ["above the first [section]"]
             reason = f"belongs {' or '.join(homes)}" if homes else unknown_name("key", key, valid)
-            raise settings.error((*section, key), reason)
-        if isinstance(value, bool):
-            wanted = "text" if key in _TEXT_KEYS else "a number"
-            raise settings.error((*section, key), f"is {str(value).lower()}; give {wanted}")
+        elif isinstance(value, bool):
+            reason = f"is {str(value).lower()}; give {'text' if key in _TEXT_KEYS else 'a number'}"
+        else:
+            known[key] = value
+            continue
+        faults.add(settings.error((*section, key), reason))
+    return known

@@ -2,15 +2,18 @@
 
 import warnings
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
 from market.case.validation import CaseWarning
-from market.errors import InputError
-from market.files.layout import TABLES
+from market.errors import Faults, InputError
+from market.files.layout import TABLE_SYNONYMS, TABLES
 from market.files.settings import SETTING_COLUMNS, Settings, read_settings, settings_from_sheet
-from market.files.tables import Table, heading_key, read_table, table_from_rows
+from market.files.tables import Table, heading_key, read_table
 from market.files.workbook import Workbook
+from market.files.write import is_unedited
+from market.spelling import words
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".toml")
@@ -20,7 +23,7 @@ _PARTS = ("case", *TABLES)
 class FolderSource:
     """A case as a folder of files."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, faults: Faults) -> None:
         self._path = path
         self.default_name = path.resolve().name or "case"
         try:
@@ -42,17 +45,20 @@ class FolderSource:
                 if suffix in _TABLE_SUFFIXES or (suffix in ("", ".txt") or stem in _PARTS):
                     strays[entry] = "" if is_source else stem
         for entry, stem in strays.items():
-            is_table = entry.suffix.lower() in _TABLE_SUFFIXES
             if meant := _meant(stem, self._files):
-                raise InputError(
+                reason = (
                     f"{entry} is not a file of a case, but looks like {self.place(meant).name}; "
                     "save it under that name, or move it out of the folder"
                 )
-            if is_table:
+                faults.add(InputError(reason))
+            elif (other := _synonym(stem, self._files)) and entry.suffix:
+                _warn_unread(str(entry), self.place(other).name)
+            elif entry.suffix.lower() in _TABLE_SUFFIXES:
                 _warn_unread(str(entry))
         self.settings = Settings(str(self.place("case")))
         if "case" in self._files:
-            self.settings = read_settings(self._files["case"])
+            with faults.caught():
+                self.settings = read_settings(self._files["case"], faults)
 
     def place(self, name: str) -> Path:
         return self._path / ("case.toml" if name == "case" else f"{name}.csv")
@@ -60,13 +66,14 @@ class FolderSource:
     def table(self, name: str, known: Collection[str]) -> Table | None:
         if name not in self._files:
             return None
-        return read_table(self._files[name], known=known, encoding=self.settings.encoding)
+        table = read_table(self._files[name], known=known, encoding=self.settings.encoding)
+        return replace(table, is_literal=is_unedited(self._files[name]))
 
 
 class WorkbookSource:
     """A case as a workbook, with a sheet for each table."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, faults: Faults) -> None:
         self.default_name = path.stem
         self._book = Workbook(path)
         self._sheets: dict[str, str] = {}
@@ -81,13 +88,14 @@ class WorkbookSource:
                 strays[sheet] = key
         for sheet, key in strays.items():
             if meant := _meant(key, self._sheets):
-                raise InputError(
-                    f"{self.place(sheet)} is not a table of a case, but looks like {meant!r}; "
-                    "rename or remove it"
-                )
-            _warn_unread(self.place(sheet))
-        table = self.table("case", SETTING_COLUMNS)
-        self.settings = settings_from_sheet(table) if table else Settings(self.place("case"))
+                reason = f"is not a table of a case, but looks like {meant!r}; rename or remove it"
+                faults.add(InputError(f"{self.place(sheet)} {reason}"))
+            else:
+                _warn_unread(self.place(sheet), _synonym(key, self._sheets))
+        self.settings = Settings(self.place("case"))
+        with faults.caught():
+            if table := self.table("case", SETTING_COLUMNS):
+                self.settings = settings_from_sheet(table, faults)
 
     def place(self, name: str) -> str:
         return self._book.source(name)
@@ -95,24 +103,23 @@ class WorkbookSource:
     def table(self, name: str, known: Collection[str]) -> Table | None:
         if name not in self._sheets:
             return None
-        sheet = self._sheets[name]
-        return table_from_rows(self.place(sheet), self._book.rows(sheet), known=known)
+        return self._book.table(self._sheets[name], known)
 
 
 Source = FolderSource | WorkbookSource
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, faults: Faults) -> Source:
     try:
         is_folder, exists = path.is_dir(), path.exists()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if is_folder:
-        return FolderSource(path)
+        return FolderSource(path, faults)
     if not exists:
         raise InputError(f"{path} does not exist; give a case's folder or its .xlsx workbook")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return WorkbookSource(path)
+        return WorkbookSource(path, faults)
     remedy = {
         ".m": "convert it with `gridgame import matpower`",
         ".xls": "save it as .xlsx",
@@ -123,9 +130,26 @@ def open_source(path: Path) -> Source:
 
 def _meant(key: str, present: Mapping[str, object]) -> str | None:
     """Return the absent table that a stray name is most likely a slip for."""
-    nearest = get_close_matches(key, _PARTS, n=1, cutoff=0.75)
+    # PyPSA's links are not lines.
+    nearest = [] if key == "links" else get_close_matches(key, _PARTS, n=1, cutoff=0.75)
     return nearest[0] if nearest and nearest[0] not in present else None
 
 
-def _warn_unread(place: str) -> None:
-    warnings.warn(f"{place} is not part of a case, and was not read", CaseWarning, stacklevel=2)
+def _synonym(key: str, present: Mapping[str, object]) -> str | None:
+    """Return the absent table that a word of a stray name stands for."""
+    said = set(words(key))
+    absent = (name for name in _PARTS if name not in present)
+    return next(
+        (
+            name
+            for name in absent
+            if said.intersection(TABLE_SYNONYMS.get(name, ())) or set(words(name)) <= said
+        ),
+        None,
+    )
+
+
+def _warn_unread(place: str, meant: str | None = None) -> None:
+    hint = f"; to have it read, call it {meant}" if meant else ""
+    message = f"{place} is not part of a case, and was not read{hint}"
+    warnings.warn(message, CaseWarning, stacklevel=2)

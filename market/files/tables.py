@@ -2,174 +2,37 @@
 
 import csv
 import io
-import math
 import re
-import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
-from typing import NamedTuple
 
 from market.case.limits import MAX_CELLS
-from market.errors import InputError, unknown_name
+from market.errors import Faults, InputError
 from market.files import cells
 from market.files.decoding import read_text
 from market.files.escaping import unescape_name
+from market.files.table import Row, Table, as_bus, as_name, heading_key
+from market.files.units import parse_unit, split_unit
 
+__all__ = [
+    "Row",
+    "Table",
+    "as_bus",
+    "as_name",
+    "heading_key",
+    "read_table",
+    "table_from_rows",
+    "too_many_cells",
+]
+
+_SCALED_UNIT = re.compile(r"\b(?:[kKG]Wh?|per unit)\b")
 _DELIMITERS = ",;\t"
 # With these delimiters the decimal mark is a convention; with tabs it could be either.
 _USUAL_MARK = {",": ".", ";": ","}
 _ROWS_SEARCHED_FOR_HEADER = 30
-# These say nothing about the decimal mark, whatever they look like.
-_NAME_COLUMNS = {"name", "owner", "generator", "bus", "from_bus", "to_bus", "period"}
-# Columns for the author's own remarks, which are not read.
-_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _INVISIBLE_AT_ENDS = "\u200b\ufeff"
-
-# A column's position, or its heading in any letter case.
-Column = int | str
-
-
-class Row(NamedTuple):
-    """A row's cells, and its number as a spreadsheet shows it."""
-
-    number: int
-    cells: Sequence[str]
-
-
-def heading_key(heading: str) -> str:
-    """Return what is left of a heading without its letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFC", heading).strip().casefold())
-
-
-@dataclass(frozen=True)
-class Table:
-    """Trimmed cells under a header. Its methods' errors name the file, row and column."""
-
-    source: str
-    header_row: int
-    columns: tuple[str, ...]
-    rows: tuple[Row, ...]
-    usual_mark: str | None = None
-
-    def error(
-        self, reason: str, row: Row | None = None, column: Column | None = None
-    ) -> InputError:
-        """Make an error about a cell, a row, a column's heading or the whole table."""
-        place = [self.source]
-        if row is not None or column is not None:
-            place.append(f"row {self.header_row if row is None else row.number}")
-        if column is not None:
-            heading = self.columns[column] if isinstance(column, int) else column
-            place.append(f"column {heading[:60]!r}")
-        return InputError(f"{', '.join(place)}: {reason}")
-
-    def has(self, column: str) -> bool:
-        return heading_key(column) in self._positions
-
-    def position(self, column: Column) -> int:
-        if isinstance(column, int):
-            return column
-        if column in self._exact_positions:
-            return self._exact_positions[column]
-        if not self.has(column):
-            raise self.error("this column is missing; add it", column=column)
-        return self._positions[heading_key(column)]
-
-    def check_columns(self, required: Sequence[str], optional: Sequence[str] = ()) -> None:
-        """Refuse a column that is unknown, repeated or missing."""
-        valid = {heading_key(name): name for name in (*required, *optional)}
-        for position, heading in enumerate(self.columns):
-            key = heading_key(heading)
-            if not key:
-                raise self.unnamed_column(position)
-            if key in _REMARKS:
-                continue
-            if key not in valid:
-                reason = unknown_name("column", key[:60], valid.values())
-                raise self.error(
-                    f"{reason}. Correct it, remove it or call it notes", column=position
-                )
-            if self._positions[key] != position:
-                raise self.error("this column appears twice; remove one", column=position)
-        for column in required:
-            self.position(column)
-
-    def unnamed_column(self, position: int) -> InputError:
-        row = next(row for row in self.rows if row.cells[position])
-        return self.error(
-            f"{row.cells[position][:40]!r} is in a column with no heading; name or remove that "
-            "column, and put quotes around any cell that holds the delimiter",
-            row,
-        )
-
-    def text(self, row: Row, column: Column) -> str:
-        return row.cells[self.position(column)]
-
-    def name(self, row: Row, column: Column) -> str:
-        return as_name(self.text(row, column))
-
-    def bus(self, row: Row, column: Column) -> str:
-        return as_bus(self.text(row, column))
-
-    def flag(self, row: Row, column: Column) -> bool:
-        cell = self.text(row, column)
-        if (value := cells.truth(cell)) is None:
-            raise self.error(f"{cell[:40]!r} is neither true nor false; write one", row, column)
-        return value
-
-    def number(self, row: Row, column: Column) -> float:
-        """Return a cell's finite number."""
-        cell = self.text(row, column)
-        if cells.PLAIN_NUMBER.fullmatch(cell):
-            return float(cell)
-        values = {".": float(cell)} if isinstance(cell, cells.TypedNumber) else cells.readings(cell)
-        distinct = set(values.values())
-        if not distinct or not all(map(math.isfinite, distinct)):
-            raise self.error(cells.not_a_number(cell), row, column)
-        if len(distinct) == 1:
-            return distinct.pop()
-        if len(self._marks) == 1:
-            return values[next(iter(self._marks))]
-        if not self._marks and self.usual_mark and self.usual_mark in cell:
-            return values[self.usual_mark]
-        small, large = sorted(distinct, key=abs)
-        raise self.error(
-            f"{cell!r} is ambiguous: it could be {small:.12g} or {large:.12g}, and the other cells "
-            f"do not settle the decimal mark; write {cell}0 or {large:.12g}",
-            row,
-            column,
-        )
-
-    @cached_property
-    def _exact_positions(self) -> dict[str, int]:
-        return {name: position for position, name in reversed(list(enumerate(self.columns)))}
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        ordered = sorted(self._exact_positions.items(), key=lambda item: -item[1])
-        return {heading_key(name): position for name, position in ordered}
-
-    @cached_property
-    def _marks(self) -> set[str]:
-        numeric = [
-            position
-            for position, heading in enumerate(self.columns)
-            if heading_key(heading) not in _NAME_COLUMNS | _REMARKS
-        ]
-        return cells.decimal_marks(row.cells[position] for row in self.rows for position in numeric)
-
-
-def as_name(cell: str) -> str:
-    """Return the name that a cell or heading holds."""
-    return unicodedata.normalize("NFC", unescape_name(str(cell)))
-
-
-def as_bus(cell: str) -> str:
-    """Return the bus that a cell or heading names. Bus 1.0 is bus 1."""
-    return as_name(cells.without_zero_decimals(cell))
 
 
 def read_table(
@@ -206,9 +69,17 @@ def too_many_cells(source: str) -> InputError:
 
 
 def table_from_rows(
-    source: str, rows: Iterable[Row], *, known: Collection[str], usual_mark: str | None = None
+    source: str,
+    rows: Iterable[Row],
+    *,
+    known: Collection[str],
+    usual_mark: str | None = None,
+    merged: Iterable[tuple[int, range]] = (),
 ) -> Table:
-    """Find the header, and drop the title and the empty rows and columns."""
+    """Find the header, and drop the title and the empty rows and columns.
+
+    `merged` gives the row and the positions of cells that share the first one's value.
+    """
     filled = list(_filled(rows))
     if not filled:
         return Table(source, 1, (), ())
@@ -224,12 +95,27 @@ def table_from_rows(
             )
     body = filled[start + 1 :]
     named = max(position for position, cell in enumerate(header.cells) if cell) + 1
+    faults = Faults()
     for row in body:
         if len(row.cells) < named:
-            raise InputError(
-                f"{source}, row {row.number}: has {len(row.cells)} of the header's {named} cells, "
-                "so it is unclear which are missing; complete the row, empty cells included"
+            reason = (
+                f"has {len(row.cells)} of the header's {named} cells, so it is unclear which are "
+                "missing; complete the row, empty cells included"
             )
+            faults.add(InputError(f"{source}, row {row.number}: {reason}"))
+    faults.raise_any()
+    if len(body) > 1 and _is_units(body[0]):
+        pairs = zip_longest(header.cells, body.pop(0).cells, fillvalue="")
+        headings = [f"{a} ({b.strip('()[]')})" if a and b.strip("-") else a for a, b in pairs]
+        header = Row(header.number, headings)
+    by_number = {row.number: list(row.cells) for row in body} if merged else {}
+    shared = []
+    for number, span in merged:
+        for at in span[1 : max(named - span[0], 0)] if number in by_number else ():
+            if header.cells[at] and by_number[number][span[0]]:
+                by_number[number][at] = by_number[number][span[0]]
+                shared.append((Row(number, ()), header.cells[at]))
+    body = [Row(row.number, by_number.get(row.number, row.cells)) for row in body]
     used = sorted({at for row in (header, *body) for at, cell in enumerate(row.cells) if cell})
     if len(used) * len(body) > MAX_CELLS:
         raise too_many_cells(source)
@@ -238,7 +124,41 @@ def table_from_rows(
         return tuple(row.cells[at] if at < len(row.cells) else "" for at in used)
 
     trimmed = tuple(Row(row.number, kept(row)) for row in body)
-    return Table(source, header.number, kept(header), trimmed, usual_mark)
+    table = Table(source, header.number, kept(header), trimmed, usual_mark)
+    for row, heading in shared:
+        table.warn("is merged with the cell to its left, and takes the same value", row, heading)
+    for row in filled[:start]:
+        unit = _SCALED_UNIT.search(" ".join(row.cells))
+        if unit and unit[0] not in " ".join(header.cells):
+            table.warn(f"the title's {unit[0]!r} was not applied; put units in the headings", row)
+    if usual_mark == ".":
+        _mention_split_numbers(table, header, body)
+    return table
+
+
+def _is_units(row: Row) -> bool:
+    stated = [cell.strip("()[]") for cell in row.cells if cell.strip("-")]
+    return bool(stated) and all(map(parse_unit, stated))
+
+
+def _mention_split_numbers(table: Table, header: Row, body: Sequence[Row]) -> None:
+    """An unquoted 1,200 or 20,5 is two cells, and pushes the rest of its row along."""
+    last = len(header.cells) - 1
+    ends_in_remarks = bool(header.cells[last]) and table.is_remark(len(table.columns) - 1)
+    widths = Counter(len(row.cells) for row in body)
+    for row in body:
+        is_long = len(row.cells) > max(last + 1, min(widths)) and not any(row.cells[last + 1 :])
+        spills = ends_in_remarks and bool(
+            cells.readings(row.cells[last]) or cells.truth(row.cells[last]) is not None
+        )
+        if not (is_long or spills):
+            continue
+        pairs = [f"{a},{b}" for a, b in pairwise(row.cells[1:]) if re.fullmatch(r"-?\d+", a)]
+        numbers = [pair for pair in pairs if cells.readings(pair) and pair[-1] != ","]
+        if grouped := [pair for pair in numbers if "." in cells.readings(pair)] or numbers:
+            sign = f"{row.cells[last]!r} is in the remarks" if spills else "it has an extra cell"
+            reason = f"{sign}, so {grouped[-1]} may be one number that was read as two cells"
+            table.warn(f"{reason}; if so, write it without the comma", row)
 
 
 def _split(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[Row]:
@@ -272,7 +192,9 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def _matches(row: Row, keys: set[str]) -> int:
-    return len({heading_key(unescape_name(cell)) for cell in row.cells} & keys)
+    headings = {unescape_name(cell) for cell in row.cells}
+    headings |= {split_unit(cell)[0] for cell in headings if cell.endswith((")", "]"))}
+    return len(set(map(heading_key, headings)) & keys)
 
 
 def _count(row: Row) -> int:

@@ -4,20 +4,27 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from market.case.limits import MAX_CELLS, MAX_FILE_BYTES
-from market.errors import InputError
-from market.files.cells import TypedNumber
+from market.errors import Faults, InputError
+from market.files.cells import Percentage, TypedNumber
 from market.files.decoding import read_bytes
-from market.files.tables import Row, too_many_cells
+from market.files.tables import Row, Table, table_from_rows, too_many_cells
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(\d+))"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# Programs that cannot calculate save 0 for each formula, and leave one of these marks.
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"|calcOnSave="(?:0|false)"')
+_UNCALCULATED = (
+    "the formula has no saved value, since it was never calculated; open the workbook in a "
+    "spreadsheet, recalculate it and save it"
+)
 
 
 class Workbook:
@@ -33,47 +40,58 @@ class Workbook:
                     f"{path} unpacks past the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB; "
                     "save its sheets as a folder of CSV files"
                 )
+            self._is_uncalculated = any(
+                _NEVER_CALCULATED.search(self._archive.read(member))
+                for member in self._archive.namelist()
+                if member.endswith("workbook.xml")
+            )
             self._book = self._open(values=True)
             self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
 
     def source(self, name: str) -> str:
         return f"{self._path}, sheet {name!r}"
 
-    def rows(self, name: str) -> list[Row]:
+    def table(self, name: str, known: Collection[str]) -> Table:
+        from openpyxl.utils import range_boundaries
+
+        faults, merged = Faults(), []
         with self._reading():
             # openpyxl's streaming reader tells neither of merged cells nor of formulas.
             markup = self._archive.read(self._book[name]._worksheet_path)
-            for cells, top, bottom in _MERGED.findall(markup):
+            for cells in map(bytes.decode, _MERGED.findall(markup)):
+                left, top, right, bottom = range_boundaries(cells)
+                merged.append((top, range(left - 1, right)))
                 if top != bottom:
-                    raise InputError(
-                        f"{self.source(name)}, row {int(top)}: cells {cells.decode()} are merged "
-                        "across rows; unmerge them, and fill in each row"
+                    reason = "are merged across rows; unmerge them, and fill in each row"
+                    faults.add(
+                        InputError(f"{self.source(name)}, row {top}: cells {cells} {reason}")
                     )
-            rows = list(self._grid(self._book, name, self._text))
+            rows = list(self._grid(self._book, name, partial(self._text, name, faults)))
             if _FORMULA.search(markup):
-                self._check_formulas(name, rows)
+                self._check_formulas(name, rows, faults)
+        faults.raise_any()
         width = max((len(row.cells) for row in rows), default=0)
         filled = [row for row in rows if any(row.cells)]
         if width * len(filled) > MAX_CELLS:
             raise too_many_cells(self.source(name))
-        return [
+        padded = (
             Row(row.number, [cell or "" for cell in row.cells] + [""] * (width - len(row.cells)))
             for row in filled
-        ]
+        )
+        return table_from_rows(self.source(name), padded, known=known, merged=merged)
 
-    def _check_formulas(self, name: str, rows: list[Row]) -> None:
-        """A formula that was never calculated would otherwise pass for an empty cell."""
-        formulas = self._grid(self._open(values=False), name, lambda _, cell: cell)
+    def _check_formulas(self, name: str, rows: list[Row], faults: Faults) -> None:
+        """A formula that was never calculated would otherwise pass for an empty cell, or for 0."""
+        formulas = self._grid(self._open(values=False), name, lambda cell: cell)
+        blank = (None, "0") if self._is_uncalculated else (None,)
+        cell: Any
         for row, raw in zip(rows, formulas, strict=True):
-            cell: Any
             for value, cell in zip(row.cells, raw.cells, strict=True):
-                if value is None and cell.data_type == "f":
-                    raise InputError(
-                        f"{self.source(name)}, cell {cell.coordinate}: the formula has no saved "
-                        "value; open the workbook in a spreadsheet and save it"
-                    )
+                if cell.data_type == "f" and value in blank:
+                    place = f"{self.source(name)}, cell {cell.coordinate}"
+                    faults.add(InputError(f"{place}: {_UNCALCULATED}"))
 
-    def _grid(self, book: Any, name: str, convert: Callable[[str, Any], Any]) -> Iterator[Row]:
+    def _grid(self, book: Any, name: str, convert: Callable[[Any], Any]) -> Iterator[Row]:
         sheet = book[name]
         # Some programs record the wrong size, and rows past it would be dropped.
         sheet.reset_dimensions()
@@ -83,21 +101,21 @@ class Workbook:
             if count > MAX_CELLS:
                 raise too_many_cells(self.source(name))
             if cells:
-                yield Row(number, [convert(name, cell) for cell in cells])
+                yield Row(number, [convert(cell) for cell in cells])
 
-    def _text(self, name: str, cell: Any) -> str | None:
+    def _text(self, name: str, faults: Faults, cell: Any) -> str | None:
         value = cell.value
         if cell.data_type == "e":
-            raise InputError(
-                f"{self.source(name)}, cell {cell.coordinate}: holds the error {value}; correct it"
-            )
+            place = f"{self.source(name)}, cell {cell.coordinate}"
+            faults.add(InputError(f"{place}: holds the error {value}; correct it"))
         if value is None:
             # A formula whose result is empty text has been calculated.
             return "" if cell.data_type == "str" else None
         if isinstance(value, bool):
             return str(value).upper()
         if isinstance(value, int | float):
-            return TypedNumber(repr(value).removesuffix(".0"))
+            is_percent = re.search(r'(?<![\\"])%', cell.number_format or "")
+            return (Percentage if is_percent else TypedNumber)(repr(value).removesuffix(".0"))
         if isinstance(value, datetime):
             return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
         if isinstance(value, time):

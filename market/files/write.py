@@ -15,6 +15,7 @@ from market.case.system import Case
 from market.errors import InputError
 from market.files import layout
 from market.files.csv_writer import csv_text
+from market.files.decoding import read_bytes
 from market.files.tables import heading_key
 
 # The checksums of what was written, by which a later write knows its own unedited files.
@@ -103,6 +104,20 @@ def _checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _checksums(folder: Path) -> dict[str, str]:
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        return dict(manifest["sha256"]) if manifest["format"] == 1 else {}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def is_unedited(file: Path) -> bool:
+    """Tell whether a file is as `write_case` left it."""
+    checksum = _checksums(file.parent).get(file.name)
+    return checksum is not None and checksum == _checksum(read_bytes(file))
+
+
 def _is_case_file(name: str) -> bool:
     is_table = Path(name).suffix.lower() in (".csv", ".tsv", ".txt")
     return name.lower() == "case.toml" or (
@@ -112,11 +127,7 @@ def _is_case_file(name: str) -> bool:
 
 def _replaceable(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Return the files that must make way, having checked that they are ours and unedited."""
-    try:
-        manifest = json.loads((folder / _MANIFEST).read_bytes())
-        ours = dict(manifest["sha256"]) if manifest["format"] == 1 else {}
-    except (OSError, ValueError, KeyError, TypeError):
-        ours = {}
+    ours = _checksums(folder)
     new_names = {name.lower() for name in files}
     old = []
     for entry in sorted(folder.iterdir()):

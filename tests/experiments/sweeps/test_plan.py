@@ -132,7 +132,7 @@ def test_the_grid_may_not_undo_a_variant():
         ("[sweep]\nseed = 3", "the nearest is 'seeds'"),
         ("[sweep]\ngrid = [1]", "must be a table of lists"),
         ("[sweep]\nrules.design = [1]", "under [sweep.grid]"),
-        ("[sweep]\nshow = ['inertia']", "the nearest is 'inertia_price'"),
+        ("[sweep]\nshow = ['inertia_prise']", "the nearest is 'inertia_price'"),
         ("[sweep]\nlast_rounds = 0", "sweep.last_rounds = 0"),
     ],
 )

@@ -10,7 +10,7 @@ from market.files.read import read_case
 from market.files.write import write_case
 from tests.market.files.sample_case import CASE, write_sample
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*is added to the load")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*are taken as different")
 
 AWKWARD_NAMES = [
     *["NA", "nan", "TRUE", "1", "1.0", "1,0", "01", "1e3", "1,234", "=1+1", "'=1", "-x", "@x", "'"],

@@ -1,0 +1,105 @@
+"""The units that people write in headings and cells, and those in which fields are kept."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+_PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}
+_SIZES: dict[str, Mapping[str, Fraction | int]] = {
+    "MW": {f"{prefix}w": size for prefix, size in _PREFIXES.items()} | {"mva": Fraction(1)},
+    "MWh": {f"{prefix}wh": size for prefix, size in _PREFIXES.items()},
+    "h": dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), Fraction(1))
+    | dict.fromkeys(("min", "minutes"), Fraction(1, 60))
+    | dict.fromkeys(("s", "sec", "seconds"), Fraction(1, 3600)),
+    "$": {"$": 1, "k$": 1000, "ct": Fraction(1, 100)},
+    "pu": {"pu": 1, "p.u.": 1, "%": Fraction(1, 100), "pct": Fraction(1, 100)},
+    "deg": {"deg": 1, "degrees": 1, "°": 1},
+    "other": dict.fromkeys(("°c", "°f", "degc", "degf", "mvar", "kvar", "kv", "ohm", "mws"), 1),
+    **{name: {name.lower(): 1} for name in ("MW2h", "kg", "m", "rad", "Hz")},
+}
+_ATOMS = {atom: (kind, size) for kind, sizes in _SIZES.items() for atom, size in sizes.items()}
+_OTHER_MONEY = r"[€£¥₹]|euros?|eur|gbp|chf|aud|cad|nzd|jpy|cny|inr|sek|nok|dkk"
+_MONEY = re.compile(rf"us\$|usd|\$|{_OTHER_MONEY}")
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_POWER_WORD = re.compile(r"(?i:(?<![a-z])[kmg]wh?(?![a-z]))|(?<=[a-z])[kKMG]Wh?(?![a-z])")
+_QUANTITY = re.compile(r"([+\-−]?)(US\$|[$€£¥₹])?\s*([+\-−]?[\d.,](?:.*[\d.,])?)\s*(\D.*)?", re.S)
+
+# The fields whose names do not end in their unit.
+_FIELD_UNITS = {
+    **dict.fromkeys(("linear_cost", "discharge_cost", "charge_cost", "price"), "$/MWh"),
+    "scarcity.energy": "$/MWh",
+    **dict.fromkeys(("no_load_cost", "cost_per_h", "scarcity.reserve", "scarcity.inertia"), "$/h"),
+    **dict.fromkeys(("startup_cost", "shutdown_cost"), "$"),
+    **dict.fromkeys(("efficiency", "risk", "risk.generator", "risk.storage", "risk.inertia"), "pu"),
+    "quadratic_cost": "$/MW²h",
+}
+
+
+class Unit(NamedTuple):
+    """A unit as it was written, what it measures and its size. `$/kWh` measures `$/MWh`."""
+
+    text: str
+    kind: str
+    size: Fraction
+
+    @property
+    def is_other_money(self) -> bool:
+        return bool(re.search(_OTHER_MONEY, self.text.casefold()))
+
+    def factor_to(self, other: "Unit") -> Fraction | None:
+        """Return what to multiply by, or None if the two measure different things."""
+        if self.kind == other.kind:
+            return self.size / other.size
+        # A bare currency sign fits any cost.
+        return Fraction(1) if self[1:] == ("$", 1) and other.kind.startswith("$") else None
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit | None:
+    plain = re.sub(r"^in[ _]", "", text.strip().casefold()).replace("²", "2").replace("^", "")
+    parts = re.split(r"[ _]per[ _]|[/_]", _MONEY.sub("$", plain))
+    atoms = [_ATOMS.get(part.replace(" ", "")) for part in parts]
+    if not all(atoms):
+        return None
+    kinds, sizes = zip(*filter(None, atoms), strict=True)
+    size = Fraction(sizes[0])
+    for divisor in sizes[1:]:
+        size /= divisor
+    return Unit(text.strip(), "/".join(kinds), size)
+
+
+def split_unit(heading: str) -> tuple[str, Unit | None]:
+    """Part `North (kW)`, `p_max_kw` or `Cost in €/MWh` into a name and a unit."""
+    for inner in _IN_BRACKETS.finditer(heading):
+        if unit := parse_unit(inner[1]):
+            return (heading[: inner.start()] + heading[inner.end() :]).strip(" _"), unit
+    for gap in re.finditer(r"^|[\s_,/]+", heading[:200]):
+        unit = parse_unit(heading[gap.end() :])
+        # "Zone W" is in the west, and p_min is no time.
+        if unit and unit.text.casefold() not in ("w", "min"):
+            return heading[: gap.start()], unit
+    if word := _POWER_WORD.search(heading):
+        return (heading[: word.start()] + heading[word.end() :]).strip(" _."), parse_unit(word[0])
+    return heading, None
+
+
+def split_quantity(cell: str) -> tuple[str, Unit | None]:
+    """Part `80 MW`, `-$5` or `90%` into a number's text and a unit. Leave any other cell whole."""
+    if len(cell) < 60 and (parts := _QUANTITY.fullmatch(cell)):
+        sign, money, number, rest = parts.groups("")
+        if unit := parse_unit(money + rest):
+            return sign + number.strip(), unit
+    return cell, None
+
+
+def field_unit(field: str) -> Unit | None:
+    """Return the unit in which a field is kept."""
+    if field in _FIELD_UNITS:
+        return parse_unit(_FIELD_UNITS[field])
+    unit = split_unit(field)[1]
+    if unit is None:
+        return None
+    text = re.sub("mw|hz|_per_", lambda m: {"mw": "MW", "hz": "Hz"}.get(m[0], "/"), unit.text)
+    return parse_unit(text)
