@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import zip_longest
+from pathlib import PurePath
 
 _UNIT_WORDS = {"w", "kw", "mw", "gw", "kwh", "mwh", "gwh", "mws", "mva", "pu", "h", "hours", "s"}
 _UNIT_WORDS |= {"m", "ms", "hz", "kg", "deg", "rad", "per"}
@@ -18,7 +19,9 @@ def words(name: str) -> list[str]:
 
 def nearest_name(name: str, valid: Iterable[str]) -> str | None:
     """Return the valid name that `name` misspells or gives without its unit, if there is one."""
-    ranks = {other: rank for other in valid if (rank := _slip(str(name), other)) is not None}
+    # A name that was first tried as a file comes with its folder.
+    name = PurePath(name).name if PurePath(str(name)).is_absolute() else str(name)
+    ranks = {other: rank for other in valid if (rank := _slip(name, other)) is not None}
     best = [other for other in ranks if ranks[other] == min(ranks.values())]
     return best[0] if len(best) == 1 else None
 
