@@ -8,6 +8,7 @@ from market.files.units import split_quantity
 
 _TRUE = {"true", "yes", "y", "t", "on", "1", "wahr", "vrai", "verdadero", "ja", "oui"}
 _FALSE = {"false", "no", "n", "f", "off", "0", "falsch", "faux", "falso", "nein", "non"}
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?[eE]\+0[0-9]")
 _WHOLE_WITH_ZEROS = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
 
 # Three digits after a point could be a group of thousands, so those are not plain.
@@ -65,7 +66,9 @@ def not_a_number(cell: str) -> str:
 
 
 def without_zero_decimals(cell: str) -> str:
-    """Turn 1.0 into 1, and leave all else."""
+    """Turn 1.0, and NumPy's 1.0e+00, into 1, and leave all else."""
+    if _SCIENTIFIC.fullmatch(cell) and float(cell).is_integer():
+        return str(int(float(cell)))
     whole = _WHOLE_WITH_ZEROS.fullmatch(cell)
     return whole[1] if whole else cell
 

@@ -59,7 +59,8 @@ def _meaning(heading: str, fields: Sequence[str]) -> tuple[str, Unit | None, boo
         key = "".join(words(name))
         for field in fields:
             wanted = field_unit(field)
-            if stated and not (wanted and stated.factor_to(wanted)):
+            # The wrong kind of unit is reported when the column is read.
+            if stated and not wanted:
                 continue
             if key == "".join(words(field)):
                 return field, stated, False

@@ -80,7 +80,7 @@ def period_labels(table: Table, names: Collection[str] = ()) -> Iterator[Labels]
             yield from within(dates, (at,))
         else:
             yield Labels(at, zoned(cells(at)))
-    if dated:
+    if dated and (not parts or any(at in headed for at in dated)):
         return
     if all(part in named for part in ("year", "month", "day")):
         calendar = named["year"], named["month"], named["day"]

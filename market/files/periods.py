@@ -77,6 +77,9 @@ def _counts(table: Table, labels: Labels) -> list[int]:
 def _numbered(table: Table, labels: Labels) -> Periods:
     ordered = sorted(zip(_counts(table, labels), table.rows, strict=True))
     first = min(ordered[0][0], 1)
+    if ordered[0][0] > 1:
+        reason = f"starts at {ordered[0][0]}; number the periods from 0 or 1, or give times"
+        raise table.error(f"{reason} such as 2024-01-31 13:00", ordered[0][1], labels.column)
     faults, expected = Faults(), first
     for number, row in ordered:
         if number != expected:
@@ -115,6 +118,8 @@ def _by_day(table: Table, labels: Labels) -> Periods:
         per_day = 24 if is_hour(table.columns[column]) else full[0] if full else None
         hours = 24 / per_day if per_day else None
         if [count for _, count, _ in ordered] == list(range(first, first + len(rows))):
+            if hours is None and longest == 1 < len(rows):
+                table.warn("has one period a day; make sure of period_hours", column=column)
             return Periods(column, rows, first_number=first, hours=hours)
         day = per_day or max(counts) + 1 - first
         odd = []

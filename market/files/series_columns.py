@@ -8,7 +8,7 @@ import numpy as np
 from market.files.cells import readings
 from market.files.period_columns import is_time_heading
 from market.files.tables import Table
-from market.files.units import Unit, split_quantity, split_unit
+from market.files.units import Unit, parse_unit, split_quantity, split_unit
 from market.spelling import words
 
 
@@ -35,7 +35,11 @@ def is_key(heading: str) -> bool:
 
 
 def is_place(heading: str) -> bool:
-    name = " ".join(words(split_unit(heading)[0])).removeprefix("load ").removesuffix(" load")
+    name = (
+        " ".join(words(split_unit(heading)[0] or heading))
+        .removeprefix("load ")
+        .removesuffix(" load")
+    )
     return bool(name and _PLACE.fullmatch(name))
 
 
@@ -46,19 +50,37 @@ def stated_unit(heading: str, wanted: Unit) -> Unit | None:
     return None if unit and is_initial and unit.kind != wanted.kind else unit
 
 
-def why_not_values(table: Table, position: int, wanted: Unit, kinds: Sequence[str]) -> str | None:
-    """Say why a column that names nothing in the case holds none of the series, if that is so."""
-    heading = table.columns[position]
+def why_not_values(heading: str, wanted: Unit, kinds: Sequence[str]) -> str | None:
+    """Say why a heading that names nothing in the case is none of the series, if that is so."""
     unit, said = stated_unit(heading, wanted), set(words(heading))
-    if unit and unit.kind not in kinds:
-        return f"it is in {unit.text}"
-    if not unit and said & _OTHER_QUANTITIES:
-        return f"its heading does not suggest {wanted.text}"
+    if unit:
+        return None if unit.kind in kinds else f"it is in {unit.text}"
+    if said & _OTHER_QUANTITIES:
+        return f"its heading suggests no {wanted.text} (add the unit if that is wrong)"
     if is_time_heading(heading) or is_key(heading) or (said and said <= _CALENDAR_WORDS):
         return "it labels the rows"
-    if not any(readings(split_quantity(row.cells[position])[0]) for row in table.rows):
-        return "it holds no numbers"
     return None
+
+
+def has_numbers(table: Table, position: int) -> bool:
+    return any(readings(split_quantity(row.cells[position])[0]) for row in table.rows)
+
+
+def column_unit(table: Table) -> Unit | None:
+    """Return the unit that a column headed `unit` gives for every row."""
+    for heading in filter(table.has, ("unit", "units")):
+        units = {parse_unit(table.text(row, heading)) for row in table.rows}
+        if len(units) > 1 and any(units):
+            raise table.error("gives several units; use one in every row", column=heading)
+        return units.pop()
+    return None
+
+
+def have_own_shapes(values: Mapping[str, tuple[float, ...]]) -> bool:
+    """Tell whether the series differ in shape, so that one is no sum of the others by chance."""
+    matrix = np.array(list(values.values()))
+    sizes = np.linalg.svd(matrix, compute_uv=False)
+    return len(np.unique(matrix, axis=1).T) > 2 and len(sizes) > 2 and sizes[1] > 5e-3 * sizes[0]
 
 
 def sum_of_others(values: Mapping[str, tuple[float, ...]], suspects: Sequence[str]) -> str | None:

@@ -14,6 +14,8 @@ from market.files.units import Unit, split_unit
 from market.spelling import spelling_key, words
 
 _MOST_FAULTS_IN_A_COLUMN = 5
+_NO_NUMBERS = "it holds no numbers"
+_UNIT_HEADINGS = (["unit"], ["units"])
 
 
 def name_matcher(
@@ -76,6 +78,7 @@ class SeriesTable:
         self.values: dict[str, tuple[float, ...]] = {}
         self._named = {h for h in table.columns if self._name(h) in subjects.names}
         self._kinds = [unit.kind, *(["MWh"] if unit.kind == "MW" else [])]
+        self._common_unit = series_columns.column_unit(table) if table.rows else None
         if not self._read_long():
             self._read_wide()
         for name in self.cells:
@@ -119,26 +122,36 @@ class SeriesTable:
                 continue
             if not heading:
                 self._faults.add(table.unnamed_column(position))
-            elif heading in self._named or not (
-                why := series_columns.why_not_values(table, position, self._unit, self._kinds)
-            ):
+            elif heading in self._named:
                 kept.append(position)
-            else:
+            elif not series_columns.has_numbers(table, position):
+                unread[position] = _NO_NUMBERS
+            elif why := series_columns.why_not_values(heading, self._unit, self._kinds):
                 unread[position] = why
+            else:
+                kept.append(position)
         return kept, unread
 
-    def _mention(self, unread: Mapping[int, str], *, is_all: bool = False) -> None:
+    def _mention(self, unread: Mapping[int, str]) -> None:
         for position, why in unread.items():
-            if is_all:
-                reason = f"was not read, since {why}; give a column in {self._unit.text}"
-                self._faults.add(self.table.error(reason, column=position))
-            else:
+            if not (self._common_unit and words(self.table.columns[position]) in _UNIT_HEADINGS):
                 self.table.warn(f"was not read, since {why}", column=position)
+
+    def _stated_unit(self, position: int) -> Unit | None:
+        unit = series_columns.stated_unit(self.table.columns[position], self._unit)
+        return unit or self._common_unit
 
     def _read_wide(self) -> None:
         self.periods = read_periods(self.table, self._named)
         kept, unread = self._value_columns((self.periods.column, *self.periods.others))
-        self._mention(unread, is_all=not kept)
+        if not kept and unread:
+            # With nothing else to read, these must be the values after all.
+            for position in [at for at in unread if unread[at] != _NO_NUMBERS] or list(unread):
+                reason = f"was read as {self._unit.text}, though {unread.pop(position)}"
+                self.table.warn(reason, column=position)
+                name = self._name(self.table.columns[position])
+                self.cells[name] = _Cells(position, self.periods.rows, None)
+        self._mention(unread)
         for position in kept:
             heading = self.table.columns[position]
             name = self._name(heading)
@@ -147,7 +160,7 @@ class SeriesTable:
                 self._faults.add(self.table.error(reason, column=position))
                 continue
             is_whole_name = name in self._subjects.names and self._match(heading) == name
-            unit = None if is_whole_name else series_columns.stated_unit(heading, self._unit)
+            unit = self._common_unit if is_whole_name else self._stated_unit(position)
             self.cells[name] = _Cells(position, self.periods.rows, unit)
 
     def _read_long(self) -> bool:
@@ -177,8 +190,14 @@ class SeriesTable:
             if not row.cells[key]:
                 raise table.error(f"is empty; give the {self._subjects.noun}", row, key)
             groups.setdefault(row.cells[key], []).append(row)
-        unit = series_columns.stated_unit(table.columns[kept[0]], self._unit)
         for text, rows in groups.items():
+            why = series_columns.why_not_values(text, self._unit, self._kinds)
+            if why and self._name(text) not in self._subjects.names and len(groups) > 1:
+                table.warn(f"the rows of {text!r} were not read, since {why}", rows[0], key)
+                continue
+            unit = self._stated_unit(kept[0])
+            if self._match(text) not in self._subjects.names:
+                unit = series_columns.stated_unit(text, self._unit) or unit
             periods = read_periods(replace(table, rows=tuple(rows)), self._named)
             if not self.cells:
                 self.periods = periods
@@ -188,6 +207,8 @@ class SeriesTable:
                 reason = f"{name!r} has other periods than {next(iter(self.cells))!r}"
                 raise table.error(f"{reason}; give each the same", rows[0], key)
             self.cells[name] = _Cells(kept[0], periods.rows, unit)
+        if not self.cells:
+            raise table.error(f"names no {self._subjects.noun}", column=key)
         table.warn(f"was read as the {self._subjects.noun} of each row's value", column=key)
         return True
 
@@ -210,11 +231,10 @@ class SeriesTable:
             self.values[name] = tuple(values)
 
     def _drop_total(self) -> None:
-        totals = [
-            name
-            for name in self.values
-            if name not in self._subjects.names and series_columns.TOTAL_WORDS & set(words(name))
-        ]
+        totals = [name for name in self.values if name not in self._subjects.names]
+        totals = [name for name in totals if not series_columns.is_place(name)]
+        if totals and not series_columns.have_own_shapes(self.values):
+            totals = [name for name in totals if series_columns.TOTAL_WORDS & set(words(name))]
         if totals and (total := series_columns.sum_of_others(self.values, totals)):
             self.warn(f"{total!r} was not read, since it is the sum of the others", total)
             self._drop(total)

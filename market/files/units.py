@@ -6,9 +6,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-_PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}
+_PREFIXES = {prefix: Fraction(1000) ** power for power, prefix in enumerate(["", *"kmgt"], -2)}
+_PREFIXES |= {word: _PREFIXES[word[0]] for word in ("kilo", "mega", "giga")}
+_ALSO_NAMES = ("w", "tw", "ct", "min", "watt", "watts")
+_WATTS = ("w", "watt", "watts")
 _SIZES: dict[str, Mapping[str, Fraction | int]] = {
-    "MW": {f"{prefix}w": size for prefix, size in _PREFIXES.items()} | {"mva": Fraction(1)},
+    "MW": {prefix + name: size for prefix, size in _PREFIXES.items() for name in _WATTS}
+    | {"kva": _PREFIXES["k"], "mva": _PREFIXES["m"]},
     "MWh": {f"{prefix}wh": size for prefix, size in _PREFIXES.items()},
     "h": dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), Fraction(1))
     | dict.fromkeys(("min", "minutes"), Fraction(1, 60))
@@ -67,18 +71,18 @@ def parse_unit(text: str) -> Unit | None:
     size = Fraction(sizes[0])
     for divisor in sizes[1:]:
         size /= divisor
-    return Unit(text.strip(), "/".join(kinds), size)
+    return Unit(re.sub(r"^in[ _]", "", text.strip()), "/".join(kinds), size)
 
 
 def split_unit(heading: str) -> tuple[str, Unit | None]:
     """Part `North (kW)`, `p_max_kw` or `Cost in €/MWh` into a name and a unit."""
     for inner in _IN_BRACKETS.finditer(heading):
-        if unit := parse_unit(inner[1]):
+        if (unit := parse_unit(inner[1])) and inner[1] not in ("TW", "CT"):
             return (heading[: inner.start()] + heading[inner.end() :]).strip(" _"), unit
     for gap in re.finditer(r"^|[\s_,/]+", heading[:200]):
         unit = parse_unit(heading[gap.end() :])
-        # "Zone W" is in the west, and p_min is no time.
-        if unit and unit.text.casefold() not in ("w", "min"):
+        # "Zone W" is in the west, "Hartford CT" in Connecticut, and p_min is no time.
+        if unit and unit.text.casefold() not in _ALSO_NAMES:
             return heading[: gap.start()], unit
     if word := _POWER_WORD.search(heading):
         return (heading[: word.start()] + heading[word.end() :]).strip(" _."), parse_unit(word[0])

@@ -59,7 +59,12 @@ def cost(case):
         ("period,bus,mw|1,101,50|1,102,30|2,102,40|2,101,50", "'bus': was read as the bus"),
         ("period,bus,mw|1,101,80|2,101,90", "'bus': was read as the bus"),
         (",1|2024-01-31 00:00:00,80|2024-01-31 01:00:00,90", ""),
+        ("period,bus,value,unit|1,1,80000,kW|2,1,90000,kW", "is in kW"),
+        ("period,name,value|1,load,80|1,price,30|2,load,90|2,price,9", "rows of 'price' were not"),
+        ("period,Load in kilowatts|1,80000|2,90000", "is in kilowatts"),
+        ("period,1,updated|1,80,2024-01-01 10:00|2,90,2024-01-01 10:00", "'updated': was not"),
         (",1|0,80|1,90", ""),
+        ("period,1|1.0e+00,8.0e+01|2.0e+00,9.0e+01", ""),
         (",Unnamed: 0,period,1|0,0,1,80|1,1,2,90", ""),
         ('"","period","X1"|"1",1,80|"2",2,90', ""),
         ("snapshot,1|2024-01-31 00:00:00+00:00,80|2024-01-31 01:00:00+00:00,90", ""),
@@ -103,6 +108,7 @@ def test_the_load_is_80_and_then_90_mw(load, expected, tmp_path):
         ("period,Load (kW)|1,80", 0.08, "is in kW"),
         ("period,COAST,WEST,ERCOT|1,50,30,80", 160, "'ERCOT', which is the sum of the others"),
         ("period,Forecast (MW),Actual (MW)|1,81,80", 161, "'Forecast .MW.': is added to the load"),
+        ("period,Zone|1,80", 80, "was read as MW, though it labels the rows"),
         ("period,1|1,0.7", 0.7, "if it is in per unit"),
         ("Load in kW|period,1|1,80", 80, "the title's 'kW' was not applied"),
     ],
@@ -111,6 +117,12 @@ def test_a_load_that_may_be_meant_is_kept_with_a_warning(load, mw, expected, tmp
     case, said = read(tmp_path, load=load)
     assert total_mw(case) == [mw]
     assert_said(said, expected)
+
+
+def test_a_sum_of_different_shapes_is_a_total_under_any_name(tmp_path):
+    case, said = read(tmp_path, load="period,COAST,WEST,ERCOT|1,50,30,80|2,50,40,90|3,70,25,95")
+    assert total_mw(case) == [80, 90, 95]
+    assert_said(said, "'ERCOT' was not read")
 
 
 def test_the_newest_row_may_come_first(tmp_path):
@@ -256,10 +268,13 @@ def test_a_unit_with_one_output_needs_one_point(tmp_path):
             "row 4, column 'p_max_mw': is in MWh; give it in MW",
         ),
         ({"generators": UNITS + "C,1,5,1%"}, r"is in %; give it in \$/MWh"),
-        ({"generators": "name,bus,p_max_mw,p_min_pu|A,1,5,1"}, "unknown column 'p_min_pu'. Corr"),
+        (
+            {"generators": "name,bus,p_max_mw,p_min_pu|A,1,5,1"},
+            "'p_min_pu': is in pu; give it in MW",
+        ),
         ({"lines": "name,from_bus,to_bus,reactance|L,1,2,9"}, "nearest is 'reactance_pu'"),
         ({"cost_curves": "generator,mw,cost_per_h|A,40,600"}, "needs two points"),
-        ({"load": "period,price|1,80"}, "column 'price': was not read"),
+        ({"load": "period,load,unit|1,80,kW|2,9,MW"}, "gives several units"),
         ({"load": "period,bus,a,b|1,1,5,5|1,2,5,5"}, "one column of values, not 'a', 'b'"),
         ({"load": "period,bus,mw|1,1,5|1,2,5|2,1,5"}, "'2' has other periods than '1'"),
         ({"load": "time,1|2024-03-27 1:00,5|2024-03-27 3:00,5|2024-03-27 4:00,5"}, "is missing"),
