@@ -7,7 +7,7 @@ LOWEST := $(VENV)-lowest
 SHORT_TESTS ?= tests/market/files tests/market/solver tests/market/physics tests/market/pricing \
 	tests/agents/test_model.py tests/released tests/experiments/cli tests/experiments/results \
 	tests/experiments/plots tests/experiments/report tests/experiments/workers \
-	tests/experiments/dashboard
+	tests/experiments/dashboard tests/experiments/test_benchmark.py
 
 .PHONY: demo test test-lowest lint benchmark
 
