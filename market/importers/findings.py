@@ -1,21 +1,18 @@
 """What an import finds on its way: notes for the case, and faults to report together."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from market.case.validation import CaseWarning
-from market.errors import InputError
+from market.errors import Faults
 
-_FAULTS_SHOWN = 30
 _NAMES_SHOWN = 5
 
 
-class Findings:
+class Findings(Faults):
     def __init__(self) -> None:
+        super().__init__()
         self.notes: list[str] = []
-        # A dict, because many rows can meet the same fault, such as a missing column.
-        self.faults: dict[str, None] = {}
 
     def count(self, count: int, what: str) -> None:
         """Note how often a convention was called on, if at all."""
@@ -26,27 +23,6 @@ class Findings:
         """Note something that may make the case's results differ from the source's."""
         self.notes.append(note)
         warnings.warn(note, CaseWarning, stacklevel=2)
-
-    def fault(self, error: InputError) -> None:
-        self.faults[str(error)] = None
-
-    @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """Record the block's fault, if it has one, and carry on after it."""
-        try:
-            yield
-        except InputError as error:
-            self.fault(error)
-
-    def raise_faults(self) -> None:
-        faults = list(self.faults)
-        if len(faults) == 1:
-            raise InputError(faults[0])
-        if faults:
-            lines = [f"the import found {len(faults)} errors:", *faults[:_FAULTS_SHOWN]]
-            if len(faults) > _FAULTS_SHOWN:
-                lines.append(f"and {len(faults) - _FAULTS_SHOWN} more")
-            raise InputError("\n  ".join(lines))
 
 
 def listed(names: Sequence[str]) -> str:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from market.arguments import as_path
 from market.case.assets import Generator
 from market.case.system import Case, Frequency, Line, Load
 from market.case.validation import FieldError
 from market.errors import InputError
 from market.importers import matpower_units
-from market.importers.arguments import as_path
 from market.importers.findings import Findings, listed
 from market.importers.matpower_file import MatpowerFile, parse_matpower
 from market.importers.matpower_network import Buses, branch_lines
@@ -44,10 +44,10 @@ def import_matpower(
     if nominal_hz is not None and min_inertia_s is None:
         raise InputError("the nominal frequency is used only by an inertia requirement; give one")
     found = Findings()
-    source = parse_matpower(as_path(file, "file"), found)
+    source = parse_matpower(as_path("file", file), found)
     base_mva = _base_mva(source, found)
     factors, hours = [1.0], 1.0
-    with found.attempt():
+    with found.caught():
         factors, hours = load_factors(load_profile, period_hours, found)
     buses = Buses(source, found)
     demand = buses.loads(factors)
@@ -55,7 +55,7 @@ def import_matpower(
         source, buses, demand.values(), found, must_run=not free_commitment
     )
     lines = branch_lines(source, buses, base_mva, found)
-    found.raise_faults()
+    found.raise_any()
     loads = _balanced_loads(source, buses, demand, generators, lines, len(factors))
     buses.warn_of_shared_islands(lines)
     if any(factor != 1 for factor in factors):
@@ -109,7 +109,7 @@ def _base_mva(file: MatpowerFile, found: Findings) -> float:
     base_mva = file.scalar("baseMVA")
     if isinstance(base_mva, float) and 0 < base_mva < math.inf:
         return base_mva
-    found.fault(InputError(f"{file.path}: mpc.baseMVA must be one number above 0"))
+    found.add(InputError(f"{file.path}: mpc.baseMVA must be one number above 0"))
     return 100.0
 
 
@@ -128,10 +128,10 @@ def _balanced_loads(
     for bus, row in buses.live.items():
         if bus in demand and bus not in connected and bus not in lone:
             reason = "has load, but no unit or branch in service; give it BUS_TYPE 4"
-            buses.found.fault(row.error(reason))
+            buses.found.add(row.error(reason))
         if bus in demand or bus in lone:
             loads.append(demand.get(bus) or Load(bus=bus, mw=(0.0,) * periods))
-    buses.found.raise_faults()
+    buses.found.raise_any()
     if not lines and len(loads) > 1:
         raise InputError(
             f"{file.path}: no branch is in service, and a case without lines would merge its buses "

@@ -105,12 +105,12 @@ class _Parser:
                     raise self._code_error(token)
                 fields[target[2]] = self._value()
             except InputError as error:
-                self.found.fault(error)
+                self.found.add(error)
                 plain = False
                 self._skip_statement()
         # The tables are not worth checking if code may change them.
         if not plain:
-            self.found.raise_faults()
+            self.found.raise_any()
         return fields
 
     def _skip_statement(self) -> None:
@@ -164,7 +164,7 @@ class _Parser:
                     rows[-1].values.append(self._literal(token))
                 except InputError as error:
                     if None not in rows[-1].values:
-                        self.found.fault(error)
+                        self.found.add(error)
                     rows[-1].values.append(None)
         raise self._error(opening, "this table is never closed; the file may have been cut short")
 

@@ -33,7 +33,7 @@ class Buses:
         self.live: dict[str, MatpowerRow] = {}
         rows = numeric_rows(file, "bus", found)
         for row in filter(None, rows):
-            with found.attempt():
+            with found.caught():
                 bus = str(row.whole("BUS_I"))
                 if self.rows.setdefault(bus, row) is not row:
                     raise row.error(f"bus {bus} is listed twice; drop one", "BUS_I")
@@ -45,7 +45,7 @@ class Buses:
 
     def named_by(self, row: MatpowerRow, column: str) -> str | None:
         """Return the bus that a row names, or None if it is isolated or at fault."""
-        with self.found.attempt():
+        with self.found.caught():
             bus = str(row.whole(column))
             if bus in self.live:
                 return bus
@@ -59,7 +59,7 @@ class Buses:
             raise InputError(f"the load would be past the limit of {MAX_CELLS:,} cells; shorten it")
         loads, shunts = {}, 0
         for bus, row in self.live.items():
-            with self.found.attempt(), row.blamed(mw="PD"):
+            with self.found.caught(), row.blamed(mw="PD"):
                 demand_mw, shunt_mw = row.finite("PD"), row.finite("GS")
                 shunts += bool(shunt_mw)
                 if demand_mw or shunt_mw:
@@ -97,7 +97,7 @@ def branch_lines(file: MatpowerFile, buses: Buses, base_mva: float, found: Findi
     for row in filter(None, rows):
         from_bus, to_bus = buses.named_by(row, "F_BUS"), buses.named_by(row, "T_BUS")
         with (
-            found.attempt(),
+            found.caught(),
             row.blamed(reactance_pu="BR_X", to_bus="T_BUS", phase_shift_deg="SHIFT"),
         ):
             if not (from_bus and to_bus and row["BR_STATUS"]) or math.isinf(row["BR_X"]):

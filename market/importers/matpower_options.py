@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping, ValuesView
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from market.arguments import wrong
 from market.case.assets import Generator
 from market.errors import InputError, unknown_name
 from market.files.periods import PERIOD_HEADINGS, read_periods
 from market.files.tables import Row, Table, read_table
-from market.importers.arguments import as_amount
 from market.importers.findings import Findings, listed
 
 _INERTIA_COLUMNS = ("name", "inertia_s")
@@ -22,7 +23,7 @@ def load_factors(
 ) -> tuple[list[float], float]:
     """Return the factor on the load in each period, and the length of a period."""
     if period_hours is not None:
-        period_hours = as_amount(period_hours, "period_hours")
+        period_hours = _as_amount(period_hours, "period_hours")
     if isinstance(profile, str | Path):
         table = read_table(profile, known=(*PERIOD_HEADINGS, "factor"))
         periods = read_periods(table)
@@ -47,7 +48,7 @@ def _given_factors(profile: Any) -> list[float]:
     )
     if not values.size or values.squeeze().ndim > 1:
         raise InputError("load_profile needs one column of factors, with one for each period")
-    return [as_amount(factor, "a factor in load_profile") for factor in values.ravel()]
+    return [_as_amount(factor, "a factor in load_profile") for factor in values.ravel()]
 
 
 def with_inertia(units: list[Generator], inertia_s: Any, found: Findings) -> list[Generator]:
@@ -58,20 +59,18 @@ def with_inertia(units: list[Generator], inertia_s: Any, found: Findings) -> lis
         source, constants = str(inertia_s), _read_constants(inertia_s, found)
     elif hasattr(inertia_s, "items"):
         constants = {
-            name: as_amount(seconds, f"inertia_s of {name!r}")
+            name: _as_amount(seconds, f"inertia_s of {name!r}")
             for name, seconds in inertia_s.items()
         }
     else:
-        constants = dict.fromkeys(names, as_amount(inertia_s, "inertia_s"))
+        constants = dict.fromkeys(names, _as_amount(inertia_s, "inertia_s"))
     for name in constants:
         if name not in names:
-            found.fault(
-                InputError(f"{source}: {unknown_name('unit in service', str(name), names)}")
-            )
+            found.add(InputError(f"{source}: {unknown_name('unit in service', str(name), names)}"))
     if missing := [repr(name) for name in names if name not in constants]:
         reason = f"has no constant for {listed(missing)}; give each one, which may be 0"
-        found.fault(InputError(f"{source} {reason}"))
-    found.raise_faults()
+        found.add(InputError(f"{source} {reason}"))
+    found.raise_any()
     return [unit.replace(inertia_s=constants[unit.name]) for unit in units]
 
 
@@ -82,14 +81,21 @@ def _read_constants(path: str | Path, found: Findings) -> dict[str, float]:
     for row in table.rows:
         name = table.name(row, "name")
         if name in constants:
-            found.fault(table.error(f"duplicate name {name!r}; remove one", row, "name"))
+            found.add(table.error(f"duplicate name {name!r}; remove one", row, "name"))
         constants[name] = _amount_in(table, row, "inertia_s", found)
     return constants
 
 
+def _as_amount(value: Any, argument: str) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if 0 <= float(value) < math.inf:
+            return float(value)
+    raise wrong(argument, value, "give a finite number, at least 0")
+
+
 def _amount_in(table: Table, row: Row, column: str, found: Findings) -> float:
     """Return a cell that must be at least 0, or 0 once its fault is recorded."""
-    with found.attempt():
+    with found.caught():
         if (amount := table.number(row, column)) < 0:
             raise table.error(f"is {amount:g}; it must be at least 0", row, column)
         return amount

@@ -78,7 +78,7 @@ def numeric_rows(file: MatpowerFile, table: str, found: Findings) -> list[Matpow
     """Return a table that must be present, rectangular and wide enough. A bad row is None."""
     if table not in file.fields:
         reason = f"has no mpc.{table}, which an optimal power flow needs"
-        found.fault(InputError(f"{file.path} {reason}"))
+        found.add(InputError(f"{file.path} {reason}"))
         return []
     widths = Counter(len(row.values) for row in file.fields[table])
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -91,13 +91,13 @@ def numeric_rows(file: MatpowerFile, table: str, found: Findings) -> list[Matpow
         if None in values:
             continue
         if len(numbers) != len(values):
-            found.fault(row.error("holds text; give numbers only"))
+            found.add(row.error("holds text; give numbers only"))
         elif len(numbers) < (least := _LEAST_WIDTH[table]):
-            found.fault(row.error(f"has {len(numbers)} columns; give at least {least}"))
+            found.add(row.error(f"has {len(numbers)} columns; give at least {least}"))
         # NCOST says how long each row of costs is.
         elif table != "gencost" and len(numbers) != usual:
             reason = f"has {len(numbers)} columns, but others have {usual}; match them"
-            found.fault(row.error(reason))
+            found.add(row.error(reason))
         else:
             rows[-1] = row
     return rows

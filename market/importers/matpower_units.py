@@ -27,7 +27,7 @@ def generators(
     if len(costs) not in (len(rows), 2 * len(rows)):
         if {"gen", "gencost"} <= file.fields.keys():
             reason = f"has {len(costs)} rows for {len(rows)} generators; give each one row"
-            found.fault(InputError(f"{file.path}: mpc.gencost {reason}, in service or not"))
+            found.add(InputError(f"{file.path}: mpc.gencost {reason}, in service or not"))
         costs = [None] * len(rows)
     found.count(len(costs) - len(rows), "Left out: costs of reactive power")
     units, repaired, overlong = [], [], []
@@ -36,7 +36,7 @@ def generators(
             continue
         # A stand-in, so that the costs are checked even if the limits are at fault.
         unit = Generator(name=name, bus=bus, p_max_mw=0, must_run=must_run, initial_on=True)
-        with found.attempt(), row.blamed(p_max_mw="PMAX", p_min_mw="PMIN"):
+        with found.caught(), row.blamed(p_max_mw="PMAX", p_min_mw="PMIN"):
             if row["GEN_STATUS"] <= 0:
                 continue
             unit = unit.replace(
@@ -44,7 +44,7 @@ def generators(
             )
         if cost is None:
             continue
-        with found.attempt(), cost.blamed(startup_cost="STARTUP", shutdown_cost="SHUTDOWN"):
+        with found.caught(), cost.blamed(startup_cost="STARTUP", shutdown_cost="SHUTDOWN"):
             fields, unread = _cost_fields(cost)
             if "cost_curve" in fields:
                 fields["cost_curve"], changed = without_rounding_dips(fields["cost_curve"])

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from market.arguments import as_path
 from market.case.system import Case, Frequency, Line, Load, Scarcity
 from market.case.validation import FieldError
 from market.errors import InputError, unknown_name
 from market.files.tables import Row, Table
-from market.importers.arguments import as_path
 from market.importers.cost_curves import hull_notes
 from market.importers.findings import Findings, listed
 from market.importers.rts_gmlc_files import RtsFolder
@@ -67,16 +67,16 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
     `folder` holds `SourceData` and `timeseries_data_files`. `day` is a date, or `YYYY-MM-DD`.
     """
     day = _as_date(day)
-    files = RtsFolder(as_path(folder, "folder"))
+    files = RtsFolder(as_path("folder", folder))
     found = Findings()
     loads, lines = [], []
-    with found.attempt():
+    with found.caught():
         loads = _loads(files, day, found)
-    with found.attempt():
+    with found.caught():
         branches = files.table("branch.csv", "UID")
         lines = _each(branches.rows, lambda row: branch_line(branches, row), found)
     rows: dict[str, list[Row]] = {unit_type: [] for unit_type in _UNIT_TYPES}
-    with found.attempt():
+    with found.caught():
         table = files.table("gen.csv", "GEN UID")
         _each(table.rows, lambda row: rows[_unit_type(table, row)].append(row), found)
     thermal = _each(
@@ -90,7 +90,7 @@ def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
         found,
     )
     storage = _each(rows["STORAGE"], lambda row: storage_unit(files, table, row), found)
-    found.raise_faults()
+    found.raise_any()
     correlation = np.eye(len(farms))
     if count := len(rows["WIND"]):
         farms[:count], correlation[:count, :count] = with_errors(files, farms[:count])
@@ -142,7 +142,7 @@ def _each(rows: Iterable[Row], make: Callable[[Row], _Made], found: Findings) ->
     """Return what each row makes, and record the fault of any that fails."""
     made = []
     for row in rows:
-        with found.attempt():
+        with found.caught():
             made.append(make(row))
     return made
 
@@ -193,7 +193,7 @@ def _loads(files: RtsFolder, day: date, found: Findings) -> list[Load]:
     loaded = []
     peak_mw: dict[str, float] = defaultdict(float)
     for row in table.rows:
-        with found.attempt():
+        with found.caught():
             if mw := table.number(row, "MW Load"):
                 peak_mw[table.bus(row, "Area")] += mw
                 loaded.append(row)

@@ -146,7 +146,7 @@ def test_every_fault_is_reported_at_once_and_only_once(tmp_path):
     tables["gencost"][0][0] = 3
     tables["branch"][1][5] = -1
     tables["branch"][3].pop()
-    with pytest.raises(InputError, match="found 7 errors") as caught:
+    with pytest.raises(InputError, match="are 7 faults") as caught:
         import_matpower(saved(as_text(tables), tmp_path), load_profile=[-1])
     for place in ("'4O'", "PD", "PMIN", "MODEL", "RATE_A", "branch row 4", "load_profile"):
         assert place in str(caught.value)
@@ -154,7 +154,7 @@ def test_every_fault_is_reported_at_once_and_only_once(tmp_path):
 
 def test_every_line_of_code_is_reported_at_once(tmp_path):
     code = "scale = 2;\nextra = [\n1 2\n3 4\n];\nmpc.bus(:, 3) = 0;\n"
-    with pytest.raises(InputError, match=r"(?s)3 errors.*line 27.*line 28.*line 32"):
+    with pytest.raises(InputError, match=r"(?s)3 faults.*line 27.*line 28.*line 32"):
         import_matpower(saved(TEXT + code, tmp_path))
 
 
@@ -257,10 +257,10 @@ def test_options_add_a_profile_free_commitment_and_inertia(tmp_path):
         ({"load_profile": [1, -1]}, "at least 0"),
         ({"inertia_s": {"G1": 1, "G2": 1}}, "no constant for 'G3'"),
         ({"inertia_s": {"G11": 1}}, "the nearest is 'G1'"),
-        ({"load_profile": ["high"]}, "a factor in load_profile is 'high'"),
+        ({"load_profile": ["high"]}, "a factor in load_profile = 'high'"),
         ({"load_profile": [[1, 2], [3, 4]]}, "load_profile needs one column"),
-        ({"period_hours": "long"}, "period_hours is 'long'"),
-        ({"inertia_s": [1, 2, 3]}, r"inertia_s is \[1, 2, 3\]"),
+        ({"period_hours": "long"}, "period_hours = 'long'"),
+        ({"inertia_s": [1, 2, 3]}, r"inertia_s = \[1, 2, 3\]"),
         ({"min_inertia_s": 3}, "needs inertia constants"),
         ({"nominal_hz": 50}, "only by an inertia requirement"),
     ],
@@ -280,7 +280,7 @@ def test_a_profile_gives_its_values_and_never_its_labels(profile, tmp_path):
 
 def test_every_fault_of_a_profile_is_reported_at_once(tmp_path):
     (tmp_path / "day.csv").write_text("period,factor\n1,-1\n2,1\n3,high\n")
-    with pytest.raises(InputError, match=r"(?s)2 errors.*row 2.*row 4"):
+    with pytest.raises(InputError, match=r"(?s)2 faults.*row 2.*row 4"):
         import_matpower(saved(TEXT, tmp_path), load_profile=tmp_path / "day.csv")
 
 

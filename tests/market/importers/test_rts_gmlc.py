@@ -85,7 +85,7 @@ def test_every_fault_is_reported_at_once(tmp_path):
     edit(source / "gen.csv", "SYNC_COND", "CONDENSER")
     edit(source / "branch.csv", "0.2,400", "0.2,-400")
     edit(source / "bus.csv", "11,30", "11,some")
-    with pytest.raises(InputError, match="found 4 errors") as caught:
+    with pytest.raises(InputError, match="are 4 faults") as caught:
         import_rts_gmlc(tmp_path, day="2020-03-01")
     for value in ("big", "CONDENSER", "-400", "some"):
         assert value in str(caught.value)
