@@ -63,7 +63,7 @@ class Unit(NamedTuple):
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     plain = re.sub(r"^in[ _]", "", text.strip().casefold()).replace("²", "2").replace("^", "")
-    parts = re.split(r"[ _]per[ _]|[/_]", _MONEY.sub("$", plain))
+    parts = re.split(r"[ _]per[ _]|/|(?<=\$)_", _MONEY.sub("$", plain))
     atoms = [_ATOMS.get(part.replace(" ", "")) for part in parts]
     if not all(atoms):
         return None

@@ -192,6 +192,7 @@ def test_a_percentage_is_a_fraction(heading, cell, tmp_path):
         ("period,W 1 (pu)|1,0.7|2,0.5", (280, 200), "multiplied by 400"),
         ("period,W.1|1,70%|2,50%", (280, 200), "multiplied by 4 "),
         ("period,w_1_kw,Total|1,7000,7|2,5000,5", (7, 5), "'Total' was not read"),
+        ("period,W 1 in kW|1,7000|2,5000", (7, 5), "is in kW"),
         ("period,farm,mw|1,W 1,7|2,W 1,5", (7, 5), "read as the farm"),
     ],
 )
@@ -248,6 +249,23 @@ def test_bus_two_thousand_is_not_bus_two(tmp_path):
 )
 def test_a_likely_slip_is_named(tables, expected, tmp_path):
     assert_said(read(tmp_path, **tables)[1], expected)
+
+
+@pytest.mark.parametrize(
+    ("heading", "field", "value"),
+    [
+        ("p_min_kw", "p_min_mw", 0.03),
+        ("P min", "p_min_mw", 30),
+        ("Min up (min)", "min_up_h", 0.5),
+        ("ramp_mw_per_min", "ramp_mw_per_h", 1800),
+        ("Startup cost (k$)", "startup_cost", 30_000),
+        ("no_load_cost_usd_h", "no_load_cost", 30),
+        ("Inertia [s]", "inertia_s", 30),
+    ],
+)
+def test_30_is_converted_to_the_unit_of_its_field(heading, field, value, tmp_path):
+    case, _ = read(tmp_path, generators=f"name,bus,p_max_mw,{heading}|A,1,100,30")
+    assert getattr(case.generators[0], field) == value
 
 
 def test_a_unit_with_one_output_needs_one_point(tmp_path):
