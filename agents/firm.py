@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from agents.records import Round
 from agents.strategies.base import Feedback, Strategy, Turn, WholeMarket
-from agents.strategies.offers import bids_of, describe
+from agents.strategies.offers import bids_of, describe, read_offer
 from market.bids.records import Bids
 from market.case.assets import Asset
 from market.errors import GridgameError, InputError
@@ -60,7 +60,8 @@ class FirmAgent(mesa.Agent):
             shown = market if strategy.fully_informed else None
             turn = Turn(self.name, number, assets, conditions, rng, copy.deepcopy(memory), shown)
             with _unchanged(strategy):
-                offer = strategy.bid(turn)
+                returned = strategy.bid(turn)
+            offer = read_offer(returned, assets, conditions)
             bids = bids_of(offer, assets, conditions)
             return Move(turn, bids, {asset.name: describe(offer, asset) for asset in assets})
 

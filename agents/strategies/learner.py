@@ -58,6 +58,9 @@ class Learner(Strategy):
         """Read `{markup = [0, 1], withhold_mw = [0, 0.5]}` as its four combinations."""
         if not isinstance(actions, Mapping):
             return actions
+        actions = {
+            key: list(values) if _is_an_array(values) else values for key, values in actions.items()
+        }
         for key, values in actions.items():
             if key not in Adjustment.model_fields:
                 raise ValueError(unknown_name("key", key, Adjustment.model_fields))
@@ -94,6 +97,10 @@ class Learner(Strategy):
     def check(self, assets: tuple[Asset, ...], conditions: Conditions, rules: Rules) -> None:
         for action, asset in product(self.actions or (), assets):
             action.bid(asset, conditions)
+
+
+def _is_an_array(values: Any) -> bool:
+    return isinstance(values, range) or getattr(values, "ndim", 0) > 0
 
 
 def place_in_range(memory: dict[str, Any], key: str, value: float) -> float:

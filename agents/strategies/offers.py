@@ -2,39 +2,68 @@
 
 import json
 from collections.abc import Mapping
+from typing import Any, get_args
 
 from agents.strategies.base import Offer
+from market.arguments import as_fields, label
 from market.bids.adjustment import Adjustment
+from market.bids.given import as_bid
 from market.bids.records import Bid, truthful_bid
-from market.bids.validation import check_bid
 from market.case.assets import Asset
 from market.errors import BidError
 from market.physics.conditions import Conditions
 
 TRUTHFUL = "truthful"
 
+_FIELDS = {name for kind in (Adjustment, *get_args(Bid)) for name in kind.model_fields}
+
+
+def read_offer(
+    given: Any, assets: tuple[Asset, ...], conditions: Conditions
+) -> dict[str, Adjustment | Bid]:
+    """Take a dict of fields for an adjustment or a bid, and a lone bid for a firm's only asset."""
+    owned = {asset.name: asset for asset in assets}
+    if isinstance(given, Mapping):
+        given = {label(key): value for key, value in given.items()}
+        if given and owned.keys().isdisjoint(given) and given.keys() <= _FIELDS:
+            given = dict.fromkeys(owned, given)
+    elif isinstance(given, Adjustment) or (isinstance(given, Bid) and len(assets) == 1):
+        given = dict.fromkeys(owned, given)
+    else:
+        raise BidError(
+            "`bid` must return an Adjustment, or a dict of adjustments or bids by asset name, "
+            f"not {type(given).__name__}"
+        )
+    offer = {}
+    for name, stated in given.items():
+        if name not in owned:
+            raise BidError(f"it bid for {name!r}, but owns only {', '.join(owned)}")
+        if isinstance(stated, Mapping):
+            stated = _from_fields(owned[name], stated, conditions)
+        offer[name] = stated
+    return offer
+
 
 def bids_of(offer: Offer, assets: tuple[Asset, ...], conditions: Conditions) -> dict[str, Bid]:
     """Return a bid for each of a firm's assets, refusing any that breaks the market's rules."""
-    names = [asset.name for asset in assets]
-    if isinstance(offer, Adjustment):
-        offer = dict.fromkeys(names, offer)
-    if not isinstance(offer, Mapping):
-        raise BidError(
-            "`bid` must return an Adjustment, or a dict of adjustments or bids by asset name, "
-            f"not {type(offer).__name__}"
-        )
-    for name in offer:
-        if name not in names:
-            raise BidError(f"it bid for {name!r}, but owns only {', '.join(names)}")
-    bids: dict[str, Bid] = {}
+    stated, bids = read_offer(offer, assets, conditions), {}
     for asset in assets:
-        stated = offer[asset.name] if asset.name in offer else truthful_bid(asset)
-        if isinstance(stated, Adjustment):
-            stated = stated.bid(asset, conditions)
-        check_bid(asset, stated, conditions)
-        bids[asset.name] = stated
+        bid = stated[asset.name] if asset.name in stated else truthful_bid(asset)
+        bids[asset.name] = as_bid(asset, bid, conditions)
     return bids
+
+
+def _from_fields(
+    asset: Asset, fields: Mapping[str, Any], conditions: Conditions
+) -> Adjustment | Bid:
+    """A few names belong to both an adjustment and a bid. Alone, they mean the bid's."""
+    of_bids = type(truthful_bid(asset)).model_fields
+    if not any(key in Adjustment.model_fields and key not in of_bids for key in fields):
+        return as_bid(asset, fields, conditions)
+    try:
+        return Adjustment(**as_fields("its bid", fields))
+    except ValueError as error:
+        raise BidError(f"the bid of {asset.name} is refused: {error}") from None
 
 
 def describe(offer: Offer, asset: Asset) -> str:

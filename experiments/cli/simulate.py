@@ -1,6 +1,7 @@
 """`gridgame simulate`."""
 
 import tempfile
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,6 +77,8 @@ def command(
 def _keep(finished: "Result", out: Path | None, plot_format: str) -> None:
     """Save the rounds of a game that was stopped, even if no folder was named."""
     rounds = finished.summary["rounds_played"]
+    for warning in finished.warnings:
+        warnings.showwarning(warning, UserWarning, "", 0)
     tell(f"Saving the finished rounds ({rounds:,})")
     try:
         folder = out or Path(tempfile.mkdtemp(prefix="gridgame-stopped-"))

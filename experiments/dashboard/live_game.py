@@ -12,6 +12,7 @@ from experiments.dashboard.jobs import Job, report_progress
 from experiments.games.choice import as_table
 from experiments.games.game import Game
 from experiments.results.result import Result
+from experiments.results.warned import collected_warnings
 from experiments.studies.clear import describe_round
 
 # Rounds that come from memory would flash past.
@@ -26,7 +27,8 @@ class LiveGame:
     def __init__(self, setup: Setup, source: str, strategies: Mapping[str, Strategy]) -> None:
         self.setup, self._source = setup, source
         # Read once, so that an edit on disk cannot change a game half way.
-        self.case = load_case(source)
+        with collected_warnings() as self._case_warnings:
+            self.case = load_case(source)
         kept = {firm: strategies[firm] for firm in self.case.firms if firm in strategies}
         self._game = self._new_game(kept)
         # What each firm is to play from the next round.
@@ -89,6 +91,7 @@ class LiveGame:
         if played is None or rounds == self._published:
             return
         history = game.result()
+        history = replace(history, warnings=(*self._case_warnings, *history.warnings))
         experiment = game.experiment.replace(
             case=self._source,
             rounds=rounds,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from experiments.games.keys import located
+from experiments.games.faults import located
 from market.case.assets import WindFarm
 from market.case.system import Case, Load, Risk, Scarcity
 from market.case.validation import Name
@@ -30,9 +30,8 @@ class CaseChanges(Record):
     def apply(self, case: Case) -> Case:
         """Return the changed case."""
         names = [asset.name for asset in case.assets]
-        for name in self.owners:
-            if name not in names:
-                raise InputError(f"in [changes.owners]: {unknown_name('asset', name, names)}")
+        if unknown := [unknown_name("asset", n, names) for n in self.owners if n not in names]:
+            raise InputError("\n".join(f"in [changes.owners]: {each}" for each in unknown))
         with located("in [changes]"):
             fields: dict[str, Any] = {
                 group: tuple(self._change_asset(asset) for asset in getattr(case, group))

@@ -196,15 +196,16 @@ class Checkpoint:
 
 def _rows_as_json(rows: RoundRows) -> str:
     arrays = [rows.assets.tolist(), rows.prices.tolist(), rows.system.tolist()]
-    return json.dumps([*arrays, rows.words, rows.warnings])
+    return json.dumps([*arrays, rows.words, rows.warnings, *rows.raised])
 
 
 def _rows_from_json(text: str) -> RoundRows:
-    assets, prices, system, words, remarks = json.loads(text)
+    assets, prices, system, words, remarks, *raised = json.loads(text)
     return RoundRows(
         assets=np.array(assets, dtype=float),
         words=tuple(map(sys.intern, words)),
         prices=np.array(prices, dtype=float),
         system=np.array(system, dtype=float),
         warnings=tuple(map(sys.intern, remarks)),
+        raised=tuple(raised),
     )

@@ -5,15 +5,18 @@ import sys
 from collections.abc import Mapping
 from functools import lru_cache
 from importlib import import_module
+from importlib.util import decode_source
+from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from agents.firm import StrategyError, explain
 from agents.strategies.base import Strategy
 from agents.strategies.registry import STRATEGIES
-from experiments.games.keys import check_keys, explained
+from experiments.games.keys import validated
+from market.arguments import label
 from market.errors import InputError, unknown_name
 from market.record import Record
 
@@ -31,7 +34,7 @@ class Choice(Record):
     @model_validator(mode="before")
     @classmethod
     def _from_any_form(cls, given: Any) -> Any:
-        return as_table(given) if isinstance(given, str | type | Strategy) else given
+        return as_table(given) if isinstance(given, str | type | Strategy | Mapping) else given
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -40,22 +43,23 @@ class Choice(Record):
     def build(self, sources: Mapping[str, str]) -> Strategy:
         """Return the strategy, given the text of each strategy file by name."""
         kind = find_strategy(self.strategy, sources)
-        check_keys(kind, self.parameters)
-        with explained():
-            return kind(**self.parameters)
+        return validated(kind, kind, self.parameters)
 
 
 class Switch(Choice):
     """From `round` on, `firm` plays another strategy, which starts with an empty memory."""
 
     round: int = Field(ge=1, strict=True)
-    firm: str
+    firm: Annotated[str, BeforeValidator(label)]
 
 
 def as_table(given: str | type | Strategy | Mapping[str, Any]) -> dict[str, Any]:
     """Spell a strategy's name, class, instance or table as a table."""
     if isinstance(given, Mapping):
-        return dict(given)
+        instance = given.get("strategy")
+        if not isinstance(instance, Strategy):
+            return dict(given)
+        return as_table(instance) | {key: item for key, item in given.items() if key != "strategy"}
     parameters = given.model_dump(exclude_unset=True) if isinstance(given, Strategy) else {}
     kind = type(given) if isinstance(given, Strategy) else given
     shipped = [name for name, strategy in STRATEGIES.items() if strategy is kind]
@@ -90,14 +94,26 @@ def find_strategy(path: str | type[Strategy], sources: Mapping[str, str]) -> typ
     return found
 
 
+def read_strategy_file(path: Path) -> str:
+    try:
+        return decode_source(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read the strategy file {path}: {error.strerror}") from None
+    except (SyntaxError, UnicodeError):
+        raise InputError(f"cannot read the strategy file {path}: save it as UTF-8") from None
+
+
 def forget_strategy_files() -> None:
     """Have each run afresh: its text may be the same, but not what it imports or reads."""
     _run_file.cache_clear()
 
 
 def _find_in_module(where: str, name: str, sources: Mapping[str, str]) -> object:
+    text = sources.get(where)
+    if text is None and where.endswith(".py"):
+        text = read_strategy_file(Path(where))
     try:
-        module = _run_file(where, sources[where]) if where in sources else import_module(where)
+        module = import_module(where) if text is None else _run_file(where, text)
     except (Exception, SystemExit) as error:
         raise StrategyError(f"cannot import {where}: {explain(error)}") from error
     if not hasattr(module, name):

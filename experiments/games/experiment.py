@@ -1,7 +1,6 @@
 """An experiment: a case, the market's rules, and how each firm plays."""
 
 from collections.abc import Mapping
-from importlib.util import decode_source
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,18 +14,22 @@ from experiments.games.choice import (
     Switch,
     forget_strategy_files,
     import_path,
+    read_strategy_file,
     split_path,
 )
+from experiments.games.faults import Faults, located
 from experiments.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
-from experiments.games.keys import check_keys, explained, located
+from experiments.games.keys import validated
 from experiments.games.settings import (
     as_data,
+    as_meant,
     as_plain,
     map_strategies,
     merged,
     nested,
     without_none,
 )
+from market.arguments import as_fields, label, wrong
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.record import Record
@@ -83,18 +86,19 @@ class Experiment(Record):
     sources: dict[str, str] = Field(default_factory=dict, repr=False)
 
     def __init__(self, /, **fields: Any) -> None:
-        if isinstance(fields.get("case"), Path):
-            fields["case"] = str(fields["case"])
+        fields, faults = as_meant(fields), Faults()
         if not isinstance(fields.get("case", ""), str | Case):
-            raise InputError("case must be a bundled name or a path, in quotes")
-        check_keys(Experiment, fields)
-        with explained():
-            super().__init__(**fields)
-        for name, settings in self.variants.items():
-            for key in settings:
+            faults.add("case must be a bundled name or a path, in quotes")
+            fields["case"] = ""
+        with faults.noted():
+            validated(super().__init__, Experiment, fields)
+        variants = fields.get("variants")
+        for name, settings in variants.items() if isinstance(variants, Mapping) else ():
+            for key in settings if isinstance(settings, Mapping) else ():
                 if key not in _VARIANT_KEYS:
-                    complaint = unknown_name("key for a variant", key, _VARIANT_KEYS)
-                    raise InputError(f"in [variants.{name}]: {complaint}")
+                    complaint = unknown_name("key for a variant", str(key), _VARIANT_KEYS)
+                    faults.add(f"in [variants.{name}]: {complaint}")
+        faults.raise_any()
 
     @property
     def variant_names(self) -> tuple[str, ...]:
@@ -102,7 +106,7 @@ class Experiment(Record):
 
     def variant(self, name: str) -> Self:
         """Return one variant as an experiment of its own."""
-        if name not in self.variant_names:
+        if (name := str(label(name))) not in self.variant_names:
             raise InputError(unknown_name("variant", name, self.variant_names))
         if not self.variants:
             return self
@@ -114,8 +118,10 @@ class Experiment(Record):
 
         Tables are merged, but a firm that is given another strategy loses its old parameters.
         """
+        if not isinstance(settings, Mapping):
+            raise wrong("settings", settings, 'give a dict, such as {"rules.design": 1}')
         table = self._table()
-        for key, value in settings.items():
+        for key, value in as_fields("settings", settings).items():
             table = merged(table, nested(key, value))
         return type(self)(**table)
 
@@ -128,7 +134,7 @@ class Experiment(Record):
             if not where.endswith(".py") or where in sources:
                 return strategy
             forget_strategy_files()
-            text, key = _read_strategy_file(Path(where)), Path(where).name
+            text, key = read_strategy_file(Path(where)), Path(where).name
             while sources.setdefault(key, text) != text:
                 key = "_" + key
             return f"{key}:{name}"
@@ -175,19 +181,8 @@ def identify(experiment: Experiment) -> Fingerprint:
 def without_format(table: Mapping[str, Any]) -> dict[str, Any]:
     """Check the version of a stored experiment, and return its other keys."""
     version = table.get("format")
-    if version is None:
-        raise InputError(f"`format = {FORMAT}` is missing from the top")
     if isinstance(version, bool) or version != FORMAT:
         is_newer = isinstance(version, int) and version > FORMAT
         remedy = "upgrade gridgame" if is_newer else f"write `format = {FORMAT}`"
         raise InputError(f"format is {version!r}, and this version reads {FORMAT}: {remedy}")
     return {key: value for key, value in table.items() if key != "format"}
-
-
-def _read_strategy_file(path: Path) -> str:
-    try:
-        return decode_source(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read the strategy file {path}: {error.strerror}") from None
-    except (SyntaxError, UnicodeError):
-        raise InputError(f"cannot read the strategy file {path}: save it as UTF-8") from None

@@ -1,7 +1,8 @@
 """One repeated game, played a round at a time."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +12,19 @@ from agents.bidding import BiddingModel, Stage
 from agents.records import Round
 from agents.strategies.base import Strategy
 from experiments.games.carry import Carried, left_by, starting_from, still_standing
-from experiments.games.choice import as_table
+from experiments.games.choice import as_table, split_path
 from experiments.games.draws import Draws
 from experiments.games.experiment import Experiment
-from experiments.games.file import load_experiment
-from experiments.games.keys import located
+from experiments.games.faults import Faults, located
+from experiments.games.file import Source, read_experiment
 from experiments.games.lineup import Lineup
 from experiments.games.result import game_result, provenance_of
 from experiments.games.rows import RoundRows, record_round
 from experiments.games.tables import Ledger, round_tables
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
+from experiments.results.warned import collected_warnings
+from market.arguments import check_callbacks, label, whole_number
 from market.bids.records import Bids, truthful_bid
 from market.case.system import Case
 from market.errors import InfeasibleError, InputError, SolverError
@@ -49,21 +52,27 @@ class Game:
 
     def __init__(
         self,
-        experiment: Experiment | str | Path,
+        experiment: Source,
         *,
         variant: str | None = None,
         replication: int = 1,
         on_progress: OnProgress | None = None,
     ) -> None:
-        whole = load_experiment(experiment)
-        if replication < 1:
+        check_callbacks(on_progress=on_progress)
+        self.replication = 1 if replication is None else whole_number("replication", replication)
+        if self.replication < 1:
             raise InputError(f"replication is {replication}, but they are numbered from 1")
-        self.variant = whole.variant_names[0] if variant is None else variant
-        self.replication = replication
-        # This variant alone, with a switch for each call of `set_strategy`.
-        self.experiment = whole.variant(self.variant)
-        with located(f"in variant {self.variant}" if whole.variants else ""):
-            self._lineup = Lineup.of(self.experiment)
+        self._warnings: list[str] = []
+        with self._hearing():
+            faults = Faults()
+            whole = read_experiment(experiment, faults)
+            self.variant = whole.variant_names[0] if variant is None else str(label(variant))
+            with faults.noted():
+                # This variant alone, with a switch for each call of `set_strategy`.
+                self.experiment = whole.variant(self.variant)
+                with located(f"in variant {self.variant}" if whole.variants else ""):
+                    self._lineup = Lineup.of(self.experiment)
+            faults.raise_any()
         self.last_round: Round | None = None
         self._on_progress = on_progress
         self._model: BiddingModel | None = None
@@ -99,18 +108,27 @@ class Game:
     def set_strategy(self, firm: str, strategy: str | Strategy | Mapping[str, Any]) -> None:
         """From the next round, let a firm play another strategy, with an empty memory."""
         number = self.rounds_played + 1
-        kept = [
-            switch
-            for switch in self.experiment.switches
-            if (switch.round, switch.firm) != (number, firm)
-        ]
-        added = as_table(strategy) | {"round": number, "firm": firm}
-        experiment = self.experiment.replace(switches=[*kept, added])
-        self._lineup = Lineup.of(experiment)
-        self.experiment = experiment
+        added = as_table(strategy) | {"round": number, "firm": label(firm)}
+
+        def switched(experiment: Experiment) -> Experiment:
+            kept = [s for s in experiment.switches if (s.round, s.firm) != (number, added["firm"])]
+            return experiment.replace(switches=[*kept, added])
+
+        named, held = switched(self.experiment), self._lineup.experiment
+        where, name = split_path(str(added.get("strategy")))
+        if where in held.sources and where not in named.sources:
+            # The file as it is now, and not the copy that was taken of it earlier.
+            added["strategy"] = f"{Path(where).absolute()}:{name}"
+        with self._hearing():
+            self._lineup = Lineup.of(switched(held))
+        self.experiment = named
 
     def play_round(self) -> Round:
         """Play and record one more round, beside a truthful one on the same draws."""
+        with self._hearing() as raised:
+            return self._play_round(raised)
+
+    def _play_round(self, raised: Sequence[str]) -> Round:
         state, variation = self._state, self.experiment.variation
         number = state.rounds + 1
         draws = self._draws(number)
@@ -139,7 +157,8 @@ class Game:
             realise=realise,
         )
         play = model.play_stage(stage)
-        self._rows[state.rounds :] = [record_round(play, baseline, strategies, realise(baseline))]
+        rows = record_round(play, baseline, strategies, realise(baseline))
+        self._rows[state.rounds :] = [replace(rows, raised=tuple(raised[len(self._warnings) :]))]
         # The round counts from this one assignment on, wherever an interruption may come.
         self._state = GameState(
             rounds=number,
@@ -162,8 +181,10 @@ class Game:
             raise InputError("no round has been played yet")
         so_far = self.experiment.replace(rounds=self.rounds_played, replications=self.replication)
         command = command_line("simulate", "experiment.toml")
-        provenance = provenance_of(so_far, so_far.loaded(), command)
-        return game_result(so_far, [self.ledger()], [], provenance)
+        held = self._lineup.experiment.replace(rounds=so_far.rounds, replications=self.replication)
+        with self._hearing():
+            provenance = provenance_of(so_far, held, command)
+        return game_result(so_far, [self.ledger()], [], provenance, raised=self._warnings)
 
     def close(self) -> None:
         """Free the model and its cache. Another round would make a new one."""
@@ -190,6 +211,16 @@ class Game:
         draws = self._draws(self.rounds_played)
         drawn = draws.vary(self.case, self.experiment.variation)
         return starting_from(drawn, self._state.began_with), self._state.bids, draws.lottery_seed()
+
+    @contextmanager
+    def _hearing(self) -> Iterator[Sequence[str]]:
+        """Keep the block's warnings for the result. One that the game has had is not repeated."""
+        with collected_warnings() as raised:
+            raised += self._warnings
+            try:
+                yield raised
+            finally:
+                self._warnings = raised
 
     def _any_model(self) -> BiddingModel:
         if self._model is None:

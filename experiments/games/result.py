@@ -1,7 +1,6 @@
 """A game's tables, gathered into a result."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from experiments.games.experiment import Experiment, identify
+from experiments.games.remarks import tallied
 from experiments.games.settling import late_play, least_settled, settling_table
 from experiments.games.tables import Gain, Ledger, round_tables
 from experiments.games.verdict import title_of, verdict_of
 from experiments.results.provenance import Provenance, record_run
 from experiments.results.result import Layout, Result
-from experiments.results.wording import counted
 from market.errors import InputError
 
 LAYOUT = Layout(
@@ -35,7 +34,6 @@ LAYOUT = Layout(
 
 _MARKET_MEANS = ["consumer_payment", "baseline_consumer_payment", "system_cost", "efficiency_loss"]
 _PRICE_MEANS = ["energy_price", "reserve_price", "inertia_price"]
-_MOST_WARNINGS = 5
 
 
 def game_result(
@@ -44,9 +42,10 @@ def game_result(
     gains: Sequence[Gain],
     provenance: Provenance,
     *,
+    raised: Sequence[str] = (),
     stopped_by: str | None = None,
 ) -> Result:
-    """`ledgers` must hold at least one round."""
+    """`ledgers` must hold at least one round. `raised` are the warnings issued so far."""
     tables = round_tables(ledgers)
     tables["settling"] = settling_table(tables["profits"], tables["bids"])
     tables["gains"] = pd.DataFrame(gains, columns=Gain._fields).astype(
@@ -75,7 +74,7 @@ def game_result(
         summary=summary,
         tables={name: tables[name] for name in LAYOUT.tables},
         provenance=provenance,
-        warnings=_warnings(ledgers, gains),
+        warnings=tuple(dict.fromkeys([*raised, *_warnings(ledgers, gains)])),
         attachments=attachments,
     )
 
@@ -120,10 +119,10 @@ def _records(table: pd.DataFrame, key: str) -> dict[Any, dict[Any, Any]]:
     return table.set_index(key).drop(columns="variant", errors="ignore").to_dict("index")
 
 
-def _warnings(ledgers: Sequence[Ledger], gains: Sequence[Gain]) -> tuple[str, ...]:
-    seen = Counter(text for ledger in ledgers for rows in ledger.rows for text in rows.warnings)
-    lines = [f"in {counted(n, 'round')}: {text}" for text, n in seen.most_common(_MOST_WARNINGS)]
-    if len(seen) > _MOST_WARNINGS:
-        lines.append(f"{counted(len(seen) - _MOST_WARNINGS, 'rarer warning')} not shown")
-    failed = [gain for gain in gains if gain.gain is None]
-    return (*lines, *(f"the final search for {gain.firm} failed: {gain.note}" for gain in failed))
+def _warnings(ledgers: Sequence[Ledger], gains: Sequence[Gain]) -> Iterator[str]:
+    rounds = [rows for ledger in ledgers for rows in ledger.rows]
+    yield from (text for rows in rounds for text in rows.raised)
+    yield from tallied((text for rows in rounds for text in rows.warnings), "round")
+    for gain in gains:
+        if gain.gain is None:
+            yield f"the final search for {gain.firm} failed: {gain.note}"

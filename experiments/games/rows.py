@@ -67,6 +67,8 @@ class RoundRows:
     prices: Array
     system: Array
     warnings: tuple[str, ...]
+    # Python warnings, such as a strategy's own, that the game first met in this round.
+    raised: tuple[str, ...] = ()
 
 
 def record_round(

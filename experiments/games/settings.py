@@ -3,6 +3,7 @@
 import json
 import tomllib
 from collections.abc import Callable, Mapping
+from os import PathLike, fspath
 from pathlib import PurePath
 from typing import Any
 
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 
 from agents.strategies.base import Strategy
 from experiments.games.choice import as_table
+from market.arguments import label
 from market.case.system import Case
 
 
@@ -55,6 +57,27 @@ def as_data(value: Any) -> Any:
     return [as_data(item) for item in value] if isinstance(value, list | tuple) else value
 
 
+def as_meant(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Read None as the default, a number as a name, and NumPy's numbers as Python's."""
+    meant = {key: _without_numpy(value) for key, value in fields.items() if value is not None}
+    if isinstance(meant.get("case"), PathLike):
+        meant["case"] = str(fspath(meant["case"]))
+    for key in ("firms", "variants"):
+        if isinstance(meant.get(key), Mapping):
+            meant[key] = {label(name): item for name, item in meant[key].items()}
+    if isinstance(meant.get("switches"), Mapping):
+        meant["switches"] = [meant["switches"]]
+    return meant
+
+
+def _without_numpy(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: _without_numpy(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(_without_numpy, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def as_plain(table: Mapping[str, Any], describe: Callable[[Any], Any] | None = None) -> Any:
     """Return an experiment's table as JSON holds it. `describe` is given what JSON cannot hold."""
 
@@ -62,6 +85,8 @@ def as_plain(table: Mapping[str, Any], describe: Callable[[Any], Any] | None = N
         if isinstance(value, Case):
             # Without defaults, a field that a later release adds leaves every fingerprint alone.
             return value.model_dump(exclude_defaults=True)
+        if isinstance(value, range):
+            return list(value)
         if isinstance(value, PurePath):
             return str(value)
         if isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_list"):

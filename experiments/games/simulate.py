@@ -1,23 +1,30 @@
 """Play every game of an experiment."""
 
+import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
+from experiments.games.arguments import checkpoint_path
 from experiments.games.checkpoint import Checkpoint
 from experiments.games.experiment import ONLY_VARIANT, Experiment
-from experiments.games.file import load_experiment
+from experiments.games.faults import Faults
+from experiments.games.file import Source, read_experiment
 from experiments.games.final_search import firms_to_search, remaining_gains
 from experiments.games.game import Game
 from experiments.games.interrupts import noted_interrupts
+from experiments.games.lineup import check_variants
 from experiments.games.result import game_result, provenance_of
 from experiments.games.tables import Gain
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
+from experiments.results.warned import collected_warnings
 from experiments.workers.out_of_memory import in_words
-from market.errors import GridgameError
+from market.arguments import check_callbacks
+from market.errors import GridgameError, InputError
 from market.progress import OnProgress
 
 # Called with what is being done, the clearings done so far, and the clearings in all.
@@ -26,9 +33,8 @@ OnGameProgress = Callable[[str, int, int], None]
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
-@keeps_warnings
 def simulate(
-    experiment: Experiment | str | Path,
+    experiment: Source,
     *,
     rounds: int | None = None,
     seed: int | None = None,
@@ -43,48 +49,62 @@ def simulate(
     `restart` is set. Whatever stops play, Ctrl-C included, is raised with the finished rounds as
     its `partial_result`, if there are any.
     """
+    check_callbacks(on_step=on_step, on_progress=on_progress)
+    saved_in = checkpoint_path(checkpoint, restart)
     given = {key: value for key, value in (("rounds", rounds), ("seed", seed)) if value is not None}
-    named = load_experiment(experiment).with_settings(given)
-    loaded = named.loaded()
-    games = [
-        Game(loaded, variant=variant, replication=replication, on_progress=on_progress)
-        for variant in named.variant_names
-        for replication in range(1, named.replications + 1)
-    ]
-    source = "experiment.toml" if isinstance(experiment, Experiment) else experiment
-    provenance = provenance_of(named, loaded, command_line("simulate", source, **given))
-    gains: list[Gain] = []
+    with collected_warnings() as raised:
+        named, loaded = _checked(experiment, given)
+        source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
+        options = {key: getattr(named, key) for key in given}
+        command = command_line("simulate", source or "experiment.toml", **options)
+        provenance = provenance_of(named, loaded, command)
+        games = [
+            Game(loaded, variant=variant, replication=replication, on_progress=on_progress)
+            for variant in named.variant_names
+            for replication in range(1, named.replications + 1)
+        ]
+        gains: list[Gain] = []
 
-    def result(stopped_by: str | None = None) -> Result:
-        ledgers = [game.ledger() for game in games]
-        return game_result(named, ledgers, gains, provenance, stopped_by=stopped_by)
+        def result(stopped_by: str | None = None) -> Result:
+            played = [game.ledger() for game in games]
+            return game_result(
+                named, played, gains, provenance, raised=raised, stopped_by=stopped_by
+            )
 
-    opened = None if checkpoint is None else Checkpoint(Path(checkpoint), loaded, restart=restart)
-    with closing(opened) if opened else nullcontext(), noted_interrupts() as stop_if_pressed:
-        if opened:
-            for game in games:
-                opened.restore(game)
-        progress = _Progress(games, on_step, stop_if_pressed)
-        try:
-            for variant in named.variant_names:
-                replications = [game for game in games if game.variant == variant]
-                for game in replications:
-                    game.share_model(replications[0])
-                for game in replications:
-                    _play(game, opened, progress)
-            for game in games:
-                label = (
-                    f"searching {game.variant} for gains"
-                    if named.variants
-                    else "searching for gains"
-                )
-                gains += remaining_gains(game, progress.ticker(label))
-        except BaseException as error:
-            if any(game.rounds_played for game in games):
-                reason = "interrupted" if isinstance(error, KeyboardInterrupt) else in_words(error)
-                error.partial_result = result(reason)  # type: ignore[attr-defined]
-            raise
-    return result()
+        opened = Checkpoint(saved_in, loaded, restart=restart) if saved_in else None
+        with closing(opened) if opened else nullcontext(), noted_interrupts() as stop_if_pressed:
+            if opened:
+                for game in games:
+                    opened.restore(game)
+            progress = _Progress(games, on_step, stop_if_pressed)
+            try:
+                _play_all(games, opened, progress)
+                for game in games:
+                    searched = f" {game.variant}" if named.variants else ""
+                    gains += remaining_gains(
+                        game, progress.ticker(f"searching{searched} for gains")
+                    )
+            except BaseException as error:
+                if any(game.rounds_played for game in games):
+                    why = "interrupted" if isinstance(error, KeyboardInterrupt) else in_words(error)
+                    error.partial_result = result(why)  # type: ignore[attr-defined]
+                raise
+        return result()
+
+
+def _checked(source: Source, settings: Mapping[str, Any]) -> tuple[Experiment, Experiment]:
+    """Return the experiment as it is named and as it is loaded, or report all its faults."""
+    faults = Faults()
+    named = read_experiment(source, faults)
+    with faults.noted():
+        named = named.with_settings(settings)
+    loaded = named
+    # Each cause is met again, beside the others, when the variants are checked.
+    with suppress(InputError):
+        loaded = named.loaded()
+    check_variants(loaded, faults)
+    faults.raise_any()
+    return named, loaded.loaded()
 
 
 class _Progress:
@@ -111,6 +131,15 @@ class _Progress:
                 self._report(label, self._done, self._total)
 
         return tick
+
+
+def _play_all(games: Sequence[Game], checkpoint: Checkpoint | None, progress: _Progress) -> None:
+    for _, of_variant in groupby(games, key=lambda game: game.variant):
+        replications = list(of_variant)
+        for game in replications:
+            game.share_model(replications[0])
+        for game in replications:
+            _play(game, checkpoint, progress)
 
 
 def _play(game: Game, checkpoint: Checkpoint | None, progress: _Progress) -> None:

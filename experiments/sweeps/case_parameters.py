@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from experiments.games.keys import check_keys, explained
+from experiments.games.keys import validated
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.record import Record
@@ -43,7 +43,6 @@ def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]
             raise InputError(f"case.{group} has no parts: write it alone")
         else:
             whole[group] = value
-    check_keys(Case, whole, "case.")
     for (group, member), changes in parts.items():
         if member is not None:
             members = whole.setdefault(group, list(getattr(case, group)))
@@ -52,8 +51,7 @@ def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]
             raise InputError(f"the case has no [{group}] section to change")
         else:
             whole[group] = _changed(getattr(case, group), changes, group)
-    with explained("case."):
-        return case.replace(**whole)
+    return validated(case.replace, Case, whole, "case.")
 
 
 def _members(case: Case, group: str, name: str) -> list[int]:
@@ -66,6 +64,4 @@ def _members(case: Case, group: str, name: str) -> list[int]:
 
 
 def _changed(record: Record, changes: Mapping[str, Any], group: str) -> Record:
-    check_keys(type(record), changes, f"case.{group}.")
-    with explained(f"case.{group}."):
-        return record.replace(**changes)
+    return validated(record.replace, type(record), changes, f"case.{group}.")

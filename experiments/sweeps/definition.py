@@ -8,12 +8,20 @@ from typing import Any
 
 from pydantic import Field
 
-from experiments.bundled.examples import experiment_path
-from experiments.games.experiment import Experiment, without_format
-from experiments.games.file import experiment_from_table, read_toml
-from experiments.games.keys import check_keys, explained, located
+from experiments.games.experiment import Experiment
+from experiments.games.faults import Faults
+from experiments.games.file import (
+    Source,
+    experiment_from_table,
+    path_of,
+    read_experiment,
+    read_toml,
+    sound_part,
+)
+from experiments.games.keys import validated
 from experiments.sweeps.grid import Axis, read_grid
 from experiments.sweeps.measures import MARKET_MEASURES, SHOWN_BY_DEFAULT
+from market.arguments import one_or_several, plain
 from market.errors import InputError, unknown_name
 from market.record import Record
 
@@ -39,41 +47,54 @@ class Definition:
     grid_file: Path | None
 
 
-def define(source: Experiment | str | Path, given: Mapping[str, Any]) -> Definition:
-    """`given` replaces keys of the file's [sweep] table."""
+def define(source: Source, given: Mapping[str, Any], faults: Faults) -> Definition:
+    """Note any faults, and return what is sound. `given` replaces keys of the [sweep] table."""
     path, own = None, {}
     if isinstance(source, Experiment):
         experiment = source
+    elif isinstance(source, Mapping):
+        own = _take_sweep(table := dict(source), faults, "")
+        experiment = read_experiment(table, faults)
     else:
-        path = experiment_path(source)
-        table = read_toml(path)
-        own = table.pop("sweep", {})
-        if not isinstance(own, dict):
-            raise InputError(f"{path}: sweep must be a table, headed [sweep]")
-        for key in sorted(table.keys() & _SweepTable.model_fields.keys()):
-            raise InputError(f"{path}: {key} belongs under [sweep]")
-        experiment = experiment_from_table(table, path)
+        path = path_of(source)
+        own = _take_sweep(table := read_toml(path), faults, str(path))
+        experiment = experiment_from_table(table, path, faults)
         if "grid" not in given:
             # As written, or a strategy that both name would pass for two different ones.
-            experiment = Experiment(**{"name": experiment.name} | without_format(table))
-    with located(str(path or "")):
-        fields = own | dict(given)
-        for key in sorted(fields.keys() & Experiment.model_fields.keys() - {"seed"}):
-            raise InputError(f"{key} belongs above [sweep], or as lists under [sweep.grid]")
-        check_keys(_SweepTable, fields, "sweep.")
-        with explained("sweep."):
-            sweep = _SweepTable(**fields)
-        for name in sweep.show:
-            if name not in MARKET_MEASURES:
-                raise InputError(f"in sweep.show: {unknown_name('measure', name, MARKET_MEASURES)}")
-        return Definition(
-            experiment=experiment,
-            axes=read_grid(sweep.grid),
-            seeds=_seeds(sweep.seeds, experiment.seed),
-            last_rounds=sweep.last_rounds,
-            show=tuple(dict.fromkeys(sweep.show)),
-            grid_file=None if "grid" in given else path,
-        )
+            table = {key: value for key, value in table.items() if key not in ("format", "sources")}
+            experiment = sound_part({"name": experiment.name} | table, faults, str(path))
+    place, sweep = str(path or ""), _SweepTable()
+    for key, value in (own | dict(given)).items():
+        with faults.noted(place):
+            if key in Experiment.model_fields and key != "seed":
+                raise InputError(f"{key} belongs above [sweep], or as lists under [sweep.grid]")
+            value = one_or_several(value) if key == "show" else plain(value)
+            sweep = validated(sweep.replace, _SweepTable, {key: value}, "sweep.")
+    for name in sweep.show:
+        if name not in MARKET_MEASURES:
+            faults.add(f"in sweep.show: {unknown_name('measure', name, MARKET_MEASURES)}", place)
+    seeds: tuple[int, ...] = (experiment.seed,)
+    with faults.noted(place):
+        seeds = _seeds(sweep.seeds, experiment.seed)
+    return Definition(
+        experiment=experiment,
+        axes=read_grid(sweep.grid, faults, place),
+        seeds=seeds,
+        last_rounds=sweep.last_rounds,
+        show=tuple(dict.fromkeys(sweep.show)),
+        grid_file=None if "grid" in given else path,
+    )
+
+
+def _take_sweep(table: dict[str, Any], faults: Faults, place: str) -> dict[str, Any]:
+    """Remove the [sweep] table from an experiment's, and return it."""
+    for key in sorted(table.keys() & _SweepTable.model_fields.keys()):
+        faults.add(f"{key} belongs under [sweep]", place)
+        del table[key]
+    if isinstance(own := table.pop("sweep", {}), Mapping):
+        return dict(own)
+    faults.add("sweep must be a table, headed [sweep]", place)
+    return {}
 
 
 def _seeds(given: Any, first: int) -> tuple[int, ...]:

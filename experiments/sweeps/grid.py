@@ -10,7 +10,9 @@ from typing import Any
 
 from experiments.games.changes import CaseChanges
 from experiments.games.experiment import Experiment
+from experiments.games.faults import Faults
 from experiments.games.settings import as_data, nested
+from market.arguments import plain
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.rules import Rules
@@ -47,24 +49,19 @@ class Axis:
         return tuple(map(spelt, self.values))
 
 
-def read_grid(grid: Mapping[str, Any]) -> tuple[Axis, ...]:
-    """Take lists of values, under nested tables or dotted keys."""
+def read_grid(grid: Mapping[str, Any], faults: Faults, place: str) -> tuple[Axis, ...]:
+    """Take lists of values, under nested tables or dotted keys. Return the axes without faults."""
     if not isinstance(grid, Mapping):
-        raise InputError("the grid must be a table of lists, such as rules.design = [1, 6]")
-    axes = [
-        axis
-        for key, values in grid.items()
-        for axis in _axes(_path_of(nested(str(key), None)), values)
-    ]
-    for key, count in Counter(axis.key for axis in axes).items():
-        if count > 1:
-            raise InputError(f"{key} is in the grid twice: keep one")
-    for axis in axes:
-        _check_start(axis)
-        for label, count in Counter(axis.labels).items():
-            if count > 1:
-                raise InputError(f"{axis.key} lists {spelt(label)} twice: keep one")
-    return tuple(axes)
+        faults.add("the grid must be a table of lists, such as rules.design = [1, 6]", place)
+        return ()
+    axes: dict[str, Axis] = {}
+    for key, table in grid.items():
+        for path, values in _leaves(_path_of(nested(str(key), None)), table):
+            with faults.noted(place):
+                axis = _axis(path, values)
+                if axes.setdefault(axis.key, axis) is not axis:
+                    raise InputError(f"{axis.key} is in the grid twice: keep one")
+    return tuple(axes.values())
 
 
 def spelt(value: Any) -> str:
@@ -81,18 +78,28 @@ def spelt(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool | None) else str(value)
 
 
-def _axes(path: tuple[str, ...], values: Any) -> Iterator[Axis]:
+def _leaves(path: tuple[str, ...], values: Any) -> Iterator[tuple[tuple[str, ...], Any]]:
     if isinstance(values, Mapping) and values:
         for key, inner in values.items():
-            yield from _axes((*path, str(key)), inner)
-        return
+            yield from _leaves((*path, str(key)), inner)
+    else:
+        yield path, values
+
+
+def _axis(path: tuple[str, ...], values: Any) -> Axis:
+    values = plain(values)
     if isinstance(values, set | frozenset):
         raise InputError(f"{_dotted(path)} is a set, which has no order: give a list")
     if isinstance(values, str) or not isinstance(values, Iterable) or hasattr(values, "model_dump"):
         raise InputError(f"{_dotted(path)} needs a list of values, in square brackets")
     if not (listed := tuple(map(_plain, values))):
         raise InputError(f"{_dotted(path)} has no values: list some, or drop it")
-    yield Axis(path, listed)
+    axis = Axis(path, listed)
+    _check_start(axis)
+    for label, count in Counter(axis.labels).items():
+        if count > 1:
+            raise InputError(f"{axis.key} lists {spelt(label)} twice: keep one")
+    return axis
 
 
 def _plain(value: Any) -> Any:

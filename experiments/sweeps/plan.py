@@ -12,9 +12,9 @@ from typing import Any
 
 from experiments.bundled import load_case
 from experiments.games.experiment import FORMAT, Experiment, identify
+from experiments.games.faults import Faults
 from experiments.games.file import experiment_from_table
 from experiments.games.fingerprints.fingerprint import Fingerprint
-from experiments.games.keys import located
 from experiments.games.lineup import Lineup
 from experiments.sweeps.case_parameters import with_parameters
 from experiments.sweeps.definition import MOST_RUNS, Definition
@@ -42,14 +42,18 @@ class Run:
     last_rounds: int | None
 
 
-def plan_runs(sweep: Definition) -> list[Run]:
-    """Every setting meets the same seeds, so that settings are compared on the same draws."""
+def plan_runs(sweep: Definition, faults: Faults) -> list[Run]:
+    """Return the runs, or report the faults at every point along with those found before.
+
+    Every setting meets the same seeds, so that settings are compared on the same draws.
+    """
     whole, axes = sweep.experiment, sweep.axes
     repeats = len(sweep.seeds) * whole.replications
     count = math.prod(len(axis.values) for axis in axes) * len(whole.variant_names) * repeats
     if count > MOST_RUNS:
-        raise InputError(f"the sweep has {count:,} runs, and the most is {MOST_RUNS:,}: split it")
-    _refuse_clashes(whole, axes)
+        faults.add(f"the sweep has {count:,} runs, and the most is {MOST_RUNS:,}: split it")
+        faults.raise_any()
+    _note_clashes(whole, axes, faults)
     cases: dict[str, Case] = {}
     runs, markets = [], []
     points = product(*(zip(axis.values, axis.labels, strict=True) for axis in axes))
@@ -57,10 +61,10 @@ def plan_runs(sweep: Definition) -> list[Run]:
         setting = {axis.key: label for axis, (_, label) in zip(axes, point, strict=True)}
         setting |= {"variant": variant} if whole.variants else {}
         values = [(axis, value) for axis, (value, _) in zip(axes, point, strict=True)]
-        with located(f"at {described(setting)}" if setting else ""):
+        with faults.noted(f"at {described(setting)}" if setting else ""):
             experiment = _experiment_at(whole.variant(variant), values, sweep.grid_file, cases)
-            # Building the line-up checks each firm's strategy against the changed case.
-            experiment = experiment.replace(case=Lineup.of(experiment).case, changes={})
+        if faults:
+            continue
         fingerprint, last = identify(experiment), sweep.last_rounds
         markets.append((setting, fingerprint.digest))
         for seed, replication in product(sweep.seeds, range(1, whole.replications + 1)):
@@ -71,6 +75,7 @@ def plan_runs(sweep: Definition) -> list[Run]:
                 for each in (fingerprint.digest, fingerprint.first_digest)
             )
             runs.append(Run(key, first, fingerprint, setting, experiment, seed, replication, last))
+    faults.raise_any()
     _refuse_idle_axes(axes, markets)
     return runs
 
@@ -89,29 +94,38 @@ def _experiment_at(
     settings = [pair for pair in values if pair not in of_case]
     # A table goes in before its keys, and a strategy before its parameters, which it would clear.
     settings.sort(key=lambda pair: (len(pair[0].path), pair[0].path[-1] != "strategy"))
+    faults = Faults()
     for _, group in groupby(settings, key=lambda pair: len(pair[0].path)):
         changes = {axis.key: value for axis, value in group}
         if any(key.startswith("rules.design.") for key in changes):
             changes = {"rules.design": experiment.rules.switches.model_dump()} | changes
-        experiment = experiment.with_settings(changes)
+        with faults.noted():
+            experiment = experiment.with_settings(changes)
     if grid_file is not None:
-        experiment = experiment_from_table({"format": FORMAT} | experiment.to_dict(), grid_file)
+        table = {"format": FORMAT} | experiment.to_dict()
+        experiment = experiment_from_table(table, grid_file, faults)
     case = experiment.case
-    if isinstance(case, str):
-        case = cases[case] = cases.get(case) or load_case(case)
-    if of_case:
-        case = with_parameters(case, [(axis.path[1:], value) for axis, value in of_case])
+    with faults.noted():
+        if isinstance(case, str):
+            case = cases[case] = cases.get(case) or load_case(case)
+        if of_case:
+            case = with_parameters(case, [(axis.path[1:], value) for axis, value in of_case])
     # None of these decides a run, so changing them must not cost the runs that are saved.
-    return experiment.replace(case=case, name="", question="", replications=1, seed=0).loaded()
+    experiment = experiment.replace(case=case, name="", question="", replications=1, seed=0)
+    with faults.noted():
+        # Building the line-up checks each firm's strategy against the changed case.
+        lineup = Lineup.of(experiment)
+    faults.raise_any()
+    return lineup.experiment.replace(case=lineup.case, changes={})
 
 
-def _refuse_clashes(experiment: Experiment, axes: Sequence[Axis]) -> None:
+def _note_clashes(experiment: Experiment, axes: Sequence[Axis], faults: Faults) -> None:
     for (name, table), axis in product(experiment.variants.items(), axes):
         found: Any = table
         for key in axis.path:
             found = found.get(key) if isinstance(found, Mapping) else None
         if found is not None:
-            raise InputError(f"both the grid and variant {name} set {axis.key}: drop one")
+            faults.add(f"both the grid and variant {name} set {axis.key}: drop one")
 
 
 def _refuse_idle_axes(axes: Sequence[Axis], markets: Sequence[tuple[Setting, str]]) -> None:

@@ -53,7 +53,7 @@ def _record(run: Run, checkpoint: Path | None) -> RunRecord:
     _play(game, checkpoint)
     rows = game.ledger().rows
     values = list(_measure(game, run.last_rounds))
-    remarks = [remark for each in rows for remark in each.warnings]
+    remarks = [remark for each in rows for remark in (*each.raised, *each.warnings)]
 
     gains = list(remaining_gains(game, lambda: None))
     found = [(each.firm, "gain", each.gain) for each in gains if each.gain is not None]

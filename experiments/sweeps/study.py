@@ -4,20 +4,22 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from experiments.games.arguments import checkpoint_path
 from experiments.workers.choice import open_workers
+from market.arguments import check_callbacks
 
 if TYPE_CHECKING:
-    from experiments.games.experiment import Experiment
+    from experiments.games.file import Source
     from experiments.results.result import Result
 
 
 def sweep(
-    experiment: "Experiment | str | Path",
+    experiment: "Source",
     *,
     grid: Mapping[str, Any] | None = None,
     seeds: int | Iterable[int] | None = None,
     last_rounds: int | None = None,
-    show: Iterable[str] | None = None,
+    show: str | Iterable[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -35,10 +37,13 @@ def sweep(
     the others, unless `restart` is set. A run that fails is listed in the table `failures`, and
     stops no other. `on_count` hears how many runs are done, and how many there are.
     """
+    check_callbacks(on_count=on_count)
+    folder = checkpoint_path(checkpoint, restart)
     options = {"grid": grid, "seeds": seeds, "last_rounds": last_rounds, "show": show}
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
         # The solvers take seconds to import, so the workers do that while this process does.
         workers.preload("experiments.sweeps.play")
+        from experiments.games.faults import Faults
         from experiments.results.provenance import command_line
         from experiments.results.warned import collected_warnings
         from experiments.sweeps.definition import define
@@ -48,9 +53,12 @@ def sweep(
         from experiments.sweeps.store import open_store
 
         with collected_warnings() as raised:
-            defined = define(experiment, {k: v for k, v in options.items() if v is not None})
-            runs = plan_runs(defined)
-            with open_store(checkpoint) as store:
+            faults = Faults()
+            defined = define(
+                experiment, {k: v for k, v in options.items() if v is not None}, faults
+            )
+            runs = plan_runs(defined, faults)
+            with open_store(folder) as store:
                 if store and restart:
                     store.discard()
                 records = run_all(runs, workers, store, on_count or (lambda done, total: None))

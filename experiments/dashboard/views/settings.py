@@ -61,6 +61,8 @@ def MarketSettings(session: Session) -> None:
     if setup.rules.posts_prices:
         label = "Make-whole payments"
         main["make_whole"] = {"type": "Checkbox", "label": label, "value": now["make_whole"]}
+    label = "Back storage reserve"
+    main["back_reserve"] = {"type": "Checkbox", "label": label, "value": now["back_reserve"]}
     more = menus("formulation", "load_variation", "wind_variation")
     with box("gg-card", "details", open=True):
         text("Market", tag="summary")

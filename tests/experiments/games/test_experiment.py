@@ -37,6 +37,7 @@ make_whole = true
 offer_cap = 60
 gap = 1e-3
 time_limit = 100
+back_reserve = true
 
 [changes]
 owners = { ES1 = "Store Co.", ES2 = "Store Co." }

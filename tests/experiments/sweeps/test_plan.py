@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from experiments.games.faults import Faults
 from experiments.sweeps.definition import define
 from experiments.sweeps.plan import plan_runs
 from market.errors import InputError
@@ -12,8 +13,13 @@ from tests.experiments.small_markets import inertia_market
 from tests.experiments.sweeps.small_sweeps import one_round, write_sweep
 
 
+def runs_of(source, given):
+    faults = Faults()
+    return plan_runs(define(source, given, faults), faults)
+
+
 def planned(grid, experiment=None, **more):
-    return plan_runs(define(experiment or one_round(), {"grid": grid, **more}))
+    return runs_of(experiment or one_round(), {"grid": grid, **more})
 
 
 def test_nested_and_dotted_keys_are_the_same():
@@ -63,7 +69,7 @@ def test_paths_in_a_files_grid_start_from_its_folder(tmp_path):
         file.read_text().replace("case.generators", '"case.generators').replace("cost =", 'cost" =')
     )
     file.write_text(text + 'case = ["case", "quiet"]\nfirms.A.strategy = ["unlucky.py:Unlucky"]\n')
-    runs = plan_runs(define(file, {"seeds": 1}))
+    runs = runs_of(file, {"seeds": 1})
     assert [run.experiment.case.loads[0].mw for run in runs[:2]] == [(150,), (90,)]
 
 
@@ -72,7 +78,7 @@ def test_seeds_count_from_the_experiments_seed():
 
 
 def test_the_bundled_sweep_can_be_planned():
-    runs = plan_runs(define("wind-growth", {}))
+    runs = runs_of("wind-growth", {})
     ratings = [run.experiment.case.wind[0].p_max_mw for run in runs]
     assert sorted(set(ratings)) == [10, 20, 30, 40, 50]
 
@@ -140,4 +146,4 @@ def test_a_bad_file_is_named(tmp_path, text, complaint):
     file = tmp_path / "bad.toml"
     file.write_text(f'format = 1\ncase = "illustrative"\n{text}')
     with pytest.raises(InputError, match=r"bad\.toml.*" + re.escape(complaint)):
-        define(file, {})
+        runs_of(file, {})
