@@ -1,5 +1,7 @@
 """The owners. Each knows its own asset and the public prices, and nothing else."""
 
+import math
+
 import mesa
 import numpy as np
 
@@ -9,15 +11,17 @@ from market.bids.records import Bid, truthful_bid
 from market.case.assets import Asset
 from market.errors import SolverError
 from market.outcome import Payment
+from market.physics.assets import oversized, physics_of
 from market.physics.conditions import Conditions
 from market.physics.own_problem import best_response
 from market.prices import Prices
 from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule
 from market.series import Array
 from market.settlement import payment_for
+from market.tolerance import FEASIBILITY
 
-# A gain counts once it is this share of the money that the agent has at stake.
-RELATIVE_TOLERANCE = 1e-6
+# The share of an own problem's scale to which the solvers can prove its optimum.
+_PROVED = 1e-8
 
 
 class AssetAgent(mesa.Agent):
@@ -26,6 +30,8 @@ class AssetAgent(mesa.Agent):
     def __init__(self, model: mesa.Model, asset: Asset, conditions: Conditions) -> None:
         super().__init__(model)
         self.name = asset.name
+        # About the most power that can change hands in the market, which is public.
+        self.reach_mw = math.inf
         self.prepare(asset, conditions)
 
     def prepare(self, asset: Asset, conditions: Conditions) -> None:
@@ -67,24 +73,40 @@ class AssetAgent(mesa.Agent):
                 revenue += hours * float(commitment_price @ schedule.on)
             return revenue - float(self.cost_of(schedule).sum())
 
-        best = best_response(
-            self._asset,
-            self._terms(scheduled),
-            self._conditions,
-            prices,
-            commitment=commitment,
-            commitment_price=commitment_price,
-        )
-        tolerance = RELATIVE_TOLERANCE * self._at_stake(prices, scheduled, best.schedule)
-        scheduled_profit, best_profit = profit(scheduled), profit(best.schedule)
-        # A verdict needs the solver's bound to be tight, and to cover the operator's schedule.
-        if abs(best.bound - max(best_profit, scheduled_profit)) > tolerance / 2:
-            raise SolverError(
-                f"the best response of {self.name} is not proved: it earns {best_profit:.6f}, "
-                f"its schedule {scheduled_profit:.6f}, and the solver's bound is {best.bound:.6f}"
+        def answer(reach_mw: float) -> Response:
+            best = best_response(
+                self._asset,
+                self._terms(scheduled),
+                self._conditions,
+                prices,
+                commitment=commitment,
+                commitment_price=commitment_price,
+                reach_mw=reach_mw,
             )
-        preferred = best.schedule if best_profit - scheduled_profit > tolerance else scheduled
-        return Response(scheduled_profit, max(best_profit, scheduled_profit), preferred, tolerance)
+            tolerance = FEASIBILITY * self._at_stake(prices, scheduled, best.schedule)
+            scheduled_profit, best_profit = profit(scheduled), profit(best.schedule)
+            # A verdict needs the solver's bound to be tight, and to cover the operator's schedule,
+            # which may pass a limit within the tolerance.
+            unproved = best.bound - max(best_profit, scheduled_profit)
+            slack = (_PROVED if unproved > 0 else FEASIBILITY) * best.scale
+            if abs(unproved) > max(tolerance / 2, slack):
+                raise SolverError(
+                    f"the best response of {self.name} is not proved: it earns {best_profit:.6f}, "
+                    f"its schedule {scheduled_profit:.6f}, and the bound is {best.bound:.6f}"
+                )
+            tolerance = max(tolerance, 2 * unproved)
+            preferred = best.schedule if best_profit - scheduled_profit > tolerance else scheduled
+            return Response(
+                scheduled_profit, max(best_profit, scheduled_profit), preferred, tolerance
+            )
+
+        whole = answer(math.inf)
+        size_mw = max(np.abs(scheduled.energy_mw).max(), self.reach_mw)
+        physics = physics_of(self._asset, self._truth, self._conditions)
+        if whole.deviates or not oversized([physics], size_mw):
+            return whole
+        # Beside the money on a rating of 10⁹ MW, any ordinary gain would be within the tolerance.
+        return answer(size_mw)
 
     def _at_stake(self, prices: Prices, *schedules: AssetSchedule) -> float:
         """The gross revenue and cost of the larger of these schedules, and at least a dollar."""

@@ -1,6 +1,5 @@
 """The equilibrium tests: would any price taker leave the operator's schedule?"""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -10,6 +9,9 @@ from agents.assets import AssetAgent
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
 from market.checker import check_own_schedule
 from market.clearing.network import Network
+from market.clearing.shortage import slack_margins
+from market.clearing.size import reach_mw
+from market.physics.conditions import Conditions
 from market.prices import Prices
 from market.schedule import AssetSchedule
 from market.series import Array
@@ -22,9 +24,10 @@ def ask_every_agent(
     commitment_prices: Mapping[str, Array],
 ) -> Equilibrium:
     responses: dict[Test, dict[str, Response]] = {test: {} for test in TESTS}
-    lost_opportunity = {}
+    lost_opportunity, reach = {}, reach_mw(played.case, Conditions.of(played.case, played.rules))
     for agent, asset in zip(agents, played.case.assets, strict=True):
         scheduled = played.outcome.schedule.assets[asset.name]
+        agent.reach_mw = reach
         answers = agent.respond(scheduled, prices, commitment_prices.get(asset.name))
         lost_opportunity[asset.name] = answers["free"].gain
         make_whole = played.accounts[asset.name].payment.side
@@ -65,19 +68,16 @@ def _uncollected_rent(played: Round, prices: Prices) -> float:
 
 
 def _underpriced_shortage(played: Round, prices: Prices) -> float:
-    """Shortage is a seller without limit at the scarcity price, so it has a gain like any other."""
-    case, shortage = played.case, played.outcome.schedule.shortage
-    energy = np.array([prices.energy[bus] for bus in case.buses])
-    sales = (
-        (case.scarcity.energy, energy, shortage.energy_mw),
-        (case.scarcity.energy, -energy, shortage.surplus_mw),
-        (case.scarcity.reserve, prices.reserve, shortage.reserve_share),
-        (case.scarcity.inertia, prices.inertia, shortage.inertia_mws),
+    """Shortage is a seller at the scarcity price, so it has a gain like any other."""
+    shortage = played.outcome.schedule.shortage
+    amounts = {
+        "energy_short": shortage.energy_mw,
+        "energy_surplus": shortage.surplus_mw,
+        "reserve_short": shortage.reserve_share,
+        "inertia_short": shortage.inertia_mws,
+    }
+    margins = slack_margins(played.case, Conditions.of(played.case, played.rules), prices)
+    return sum(
+        max(float((np.maximum(margin, 0.0) * slack.most - margin * amounts[slack.name]).sum()), 0.0)
+        for slack, margin in margins
     )
-    lost = 0.0
-    for scarcity_price, price, amount in sales:
-        if scarcity_price is not None:
-            if price.max() > scarcity_price + 1e-7 * (1 + scarcity_price):
-                return math.inf
-            lost += float((np.maximum(scarcity_price - price, 0.0) * amount).sum())
-    return case.period_hours * lost

@@ -123,10 +123,9 @@ class MarketModel(mesa.Model):
         return self._commitment_prices
 
     def non_unique_prices(self) -> dict[str, tuple[int, ...]]:
-        """By product, the periods (from 1) in which the `restricted` price is one of many."""
-        if self._played().rules.pricing != "restricted":
-            return {}
-        return self.operator.non_unique_prices()
+        """By product, the periods (from 1) in which the posted price is one of many."""
+        rules = self._played().rules
+        return self.operator.non_unique_prices(rules) if rules.posts_prices else {}
 
     def test_equilibrium(self, prices: GivenPrices | None = None) -> Equilibrium:
         """Let every agent answer the last round's prices, or these, at which it is then settled."""

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 import mesa
 
-from market.auction import clear_bids, price_and_settle
+from market.auction import clear_bids, price, price_and_settle
 from market.bids.records import Bids
 from market.case.system import Case
 from market.clearing.commit import Cleared
@@ -13,6 +13,7 @@ from market.outcome import Outcome
 from market.prices import Prices
 from market.pricing import restricted
 from market.pricing.result import Pricing
+from market.pricing.selection import non_unique_periods
 from market.progress import OnProgress
 from market.rules import Rules
 from market.series import Array
@@ -29,15 +30,16 @@ class OperatorAgent(mesa.Agent):
         self._outcomes: OrderedDict[Hashable, Outcome] = OrderedDict()
         self._auction: tuple[Case, Bids, int] | None = None
         self._cleared: Cleared | None = None
+        self._pricings: dict[str, Pricing] = {}
 
     def run_auction(self, case: Case, bids: Bids, seed: int) -> Outcome:
-        self._auction, self._cleared = (case, bids, seed), None
+        self._auction, self._cleared, self._pricings = (case, bids, seed), None, {}
         profile = (case, tuple(bids.items()))
         for key in (profile, (profile, seed)):
             if key in self._outcomes:
                 self._outcomes.move_to_end(key)
                 return self._outcomes[key]
-        outcome = price_and_settle(self.cleared, self._rules)
+        outcome = self.settle_again(self._rules)
         self._outcomes[(profile, seed) if outcome.drew_lots else profile] = outcome
         if len(self._outcomes) > _REMEMBERED_OUTCOMES:
             self._outcomes.popitem(last=False)
@@ -54,10 +56,18 @@ class OperatorAgent(mesa.Agent):
 
     def settle_again(self, rules: Rules, prices: Prices | None = None) -> Outcome:
         """The last schedule under another pricing rule, or at given prices."""
-        return price_and_settle(self.cleared, rules, None if prices is None else Pricing(prices))
+        return price_and_settle(
+            self.cleared, rules, self._pricing(rules) if prices is None else Pricing(prices)
+        )
 
     def commitment_prices(self) -> dict[str, Array]:
         return restricted.commitment_prices(self.cleared)
 
-    def non_unique_prices(self) -> dict[str, tuple[int, ...]]:
-        return restricted.non_unique_periods(self.cleared)
+    def non_unique_prices(self, rules: Rules) -> dict[str, tuple[int, ...]]:
+        valid = self._pricing(rules).valid_duals
+        return {} if valid is None else non_unique_periods(self.cleared.problem, valid)
+
+    def _pricing(self, rules: Rules) -> Pricing:
+        if rules.pricing not in self._pricings:
+            self._pricings[rules.pricing] = price(self.cleared, rules)
+        return self._pricings[rules.pricing]

@@ -22,11 +22,15 @@ def clear_bids(
     return clear(MarketProblem(case, rules, bids), seed, on_progress)
 
 
+def price(cleared: Cleared, rules: Rules) -> Pricing:
+    return import_module(PRICING_RULES[rules.pricing].module).price(cleared)
+
+
 def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = None) -> Outcome:
     """Settle by the pricing rule in `rules`, or at `pricing` where that is given."""
     case, schedule = cleared.problem.case, cleared.schedule
     if pricing is None:
-        pricing = import_module(PRICING_RULES[rules.pricing].module).price(cleared)
+        pricing = price(cleared, rules)
     settlement = settle(case, schedule, pricing.prices, pricing.side_payments)
     if rules.make_whole:
         losses = {

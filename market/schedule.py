@@ -84,5 +84,5 @@ class Schedule:
     bid_cost: float
     # No schedule has a lower bid cost than this.
     lower_bound: float
-    # (bid_cost − lower_bound) / |bid_cost|, as proved.
+    # bid_cost − lower_bound, as proved, over the bid cost of production: the sellers' alone.
     gap: float

@@ -12,7 +12,7 @@ from statistics import NormalDist
 from market.bids.records import truthful_bid
 from tests.market.small_program import Program
 
-# Beyond any flow or shortage in a tiny case. It keeps the dual function finite.
+# Beyond any flow in a tiny case. It keeps the dual function finite.
 FAR = 1e4
 
 
@@ -22,6 +22,10 @@ def at(value, period, default=None):
     return value[period] if isinstance(value, tuple) else value
 
 
+def rating_of(asset):
+    return asset.discharge_max_mw if asset.kind == "storage" else max(asset.p_max_mw, 0)
+
+
 def z_score(risk):
     return NormalDist().inv_cdf(1 - risk)
 
@@ -29,11 +33,16 @@ def z_score(risk):
 class Oracle:
     """Amounts and prices are keyed by (product, bus or None, period)."""
 
-    def __init__(self, case, rules, bids=None, absent=()):
-        """`absent` assets offer nothing, and leave the requirements and errors as they were."""
+    def __init__(self, case, rules, bids=None, absent=(), give=0.0):
+        """`absent` assets offer nothing, and leave the requirements and errors as they were.
+
+        A dispatch may pass each limit by `give`.
+        """
+        self.give = give
         self.assets = [asset for asset in case.assets if asset.name not in absent]
         self.units = [asset for asset in self.assets if asset.kind == "generator"]
         self.case, self.design = case, rules.switches
+        self.back_reserve = rules.back_reserve
         self.published = rules.formulation == "published"
         self.bids = bids or {asset.name: truthful_bid(asset) for asset in case.assets}
         self.periods, self.hours = range(case.periods), case.period_hours
@@ -50,7 +59,7 @@ class Oracle:
         return best
 
     def dispatch_cost(self, commitment, extra_demand, cutoff=math.inf):
-        program = Program()
+        program = Program(self.give)
         sales = [self._asset(program, a, commitment.get(a.name)) for a in self.assets]
         self._balance(program, sales, extra_demand)
         return program.minimum(cutoff)
@@ -90,9 +99,7 @@ class Oracle:
 
     def demand(self):
         case, demand = self.case, defaultdict(float)
-        rating = sum(max(unit.p_max_mw, 0) for unit in case.generators)
-        rating += sum(unit.discharge_max_mw for unit in case.storage)
-        rating += sum(farm.p_max_mw for farm in case.wind)
+        rating = sum(map(rating_of, case.assets))
         for t in self.periods:
             for load in case.loads:
                 demand["energy", load.bus, t] += load.mw[t]
@@ -129,7 +136,7 @@ class Oracle:
         held_h = math.inf if unit.initial_hours is None else unit.initial_hours
         for on in pattern:
             if on != state:
-                if held_h < (unit.min_up_h if state else unit.min_down_h) - 1e-9:
+                if held_h < 0.995 * (unit.min_up_h if state else unit.min_down_h):
                     return False
                 state, held_h = on, 0.0
             held_h += self.hours
@@ -207,14 +214,26 @@ class Oracle:
                 out_share = program.variable(0, at(bid.max_share, t, 1))
                 in_share = program.variable(0, 1)
             out, into = program.variable(0), program.variable(0)
-            up, _ = self._margins(unit.risk or self.case.risk.storage, t)
+            risk = unit.risk or self.case.risk.storage
+            up, down = self._margins(risk, t)
             most_out = at(bid.max_discharge_mw, t, unit.discharge_max_mw)
             program.at_most(out + held_mw + up * out_share, most_out)
             most_in = at(bid.max_charge_mw, t, unit.charge_max_mw)
             program.at_most(into + held_mw + up * in_share, most_in)
 
             mean_out, mean_in = out + self.mean[t] * out_share, into + self.mean[t] * in_share
-            level += self.hours * (unit.efficiency * mean_in - 1 / unit.efficiency * mean_out)
+            used = self.hours * (1 / unit.efficiency * mean_out - unit.efficiency * mean_in)
+            level -= used
+            program.at_most(0, mean_out)
+            program.at_most(0, mean_in)
+            # The second law, at the terminals: no schedule does better than a one-way flow.
+            for rate in (unit.efficiency, 1 / unit.efficiency):
+                program.at_most(self.hours * rate * (mean_out - mean_in), used + 1e-9)
+            if self.back_reserve:
+                stray_mw = z_score(risk) * self.std[t] * (out_share + in_share)
+                held_mwh += self.hours / unit.efficiency * stray_mw
+                program.at_most(out - into + held_mw + up * out_share + down * in_share, most_out)
+                program.at_most(into - out + held_mw + up * in_share + down * out_share, most_in)
             program.at_most(unit.energy_min_mwh + held_mwh, level)
             program.at_most(level, unit.energy_max_mwh - held_mwh)
             inertia = unit.discharge_max_mw * constant
@@ -277,12 +296,16 @@ class Oracle:
 
     def _shortage(self, program):
         amounts, scarcity = defaultdict(float), self.case.scarcity
+        demand = self.demand()
         for t in self.periods:
             rows = [("energy", bus, sign) for bus in self.case.buses for sign in (1, -1)]
             rows += [("inertia", None, 1)] + [("reserve", None, 1)] * self.uncertain[t]
             for product, bus, sign in rows:
                 if (price := getattr(scarcity, product)) is not None:
-                    amount = program.variable(0, FAR)
+                    most = max(sign * demand[product, bus, t], 0)
+                    if sign < 0:
+                        most += sum(rating_of(a) for a in self.case.assets if a.bus == bus)
+                    amount = program.variable(0, most)
                     program.cost += self.hours * price * amount
                     amounts[product, bus, t] += sign * amount
         return amounts

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agents.assets import RELATIVE_TOLERANCE
 from agents.incentives.explore import Explorer
 from agents.incentives.trials import Trial, Trials, firm_profit
 from agents.model import MarketModel
@@ -18,6 +17,7 @@ from market.errors import InfeasibleError, InputError, unknown_name
 from market.rules import Rules
 from market.solver.outer import solve_mixed
 from market.solver.program import Squares
+from market.tolerance import FEASIBILITY
 
 # Up to this many on/off decisions, a clearing can be proved all but exactly.
 _SMALL = 200
@@ -114,7 +114,9 @@ def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
     problem = MarketProblem(case.model_copy(update={"scarcity": Scarcity()}), rules, bids, absent)
     columns = problem.program.columns
     anything = replace(problem.program, cost=np.zeros(columns), squares=Squares.none(columns))
-    return solve_mixed(anything, problem.with_broken_lines, gap=rules.gap) is None
+    return (
+        solve_mixed(problem.searchable(anything), problem.with_broken_lines, gap=rules.gap) is None
+    )
 
 
 def _noise(firm: str, *rounds: Round) -> float:
@@ -124,5 +126,5 @@ def _noise(firm: str, *rounds: Round) -> float:
         accounts = [played.accounts[asset.name] for asset in played.case.firms[firm]]
         at_stake = sum(abs(account.revenue) + abs(account.cost) for account in accounts)
         noise += schedule.bid_cost - schedule.lower_bound + (played.outcome.pricing_bound or 0.0)
-        noise += RELATIVE_TOLERANCE * max(at_stake, 1.0)
+        noise += FEASIBILITY * max(at_stake, 1.0)
     return noise

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from market.case.system import Case
-from market.checker.findings import RELATIVE_TOLERANCE, Findings, tolerance_for
+from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import Sales, table
 from market.schedule import Schedule
 from market.series import Array
+from market.tolerance import FEASIBILITY
 
 
 def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> Array:
@@ -26,13 +27,41 @@ def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sa
     for what, amount, price, slack, unit, names in (
         ("energy shortage", short.energy_mw, scarcity.energy, slack_mw, "MW", labels),
         ("energy surplus", short.surplus_mw, scarcity.energy, slack_mw, "MW", labels),
-        ("reserve shortage", short.reserve_share, scarcity.reserve, RELATIVE_TOLERANCE, "", system),
+        ("reserve shortage", short.reserve_share, scarcity.reserve, FEASIBILITY, "", system),
         ("inertia shortage", short.inertia_mws, scarcity.inertia, slack_mws, "MW·s", system),
     ):
         if price is None:
             findings.all_zero(f"{what} has no scarcity price", amount, slack, unit, names)
         else:
             findings.none_above(f"{what} is negative", -amount, slack, unit, names)
+
+    could_supply = np.maximum(-load, 0.0)
+    np.add.at(could_supply, [row_of[bus] for bus in sales.buses], table(case.assets, "rating_mw"))
+    for what, excess, slack, unit, names in (
+        ("more is shed than the load", short.energy_mw - load.clip(0), slack_mw, "MW", labels),
+        (
+            "more is spilled than could be made",
+            short.surplus_mw - could_supply,
+            slack_mw,
+            "MW",
+            labels,
+        ),
+        (
+            "more reserve is short than is needed",
+            short.reserve_share - sales.reserve_required,
+            FEASIBILITY,
+            "",
+            system,
+        ),
+        (
+            "more inertia is short than is needed",
+            short.inertia_mws - required_mws,
+            slack_mws,
+            "MW·s",
+            system,
+        ),
+    ):
+        findings.none_above(what, excess, slack, unit, names)
 
     served = load - short.energy_mw + short.surplus_mw
     spare = -served
@@ -44,9 +73,7 @@ def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sa
         findings.all_zero("energy does not balance", spare.sum(axis=0), slack_mw, "MW")
 
     shares = sales.reserve_share.sum(axis=0) + short.reserve_share
-    findings.all_zero(
-        "reserve shares do not balance", shares - sales.reserve_required, RELATIVE_TOLERANCE
-    )
+    findings.all_zero("reserve shares do not balance", shares - sales.reserve_required, FEASIBILITY)
     lacking = required_mws - sales.inertia_mws.sum(axis=0) - short.inertia_mws
     findings.none_above("inertia is under the requirement", lacking, slack_mws, "MW·s")
     return served

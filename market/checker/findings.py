@@ -6,16 +6,14 @@ import numpy as np
 
 from market.errors import SolverError
 from market.series import Array
-
-# Of the size of the thing measured. Schedules are ten times more accurate than this.
-RELATIVE_TOLERANCE = 1e-6
+from market.tolerance import FEASIBILITY
 
 _MOST_LISTED = 12
 
 
 def tolerance_for(size: Array | float) -> Array:
     """Return the error that a solver may leave in a quantity of this size."""
-    return RELATIVE_TOLERANCE * np.maximum(np.abs(size), 1.0)
+    return FEASIBILITY * np.maximum(np.abs(size), 1.0)
 
 
 class Findings:

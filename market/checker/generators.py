@@ -9,12 +9,13 @@ import numpy as np
 from market.bids.records import GeneratorBid
 from market.case.assets import CostCurve, Generator
 from market.case.system import Case
-from market.checker.findings import RELATIVE_TOLERANCE, Findings, tolerance_for
+from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import shifted, stacked, table
 from market.checker.uncertainty import Shortfall, margins_mw
 from market.rules import Rules
 from market.schedule import GeneratorSchedule
 from market.series import Array
+from market.tolerance import FEASIBILITY, ROUNDED_HOURS
 
 
 def check_generators(
@@ -36,7 +37,7 @@ def check_generators(
     slack_mw = tolerance_for(np.maximum(np.abs(p_min), np.abs(p_max)))
 
     on = (stated_on > 0.5).astype(float)
-    all_zero("commitment is neither on nor off", stated_on - on, RELATIVE_TOLERANCE)
+    all_zero("commitment is neither on nor off", stated_on - on, FEASIBILITY)
 
     up, down = margins_mw(units, case.risk.generator, rules, shortfall)
     ceiling = np.minimum(p_max, table(bids, "max_mw", np.inf))
@@ -56,7 +57,7 @@ def check_generators(
     none_above(
         "the reserve share is out of range",
         np.maximum(-share, share - most_share),
-        RELATIVE_TOLERANCE,
+        FEASIBILITY,
     )
     spinning = table(units, "inertia_s") * table(units, "rating_mw")
     all_zero(
@@ -100,8 +101,9 @@ def _held(
 ) -> Array:
     """Return 1 wherever a minimum time still holds a unit in the state that it last entered."""
     hours = table(units, field)
-    length = np.ceil(hours / period_hours - 1e-9)
-    remainder = np.ceil((hours - table(units, "initial_hours", np.inf)) / period_hours - 1e-9)
+    due_h = hours - np.minimum(ROUNDED_HOURS * hours, period_hours / 5)
+    length = np.ceil(due_h / period_hours)
+    remainder = np.ceil((due_h - table(units, "initial_hours", np.inf)) / period_hours)
     period = np.arange(entries.shape[1])
     last_entry = np.maximum.accumulate(np.where(entries, period, -np.inf), axis=1)
     return ((period < last_entry + length) | ((period < remainder) & (began_so > 0))).astype(float)

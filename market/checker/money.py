@@ -3,15 +3,18 @@
 import numpy as np
 
 from market.case.system import Case
-from market.checker.findings import RELATIVE_TOLERANCE, Findings, tolerance_for
+from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import Sales, stacked
 from market.outcome import Outcome
 from market.prices import Prices
 from market.rules import Rules
 from market.schedule import Schedule
 from market.series import Array
+from market.tolerance import FEASIBILITY
 
 CENT = 0.01
+# A sum of dollars so large that a float holds no cents is checked to these digits.
+_DIGITS = 1e-12
 
 
 def cost_tolerance(parts: Array) -> float:
@@ -32,10 +35,14 @@ def check_bid_cost(findings: Findings, case: Case, schedule: Schedule, sales: Sa
     findings.same_total("the bid cost is wrong", cost, sales.cost.sum() + shortage_cost, slack)
     if not bound <= cost + slack:
         findings.add(f"the lower bound {bound:.10g} is above the bid cost {cost:.10g}")
-    gap = max((cost - bound) / max(abs(cost), 1e-9), 0.0)
+    production = sales.cost[[not asset.is_buyer for asset in case.assets]].sum()
+    base = max(abs(production), 1e-9 * abs(cost), 1e-9)
+    gap = max((cost - bound) / base, 0.0)
     # A solve that stops before it has any bound has an infinite gap, and says so.
     if schedule.gap != gap:
-        findings.same_total("the gap is not the one proved", schedule.gap, gap, 1e-9 * (1 + gap))
+        findings.same_total(
+            "the gap is not the one proved", schedule.gap, gap, 1e-9 + gap * slack / base
+        )
 
 
 def check_settlement(
@@ -62,26 +69,29 @@ def check_settlement(
         findings.all_zero(
             f"the {product} payment is not price times amount",
             stacked([*payments, from_load], product) - np.vstack([due, owed_by_load]),
-            CENT / 10,
+            CENT / 10 + _DIGITS * np.abs(due).sum(),
             "$",
             [*sales.names, "load"],
         )
         revenue += due.sum(axis=1)
 
     side = stacked(payments, "side")
+    gross = hours * np.abs(at_assets * sales.energy_mw).sum() + np.abs(revenue).sum()
+    cent = CENT + _DIGITS * (gross + np.abs(side).sum())
     _check_side_payments(findings, rules, sales, revenue, side)
-    findings.same_total("load's side payment is not the assets'", from_load.side, side.sum(), CENT)
+    findings.same_total("load's side payment is not the assets'", from_load.side, side.sum(), cent)
 
-    rent = 0.0
+    # What the balances miss, within their own tolerance, is paid for by nobody.
+    rent, unbalanced_mw = 0.0, np.abs(sales.energy_mw.sum(axis=0) - served_mw.sum(axis=0))
     if case.lines:
         rises = [prices.energy[line.to_bus] - prices.energy[line.from_bus] for line in case.lines]
         rent = hours * float((outcome.schedule.flows_mw * np.array(rises)).sum())
-    findings.same_total("the congestion rent is wrong", settlement.congestion_rent, rent, CENT)
+    findings.same_total("the congestion rent is wrong", settlement.congestion_rent, rent, cent)
     findings.same_total(
         "load does not pay what assets receive plus congestion rent",
         from_load.total,
         sum(payment.total for payment in payments) + settlement.congestion_rent,
-        CENT,
+        cent + hours * np.abs(nodal).max(axis=0) @ unbalanced_mw,
     )
 
 
@@ -99,10 +109,10 @@ def _check_prices(
     findings.all_zero(
         "reserve has a price but there is no forecast error",
         prices.reserve * (1 - sales.reserve_required),
-        RELATIVE_TOLERANCE,
+        FEASIBILITY,
         "$",
     )
-    findings.none_above("the inertia price is negative", -prices.inertia, RELATIVE_TOLERANCE, "$")
+    findings.none_above("the inertia price is negative", -prices.inertia, FEASIBILITY, "$")
 
 
 def _check_side_payments(

@@ -8,12 +8,13 @@ import numpy as np
 from market.bids.records import StorageBid
 from market.case.assets import Storage
 from market.case.system import Case
-from market.checker.findings import RELATIVE_TOLERANCE, Findings, tolerance_for
+from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import shifted, stacked, table
-from market.checker.uncertainty import Shortfall, margins_mw
+from market.checker.uncertainty import Shortfall, margins_mw, quantiles
 from market.rules import Rules
 from market.schedule import StorageSchedule
 from market.series import Array
+from market.tolerance import FEASIBILITY
 
 
 def check_storage(
@@ -51,10 +52,10 @@ def check_storage(
     mw_per_s, mwh_per_s = _held_for_inertia(case, rules)
     held_mw, held_mwh = mw_per_s * rating * constant, mwh_per_s * rating * constant
 
-    up, _ = margins_mw(units, case.risk.storage, rules, shortfall)
+    up, down = margins_mw(units, case.risk.storage, rules, shortfall)
     may_share = shortfall.reserve_required * rules.switches.storage_reserve
     offered_share = np.minimum(table(bids, "max_share", 1.0), 1.0)
-    expected_mw, shares = {}, {}
+    expected_mw, shares, room_mw, powers = {}, {}, {}, {}
     for way, limit, most_share in (
         ("discharge", rating, may_share * offered_share),
         ("charge", charge_max, may_share),
@@ -71,9 +72,11 @@ def check_storage(
         none_above(
             f"the {way} share is out of range",
             np.maximum(-share, share - most_share),
-            RELATIVE_TOLERANCE,
+            FEASIBILITY,
         )
         expected_mw[way], shares[way] = power + shortfall.mean_mw * share, share
+        none_above(f"the expected {way} is negative", -expected_mw[way], slack_mw, "MW")
+        powers[way], room_mw[way] = power, ceiling - power - held_mw - up * share
 
     level, efficiency = stacked(plans, "level_mwh"), table(units, "efficiency")
     full = table(units, "energy_max_mwh")
@@ -85,6 +88,18 @@ def check_storage(
         slack_mwh,
         "MWh",
     )
+    # Whatever the flows inside it, a battery loses energy on all that passes its terminals.
+    delivered = expected_mw["discharge"] - expected_mw["charge"]
+    at_least = case.period_hours * np.maximum(delivered / efficiency, delivered * efficiency)
+    fall = shifted(level, table(units, "energy_initial_mwh")) - level
+    none_above("it delivers more energy than it has", at_least - fall, 3 * slack_mwh, "MWh")
+    if rules.back_reserve:
+        spread_mw = quantiles(units, case.risk.storage) * shortfall.std_mw
+        either_share = shares["discharge"] + shares["charge"]
+        held_mwh = held_mwh + case.period_hours * spread_mw * either_share / efficiency
+        for way, other in (("discharge", "charge"), ("charge", "discharge")):
+            lacking = down * shares[other] - powers[other] - room_mw[way]
+            none_above(f"its reserve could pass the {way} limit", lacking, slack_mw, "MW")
     none_above("the level is too high", level + held_mwh - full, slack_mwh, "MWh")
     lacking = table(units, "energy_min_mwh") + held_mwh - level
     none_above("the level is too low", lacking, slack_mwh, "MWh")

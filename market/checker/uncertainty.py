@@ -41,12 +41,15 @@ def total_shortfall(case: Case) -> Shortfall:
     return Shortfall(zero + mean, zero + np.sqrt(variance))
 
 
+def quantiles(units: Sequence[Generator | Storage], default_risk: float) -> Array:
+    return np.array([[_z(default_risk if unit.risk is None else unit.risk)] for unit in units])
+
+
 def margins_mw(
     units: Sequence[Generator | Storage], default_risk: float, rules: Rules, shortfall: Shortfall
 ) -> tuple[Array, Array]:
     """Return the room that a full share needs under an upper limit, and above a lower one."""
-    z = np.array([[_z(default_risk if unit.risk is None else unit.risk)] for unit in units])
-    spread = z * shortfall.std_mw
+    spread = quantiles(units, default_risk) * shortfall.std_mw
     down = spread - shortfall.mean_mw
     return (down if rules.formulation == "published" else spread + shortfall.mean_mw), down
 

@@ -1,15 +1,19 @@
 """One market as a program, and the meaning of its rows and columns."""
 
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from market.bids.records import Bids
 from market.case.system import Case
 from market.clearing.model import Structure, compile_market
 from market.clearing.network import Network
-from market.physics.assets import fill, physics_of, read_schedule
+from market.clearing.shortage import load_by_bus, slacks
+from market.clearing.size import reach_mw
+from market.physics.assets import fill, physics_of, read_schedule, within_reach
 from market.physics.conditions import Conditions
 from market.prices import Prices
 from market.rules import Rules
@@ -17,6 +21,7 @@ from market.schedule import Schedule, Shortage
 from market.series import Array, Indices
 from market.solver.program import Program, picking
 from market.solver.search import relative_gap
+from market.tolerance import COMMITMENT
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9
@@ -39,9 +44,7 @@ class MarketProblem:
             (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
         )
         self.physics = [physics_of(asset, bids[asset.name], conditions) for asset in self.assets]
-        self.load_mw = np.zeros((len(network.buses), self.periods))
-        for load in case.loads:
-            self.load_mw[network.bus_index[load.bus]] += load.mw
+        self.load_mw = load_by_bus(case)
         self.first_line_family = network.islands + 2
 
         scarcity = dict(case.scarcity)
@@ -62,7 +65,10 @@ class MarketProblem:
             "inertia_mws": case.inertia_required_mws,
         }
         system |= {f"{product}_scarcity": price or 0.0 for product, price in scarcity.items()}
-        self.program = fill(self.template, self.physics, system)
+        self.reach_mw = reach_mw(case, conditions)
+        self.program = fill(self.template, self.physics, system, self.reach_mw)
+        for slack in slacks(case, conditions):
+            self.program.upper[self.template.columns[None, slack.name]] = slack.most.ravel()
 
     def columns_of(self, at: int) -> Indices:
         """Every column of one asset."""
@@ -73,6 +79,34 @@ class MarketProblem:
     def generators(self) -> list[int]:
         return [at for at, asset in enumerate(self.assets) if asset.kind == "generator"]
 
+    @cached_property
+    def production_columns(self) -> NDArray[np.bool_] | None:
+        """The sellers' columns, whose cost the gap is a share of. None if that is all of them."""
+        sellers = np.ones(self.program.columns, dtype=bool)
+        for (at, name), columns in self.template.columns.items():
+            sellers[columns] = name == "one" if at is None else not self.assets[at].is_buyer
+        return None if sellers.all() else sellers
+
+    def searchable(self, program: Program) -> Program:
+        """The program for the search, in which no rating is far beyond any use."""
+        if (spill := self.case.scarcity.energy) is not None:
+            slopes = (
+                p.given.get(name, 0.0) for p in self.physics for name in ("linear_cost", "slope")
+            )
+            if any(np.any(slope < -spill) for slope in slopes):
+                # It pays to produce and spill, so all of a rating may be used.
+                return program
+        return within_reach(program, self.template, self.physics, self.reach_mw)
+
+    def without_dust(self, x: Array) -> Array:
+        """Drop amounts too small to tell from a rounding, so that they set no price."""
+        sizes = self.program.units.copy()
+        for (at, name), columns in self.template.columns.items():
+            if at is not None and name.endswith(("_mw", "_mwh")):
+                sizes[columns] = np.minimum(sizes[columns], self.physics[at].shape.rating_mw)
+        is_dust = (np.abs(x) < COMMITMENT * sizes) & (self.program.lower <= 0)
+        return np.where(is_dust, 0.0, np.where(self.program.integer, x.round(), x))
+
     def power_flow(self, x: Array) -> tuple[Array, Array]:
         injection = self.template.outputs @ x[: self.program.columns]
         return self.network.power_flow(injection.reshape(self.load_mw.shape) - self.load_mw)
@@ -82,7 +116,7 @@ class MarketProblem:
         if not self.network.lines:
             return program
         flows, limits = np.abs(self.power_flow(x)[0]), self.network.limits_mw[:, None]
-        broken = self._unwatched(program, flows > limits + 1e-8)
+        broken = self._unwatched(program, flows > limits * (1 + 1e-9))
         watch = broken.any(axis=1, keepdims=True) & (flows > _NEARLY_FULL * limits)
         return self._with_lines(program, self._unwatched(program, watch))
 
@@ -92,6 +126,16 @@ class MarketProblem:
             return program
         full = np.abs(self.power_flow(x)[0]) > (1 - within) * self.network.limits_mw[:, None]
         return self._with_lines(program, self._unwatched(program, full))
+
+    def with_lines_of(self, program: Program, other: Program) -> Program:
+        """Add the line limits that another program of this market has gained."""
+        rows = np.flatnonzero(other.row_tags >= self.first_line_family * self.periods)
+        rows = rows[~np.isin(other.row_tags[rows], program.row_tags)]
+        if not len(rows):
+            return program
+        lines = other.keeping_rows(rows)
+        matrix = lines.matrix[:, : program.columns]
+        return program.with_rows(matrix, lines.row_lower, lines.row_upper, lines.row_tags)
 
     def _unwatched(self, program: Program, wanted: np.ndarray) -> np.ndarray:
         cells = program.row_tags - self.first_line_family * self.periods
@@ -146,7 +190,7 @@ class MarketProblem:
     def shortage(self, x: Array) -> Shortage:
         def amount(name: str, shape: tuple[int, ...]) -> Array:
             columns = self.template.columns[None, name]
-            return x[columns].reshape(shape).round(11) + 0.0 if len(columns) else np.zeros(shape)
+            return x[columns].reshape(shape) + 0.0 if len(columns) else np.zeros(shape)
 
         names = ("energy_short", "energy_surplus", "reserve_short", "inertia_short")
         columns = np.concatenate([self.template.columns[None, name] for name in names])
@@ -155,7 +199,7 @@ class MarketProblem:
             surplus_mw=amount("energy_surplus", self.load_mw.shape),
             reserve_share=amount("reserve_short", (self.periods,)),
             inertia_mws=amount("inertia_short", (self.periods,)),
-            cost=float(self.program.cost[columns] @ x[columns].round(11)),
+            cost=float(self.program.cost[columns] @ x[columns]),
         )
 
     def schedule(self, x: Array, bound: float) -> Schedule:
@@ -166,7 +210,8 @@ class MarketProblem:
         flows, angles = self.power_flow(x)
         row_of = {line.name: at for at, line in enumerate(self.network.lines)}
         cost = self.program.objective(x)
-        bound = min(bound, cost)
+        bound, sellers = min(bound, cost), self.production_columns
+        production = None if sellers is None else self.program.cost_of(sellers, x)
         return Schedule(
             assets={asset.name: schedules[asset.name] for asset in self.case.assets},
             flows_mw=flows[[row_of[line.name] for line in self.case.lines]],
@@ -174,5 +219,5 @@ class MarketProblem:
             shortage=self.shortage(x),
             bid_cost=cost,
             lower_bound=bound,
-            gap=relative_gap(cost, bound),
+            gap=relative_gap(cost, bound, production),
         )

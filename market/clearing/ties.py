@@ -7,9 +7,11 @@ import numpy as np
 
 from market.case.assets import Generator, WindFarm
 from market.clearing.problem import MarketProblem
+from market.errors import SolverError
 from market.physics.generator import GeneratorShape
 from market.series import Array
 from market.solver.convex import solve_convex
+from market.solver.easing import solve_within_tolerance
 from market.solver.outer import Solution
 from market.solver.program import UNTAGGED, Program, Squares, picking
 
@@ -69,7 +71,7 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
         allowed = (program.lower[integers] <= values) & (values <= program.upper[integers])
         if np.array_equal(dealt, solution.x) or not allowed.all():
             continue
-        exact = solve_convex(program.fixing(integers, values), problem.with_broken_lines)
+        exact = solve_within_tolerance(program.fixing(integers, values), problem.with_broken_lines)
         if exact is not None and exact.value <= _just_above(solution.value):
             program = replace(exact.program, lower=program.lower, upper=program.upper)
             solution = replace(solution, program=program, x=exact.x, value=exact.value)
@@ -100,8 +102,9 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
     `x` comes from an interior-point method, so what binds there binds in every optimum.
     """
     activity = fixed.matrix @ x
-    binds = np.minimum(activity - fixed.row_lower, fixed.row_upper - activity) <= 1e-8
-    pinned = np.flatnonzero(np.minimum(x - fixed.lower, fixed.upper - x) <= 1e-9)
+    room = np.minimum(activity - fixed.row_lower, fixed.row_upper - activity)
+    binds = room * fixed.rescaled()[1] <= 1e-8
+    pinned = np.flatnonzero(np.minimum(x - fixed.lower, fixed.upper - x) <= 1e-9 * fixed.units)
     columns, sizes = _shared_columns(problem)
     always_on = problem.template.columns[None, "one"]
     even = Squares(
@@ -120,7 +123,11 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
         row_tags=np.full(fixed.rows, UNTAGGED),
         squares=even,
     ).with_rows(fixed.squares.bases, priced, priced)
-    shared = solve_convex(face, problem.with_broken_lines)
+    try:
+        shared = solve_convex(face, problem.with_broken_lines)
+    except SolverError:
+        # The set of ties can be too thin to solve over, and then `x` is as good as all of it.
+        return x
     if shared is None or fixed.objective(shared.x) > _just_above(fixed.objective(x)):
         return x
     return shared.x
@@ -129,10 +136,10 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
 def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
     """The columns that ties are shared over, each with the size that its share follows."""
     template, load = problem.template, np.abs(problem.load_mw).ravel()
-    largest = max(load.max(), 1e-6)
+    largest = max(load.max(), 1e-3 * problem.reach_mw)
     found = []
     for at, asset in enumerate(problem.assets):
-        rating = max(asset.rating_mw, 1e-3 * largest)
+        rating = np.clip(asset.rating_mw, 1e-3 * largest, 1e3 * largest)
         for name in ("output_mw", "discharge_mw", "charge_mw"):
             found.append(((at, name), rating))
         for name in ("reserve_share", "discharge_share", "charge_share"):

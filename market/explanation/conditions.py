@@ -27,6 +27,10 @@ _LIMITS = {
     "ramp_limit": "ramp limit",
     "discharge_limit": "discharge limit",
     "charge_limit": "charge limit",
+    "discharge_floor": "least expected discharge",
+    "charge_floor": "least expected charge",
+    "discharge_reversal": "discharge limit",
+    "charge_reversal": "charge limit",
     "level_floor": "lowest level",
     "level_ceiling": "highest level",
 }

@@ -25,6 +25,7 @@ class Conditions:
     design: Design
     formulation: Formulation
     offer_cap: float | None
+    back_reserve: bool
 
     @classmethod
     def of(cls, case: Case, rules: Rules) -> "Conditions":
@@ -54,6 +55,7 @@ class Conditions:
             design=rules.switches,
             formulation=rules.formulation,
             offer_cap=rules.offer_cap,
+            back_reserve=rules.back_reserve,
         )
 
     @property

@@ -22,6 +22,7 @@ from market.physics.margins import power_margins_mw
 from market.schedule import GeneratorSchedule
 from market.series import Array, by_period
 from market.solver.template import Square
+from market.tolerance import ROUNDED_HOURS
 
 _PRICES = ("no_load_cost", "linear_cost", "quadratic_cost", "reserve_price", "inertia_price")
 _EVENT_COSTS = ("startup_cost", "shutdown_cost")
@@ -210,11 +211,12 @@ def _commitment_bounds(unit: Generator, conditions: Conditions) -> tuple[Array, 
     upper = np.ones(conditions.periods)
     if unit.initial_hours is not None:
         minimum_h = unit.min_up_h if unit.initial_on else unit.min_down_h
-        held = _whole_periods(minimum_h - unit.initial_hours, conditions.period_hours)
+        held = _whole_periods(minimum_h, conditions.period_hours, unit.initial_hours)
         lower[:held] = upper[:held] = float(unit.initial_on)
     return lower, upper
 
 
-def _whole_periods(hours: float, period_hours: float) -> int:
-    # The guard keeps 1 h from becoming 13 periods of 1/12 h by a rounding.
-    return max(0, math.ceil(hours / period_hours - 1e-9))
+def _whole_periods(hours: float, period_hours: float, served_hours: float = 0.0) -> int:
+    """How many periods a minimum time still lasts, after the hours already served."""
+    rounding = min(ROUNDED_HOURS * hours / period_hours, 0.2)
+    return max(0, math.ceil((hours - served_hours) / period_hours - rounding))

@@ -18,6 +18,11 @@ def power_margins_mw(conditions: Conditions, risk: float) -> tuple[Array, Array]
     return spread + mean, spread - mean
 
 
+def swing_mwh(conditions: Conditions, risk: float) -> Array:
+    """The energy by which a full share may stray from its mean in one period, either way."""
+    return conditions.period_hours * _quantile(risk) * np.array(conditions.error_std_mw)
+
+
 def firm_inertia_s(farm: WindFarm, conditions: Conditions) -> Array:
     """The inertia constant with which a farm can be credited."""
     z = _quantile(conditions.risk.inertia)

@@ -1,5 +1,6 @@
 """A price taker's problem: the most that one asset can earn at posted prices."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ from pyomo.core import Block, ConcreteModel, Var, quicksum
 from market.bids.records import Bid
 from market.case.assets import Asset
 from market.errors import InfeasibleError
-from market.physics.assets import fill, physics_of, read_schedule
+from market.physics.assets import fill, physics_of, read_schedule, within_reach
 from market.physics.block import Shape
 from market.physics.conditions import Conditions
 from market.prices import Prices
@@ -27,6 +28,8 @@ class BestResponse:
     profit: float
     # No schedule earns more than this.
     bound: float
+    # The money that the asset's whole range could move. Solvers are accurate relative to it.
+    scale: float
 
 
 def best_response(
@@ -37,10 +40,12 @@ def best_response(
     *,
     commitment: Array | None = None,
     commitment_price: Array | None = None,
+    reach_mw: float = math.inf,
 ) -> BestResponse:
     """Maximise profit at the costs in `bid`.
 
     A generator may be held to a `commitment`, or be paid `commitment_price` for each hour on.
+    An asset far larger than `reach_mw` uses only an ample multiple of that.
     """
     physics = physics_of(asset, bid, conditions)
     template = _compile(physics.shape, conditions)
@@ -49,7 +54,8 @@ def best_response(
         "reserve_price": prices.reserve,
         "inertia_price": prices.inertia,
     }
-    program = fill(template, [physics], posted)
+    program = fill(template, [physics], posted, reach_mw)
+    program = within_reach(program, template, [physics], reach_mw)
     if commitment is not None:
         program = program.fixing(template.columns[0, "on"], commitment)
     if commitment_price is not None:
@@ -58,7 +64,9 @@ def best_response(
     if solution is None:
         raise InfeasibleError(f"{asset.name} cannot keep to its own limits")
     schedule = read_schedule(template, 0, physics, solution.x)
-    return BestResponse(schedule, -solution.value, -solution.bound)
+    sizes = np.where(program.integer, 1.0, 16 * program.units)
+    scale = np.abs(program.cost) @ sizes + program.squares.weights @ program.squares.span**2
+    return BestResponse(schedule, -solution.value, -solution.bound, float(scale))
 
 
 @lru_cache(maxsize=512)

@@ -12,7 +12,12 @@ from market.bids.records import StorageBid
 from market.case.assets import Storage
 from market.physics.block import Physics, Terms, offered
 from market.physics.conditions import Conditions
-from market.physics.margins import headroom_mw_per_mws, held_mwh_per_mws, power_margins_mw
+from market.physics.margins import (
+    headroom_mw_per_mws,
+    held_mwh_per_mws,
+    power_margins_mw,
+    swing_mwh,
+)
 from market.schedule import StorageSchedule
 from market.series import Array, by_period
 
@@ -41,6 +46,12 @@ class StorageShape:
         stored = [block.charge_mw[t] + mean[t] * block.charge_share[t] for t in periods]
         self._limit_power(block, conditions, inertia)
         self._track_level(block, conditions, inertia, drawn, stored)
+        # A flow that ran backwards would gain the losses that it should pay, and so make energy.
+        surplus = [t for t in periods if mean[t] < 0]
+        block.discharge_floor = Constraint(surplus, rule=lambda _, t: drawn[t] >= 0)
+        block.charge_floor = Constraint(surplus, rule=lambda _, t: stored[t] >= 0)
+        if conditions.back_reserve:
+            self._limit_reversal(block, conditions, inertia)
         cost = conditions.period_hours * quicksum(
             given.discharge_cost[t] * drawn[t]
             + given.charge_cost[t] * stored[t]
@@ -74,6 +85,27 @@ class StorageShape:
         )
         block.charge_limit = within(block.charge_mw, block.charge_share, given.max_charge_mw)
 
+    def _limit_reversal(self, block: Any, conditions: Conditions, inertia: list[Any]) -> None:
+        """An error of the other sign turns a share round, so the other power limit must hold it."""
+        up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
+        headroom = headroom_mw_per_mws(conditions)
+
+        def within(way: str, other: str) -> Any:
+            power, share = block.component(f"{way}_mw"), block.component(f"{way}_share")
+            back, back_share = block.component(f"{other}_mw"), block.component(f"{other}_share")
+            limit = block.given.component(f"max_{way}_mw")
+            return Constraint(
+                [t for t, needed in enumerate(conditions.needs_reserve) if needed],
+                rule=lambda _, t: (
+                    power[t] - back[t] + headroom * inertia[t]
+                    + up[t] * share[t] + down[t] * back_share[t]
+                    <= limit[t]
+                ),
+            )  # fmt: skip
+
+        block.discharge_reversal = within("discharge", "charge")
+        block.charge_reversal = within("charge", "discharge")
+
     def _track_level(
         self,
         block: Any,
@@ -93,11 +125,16 @@ class StorageShape:
                 == hours * (efficiency * stored[t] - drawn[t] / efficiency)
             ),
         )
+        swing = (conditions.back_reserve * swing_mwh(conditions, self.risk) / efficiency).tolist()
+        kept = [
+            held * inertia[t] + swing[t] * (block.discharge_share[t] + block.charge_share[t])
+            for t in periods
+        ]
         block.level_floor = Constraint(
-            periods, rule=lambda _, t: level[t] - held * inertia[t] >= self.energy_min_mwh
+            periods, rule=lambda _, t: level[t] - kept[t] >= self.energy_min_mwh
         )
         block.level_ceiling = Constraint(
-            periods, rule=lambda _, t: level[t] + held * inertia[t] <= self.energy_max_mwh
+            periods, rule=lambda _, t: level[t] + kept[t] <= self.energy_max_mwh
         )
 
 

@@ -11,6 +11,7 @@ import time
 import numpy as np
 
 from market.clearing.commit import Cleared
+from market.clearing.shortage import slack_margins
 from market.physics.generator import GeneratorShape
 from market.physics.own_problem import BestResponse, best_response
 from market.prices import Prices
@@ -19,6 +20,7 @@ from market.pricing.result import Pricing
 from market.pricing.selection import select_prices
 from market.schedule import GeneratorSchedule
 from market.series import Array
+from market.solver.dual_face import DualFace
 from market.solver.hull import with_hull
 from market.solver.program import UNTAGGED, Program
 
@@ -37,22 +39,27 @@ def price(cleared: Cleared) -> Pricing:
     }
     allowance = _EXACT * max(abs(cleared.schedule.bid_cost), 1.0)
     # The first round prices the plain relaxation, whose answers are good commitments to start from.
-    master, ceiling = cleared.program, cleared.schedule.bid_cost
-    best: tuple[float, Prices] | None = None
+    master, ceiling = cleared.relaxed, cleared.schedule.bid_cost
+    best: tuple[float, Prices, DualFace] | None = None
     for round_ in range(_MOST_ROUNDS):
-        solution, face = solve_relaxation(problem, master)
-        prices = select_prices(problem, face)
+        solution, valid = solve_relaxation(problem, master)
+        face = valid.copy()
+        prices = select_prices(cleared, face)
         responses = [
             best_response(asset, problem.bids[asset.name], problem.conditions, prices)
             for asset in problem.assets
         ]
-        dual_value = _paid_by_load(solution.program, face.duals) - sum(r.bound for r in responses)
+        profits = sum(response.bound for response in responses) + sum(
+            float((np.maximum(margin, 0.0) * slack.most).sum())
+            for slack, margin in slack_margins(problem.case, problem.conditions, prices)
+        )
+        dual_value = _paid_by_load(solution.program, face.duals) - profits
         is_hull = round_ > 0 or not pools
         if is_hull:
             ceiling = min(ceiling, solution.value)
         proved = is_hull and ceiling - dual_value <= 0.1 * allowance
         if best is None or proved or dual_value > best[0]:
-            best = dual_value, prices
+            best = dual_value, prices, valid
         grew = _extend(pools, responses)
         if proved or (is_hull and not grew) or time.monotonic() > deadline:
             break
@@ -66,7 +73,7 @@ def price(cleared: Cleared) -> Pricing:
             "Convex-hull pricing stopped short, so its prices are not exact: their equilibrium "
             f"gap may be up to ${bound:,.2f} above the least possible."
         )
-    return Pricing(best[1], bound=bound, warnings=tuple(warnings))
+    return Pricing(best[1], bound=bound, warnings=tuple(warnings), valid_duals=best[2])
 
 
 def _paid_by_load(program: Program, duals: Array) -> float:
@@ -89,9 +96,7 @@ def _extend(pools: dict[int, list[Array]], responses: list[BestResponse]) -> boo
 
 def _master(cleared: Cleared, last: Program, pools: dict[int, list[Array]]) -> Program:
     problem = cleared.problem
-    lines = last.keeping_rows(np.flatnonzero(~np.isin(last.row_tags, cleared.program.row_tags)))
-    matrix = lines.matrix[:, : cleared.program.columns]
-    master = cleared.program.with_rows(matrix, lines.row_lower, lines.row_upper, lines.row_tags)
+    master = problem.with_lines_of(cleared.relaxed, last)
     for at, pool in pools.items():
         master = with_hull(master, problem.columns_of(at), pool)
     return master

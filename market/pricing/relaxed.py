@@ -13,8 +13,8 @@ from market.solver.program import Program
 
 
 def price(cleared: Cleared) -> Pricing:
-    _, face = solve_relaxation(cleared.problem, cleared.program)
-    return Pricing(select_prices(cleared.problem, face))
+    _, face = solve_relaxation(cleared.problem, cleared.relaxed)
+    return Pricing(select_prices(cleared, face.copy()), valid_duals=face)
 
 
 def solve_relaxation(problem: MarketProblem, program: Program) -> tuple[ConvexSolution, DualFace]:

@@ -13,7 +13,8 @@ from market.solver.program import UNTAGGED, Program, picking
 
 
 def price(cleared: Cleared) -> Pricing:
-    return Pricing(select_prices(cleared.problem, valid_duals(cleared)))
+    face = valid_duals(cleared)
+    return Pricing(select_prices(cleared, face.copy()), valid_duals=face)
 
 
 def valid_duals(cleared: Cleared) -> DualFace:
@@ -23,7 +24,7 @@ def valid_duals(cleared: Cleared) -> DualFace:
 def posted_duals(cleared: Cleared) -> DualFace:
     """The valid duals, narrowed to those behind the posted prices."""
     face = valid_duals(cleared)
-    select_prices(cleared.problem, face)
+    select_prices(cleared, face)
     return face
 
 
@@ -59,26 +60,9 @@ def commitment_prices(cleared: Cleared) -> dict[str, Array]:
     face = DualFace(
         replace(program, lower=lower, upper=upper).with_rows(fixings, scheduled, scheduled, every)
     )
-    face.keep_nearest_zero(picking(every, len(on)))
+    face.keep_nearest(picking(every, len(on)))
     hourly = (face.duals / problem.conditions.period_hours).round(9) + 0.0
     by_unit = hourly.reshape(-1, problem.periods)
     names = [problem.assets[at].name for at in problem.generators]
     found = dict(zip(names, by_unit, strict=True))
     return {unit.name: found[unit.name] for unit in problem.case.generators}
-
-
-def non_unique_periods(cleared: Cleared) -> dict[str, tuple[int, ...]]:
-    """By product, the periods (from 1) in which the posted price is one of many."""
-    problem, face = cleared.problem, valid_duals(cleared)
-    is_traded: dict[str, np.ndarray | bool] = {
-        "energy": True,
-        "reserve": np.array(problem.conditions.needs_reserve),
-        "inertia": problem.case.inertia_required_mws > 0,
-    }
-    periods = {}
-    for product, traded in is_traded.items():
-        moves = face.movable(problem.price_matrix(product, face.tags))
-        found = np.flatnonzero(moves.reshape(-1, problem.periods).any(axis=0) & traded)
-        if len(found):
-            periods[product] = tuple((found + 1).tolist())
-    return periods

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from market.prices import Prices
+from market.solver.dual_face import DualFace
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,5 @@ class Pricing:
     # The dollars by which the rule may miss its exact answer, where it proves a bound.
     bound: float | None = None
     warnings: tuple[str, ...] = ()
+    # The set from which the prices were chosen.
+    valid_duals: DualFace | None = None

@@ -9,9 +9,18 @@ from scipy import sparse
 
 from market.errors import SolverError
 from market.series import Array
+from market.solver.dominant import has_dominant_costs, without_dominant_costs
 from market.solver.polish import Quadratic, polish
 from market.solver.presolve import presolve
-from market.solver.program import LazyRows, Program, Squares, no_lazy_rows, picking, widened
+from market.solver.program import (
+    LazyRows,
+    Program,
+    Squares,
+    no_lazy_rows,
+    picking,
+    power_of_two,
+    widened,
+)
 from market.solver.simplex import Simplex
 
 _STATUS = clarabel.SolverStatus
@@ -24,6 +33,7 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 _AIMED_ACCURACY = 1e-10
 _LEAST_ACCURACY = 1e-7
+_FAR = 2.0**12
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,13 @@ def _solve(original: Program) -> ConvexSolution | None:
     reduced = presolve(original)
     if reduced is None:
         return None
+    if has_dominant_costs(reduced.program):
+        settled = without_dominant_costs(reduced.program)
+        rest = None if settled is None else presolve(settled)
+        if rest is None:
+            return None
+        expansion, squares_left = reduced.expansion @ rest.expansion, reduced.squares[rest.squares]
+        reduced = replace(rest, expansion=expansion, squares=squares_left)
     unit, program = reduced.program.cost_unit, reduced.program
     squares = replace(program.squares, weights=program.squares.weights / unit)
     is_open = squares.switches < program.columns - 1
@@ -77,7 +94,9 @@ def _solve(original: Program) -> ConvexSolution | None:
     points = original.squares.bases @ x
     # The cone's dual gives the tangent even where the switch, and so y/switch, has vanished.
     cone = duals[rows:].reshape(-1, 3)
-    points[reduced.squares[is_open]] = -cone[:, 2] / (cone[:, 0] + cone[:, 1]) * _span(conic)
+    opened = reduced.squares[is_open]
+    slopes = -cone[:, 2] / (cone[:, 0] + cone[:, 1]) * _span(conic)
+    points[opened] = slopes / original.units[original.squares.switches[opened]]
     bound = min(value, result.obj_val_dual)
     return ConvexSolution(original, x, value * unit + constant, bound * unit + constant, points)
 
@@ -92,6 +111,10 @@ def _standard_form(program: Program) -> Quadratic:
     floored = np.flatnonzero((lower != upper) & np.isfinite(lower))
     signed = matrix[np.concatenate([equal, capped, floored])]
     signed.data[signed.indptr[len(equal) + len(capped)] :] *= -1
+    limits = np.concatenate([upper[equal], upper[capped], -lower[floored]])
+    # Clarabel's accuracy is relative to the largest limit, even one that is far from binding.
+    shrink = power_of_two(_FAR / np.maximum(np.abs(limits), _FAR))
+    signed.data *= np.repeat(shrink, np.diff(signed.indptr))
     bases = program.squares.bases
     weighted = bases.copy()
     weighted.data *= np.repeat(2 * program.squares.weights, np.diff(bases.indptr))
@@ -99,7 +122,7 @@ def _standard_form(program: Program) -> Quadratic:
         hessian=sparse.csc_array(bases.T @ weighted),
         cost=np.append(program.cost[:-1], 0.0),
         matrix=signed,
-        limits=np.concatenate([upper[equal], upper[capped], -lower[floored]]),
+        limits=limits * shrink,
         equalities=len(equal),
     )
 

@@ -4,11 +4,13 @@ A convex program has the same duals as its linearisation at the optimum, and tha
 far as the slopes do. So a simplex vertex describes it exactly, where an interior point cannot.
 """
 
+import copy
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from market.errors import SolverError
 from market.series import Array
@@ -62,6 +64,12 @@ class DualFace:
         )
         self._solver: Simplex | None = None
 
+    def copy(self) -> "DualFace":
+        """The set as it is now, which narrowing this one leaves alone."""
+        twin = copy.copy(self)
+        twin._solver = None
+        return twin
+
     @property
     def duals(self) -> Array:
         """The current choice."""
@@ -77,7 +85,7 @@ class DualFace:
 
     def movable(self, measures: sparse.csr_array) -> NDArray[np.bool_]:
         """Which entries of measures @ duals have more than one valid value."""
-        bases = self._in_steps(measures)
+        bases, _ = self._in_steps(measures)
         lower, upper = self._steps.lower.copy(), self._steps.upper.copy()
         lower[self._tagged] = np.maximum(lower[self._tagged], -1.0)
         upper[self._tagged] = np.minimum(upper[self._tagged], 1.0)
@@ -106,28 +114,40 @@ class DualFace:
         floor, ceiling = (np.where(rows, 0.0, end) for end in (steps.row_lower, steps.row_upper))
         self._steps = replace(steps, row_lower=floor, row_upper=ceiling)
 
-    def keep_nearest_zero(self, measures: sparse.csr_array) -> None:
-        """Fix the duals in `measures` where measures @ duals has the least sum of squares."""
-        bases = self._in_steps(measures)
-        if not self._is_nearest(bases):
-            self._move(self._step_to_nearest(bases))
-        chosen = np.unique(bases.indices)
-        still = np.zeros(len(chosen))
-        self._steps = self._steps.fixing(chosen, still)
-        if self._solver is not None:
-            self._solver.set_bounds(chosen, still, still)
+    def keep_nearest(
+        self, measures: sparse.csr_array, target: Array | float = 0.0, *, fix_duals: bool = True
+    ) -> None:
+        """Keep the duals at which measures @ duals is nearest the target, by sum of squares.
 
-    def _is_nearest(self, bases: sparse.csr_array) -> bool:
-        here = bases @ self._point
-        if not here.any():
+        With `fix_duals`, which is cheaper, every dual that enters a measure stays as chosen.
+        """
+        bases, size = self._in_steps(measures)
+        here = bases @ self._point - target / size
+        if not self._is_nearest(bases, here):
+            self._move(self._step_to_nearest(bases, here))
+        if fix_duals:
+            chosen = np.unique(bases.indices)
+            still = np.zeros(len(chosen))
+            self._steps = self._steps.fixing(chosen, still)
+            if self._solver is not None:
+                self._solver.set_bounds(chosen, still, still)
+        else:
+            rows = _spanning_rows(bases)
+            still = np.zeros(rows.shape[0])
+            self._steps = self._steps.with_rows(rows, still, still)
+            if self._solver is not None:
+                self._solver.add_rows(rows, still, still)
+
+    def _is_nearest(self, bases: sparse.csr_array, here: Array) -> bool:
+        if not np.any(np.abs(here) > 1e-12 * np.abs(bases @ self._point)):
             return True
         step = self._lowest(bases.T @ here / np.abs(here).max())
         return step is not None and np.abs(bases @ step).max() <= 1e-9
 
-    def _step_to_nearest(self, bases: sparse.csr_array) -> Array:
+    def _step_to_nearest(self, bases: sparse.csr_array, here: Array) -> Array:
         # One more column, fixed at 1, switches every square on.
-        steps, here = self._steps, bases @ self._point
-        one, reach = steps.columns, 1 + np.abs(self._point).max()
+        steps = self._steps
+        one, reach = steps.columns, 1 + np.abs(self._point).max() + np.abs(here).max()
         program = Program.linear(
             np.append(2 * bases.T @ here, 0.0),
             np.append(steps.lower, 1.0),
@@ -172,10 +192,11 @@ class DualFace:
         cost = self._to_duals.T @ weights
         return cost / (np.abs(cost).max() or 1.0)
 
-    def _in_steps(self, measures: sparse.csr_array) -> sparse.csr_array:
-        """The measures of a point of the set, all scaled alike to factors of about 1."""
+    def _in_steps(self, measures: sparse.csr_array) -> tuple[sparse.csr_array, float]:
+        """The measures of a point of the set, divided by one size to give factors of about 1."""
         bases = measures @ self._to_duals
-        return bases / np.abs(bases.data).max() if bases.nnz else bases
+        size = float(np.abs(bases.data).max(initial=0.0)) or 1.0
+        return bases / size, size
 
     def _simplex(self) -> Simplex:
         if self._solver is None:
@@ -194,6 +215,21 @@ class DualFace:
         if status not in ("optimal", "unbounded"):
             raise SolverError(f"HiGHS found the set of valid prices {status}")
         return solver.x if status == "optimal" else None
+
+
+def _spanning_rows(matrix: sparse.csr_array) -> sparse.csr_array:
+    """A few orthonormal rows that are zero at the same points as all of these."""
+    gram = sparse.csr_array(matrix.T @ matrix)
+    used = np.flatnonzero(gram.diagonal())
+    _, group_of = connected_components(gram, directed=False)
+    parts = [sparse.csr_array((0, matrix.shape[1]))]
+    for group in np.unique(group_of[used]):
+        columns = np.flatnonzero(group_of == group)
+        values, vectors = np.linalg.eigh(gram[columns][:, columns].toarray())
+        spanned = values > 1e-12 * values[-1]
+        rows = np.eye(len(columns)) if spanned.all() else vectors[:, spanned].T
+        parts.append(sparse.csr_array(rows) @ picking(columns, matrix.shape[1]))
+    return sparse.vstack(parts, format="csr")
 
 
 def _binding(

@@ -12,7 +12,8 @@ from market.errors import SolverError
 from market.series import Array
 from market.solver.program import Rows
 from market.solver.search import Search
-from market.solver.simplex import Simplex, Status
+from market.solver.simplex import ScaledSimplex, Simplex, Status
+from market.tolerance import COMMITMENT
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _OPTIONS: dict[str, Any] = {
@@ -21,7 +22,7 @@ _OPTIONS: dict[str, Any] = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
-    "mip_feasibility_tolerance": 1e-7,
+    "mip_feasibility_tolerance": COMMITMENT,
     "mip_rel_gap": 0.0,
 }
 
@@ -37,7 +38,7 @@ class Master:
         search, master = self._search, self._search.master()
         if self._excluded:
             master = master.with_rows(*self._exclusions())
-        solver = Simplex(master, integers=True)
+        solver = ScaledSimplex(master, integers=True)
         share = 0.7 if len(search.program.squares) else 0.99
         solver.set_options(
             **_OPTIONS,

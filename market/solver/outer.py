@@ -6,16 +6,20 @@ the cost from below, and the exact dispatch at its integers bounds it from above
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
 
 from market.errors import SolverError
 from market.progress import OnProgress
 from market.series import Array
-from market.solver.convex import solve_convex
+from market.solver.easing import solve_within_tolerance
 from market.solver.master import Master
 from market.solver.program import LazyRows, Program, no_lazy_rows
 from market.solver.search import Goal, Hints, Search
 from market.solver.tree import Tree
+from market.tolerance import COMMITMENT
 
 
 @dataclass(frozen=True)
@@ -34,22 +38,29 @@ def solve_mixed(
     *,
     gap: float,
     absolute_gap: float = 0.0,
+    counted: NDArray[np.bool_] | None = None,
     hints: Hints | None = None,
     time_limit: float | None = None,
     on_progress: OnProgress | None = None,
 ) -> Solution | None:
     """Return the best point found and its bound, or None if the program is infeasible.
 
-    The integers must be binary.
+    The integers must be binary. `gap` is relative to the cost of the `counted` columns, or of all.
     """
     if not len(program.undecided):
-        exact = solve_convex(program, lazy)
+        exact = solve_within_tolerance(program, lazy)
         if exact is None:
             return None
         return Solution(exact.program, exact.x, exact.value, exact.bound, False)
 
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    search = Search(program, lazy, hints or Hints(), Goal(gap, absolute_gap, deadline, on_progress))
+    goal, hints = Goal(gap, absolute_gap, deadline, on_progress, counted), hints or Hints()
+    return _finish(Search(program, lazy, hints, goal)) or _finish(
+        Search(program, lazy, hints, replace(goal, easing=2 * COMMITMENT))
+    )
+
+
+def _finish(search: Search) -> Solution | None:
     exhausted, master = Tree(search).grow(), Master(search)
     while not (search.closed or search.late or exhausted):
         exhausted = not master.solve()

@@ -55,6 +55,14 @@ def presolve(original: Program) -> Reduced | None:
     remaining = np.flatnonzero(upper[program.squares.switches] > 0)
     squares = program.squares.take(remaining)
     bases = squares.bases @ expansion
+    # An open switch is counted in its own unit, and divides its square.
+    per_switch = np.where(fixed, 1.0, original.units)[squares.switches]
+    squares = replace(
+        squares,
+        weights=squares.weights / per_switch,
+        low=squares.low * per_switch,
+        high=squares.high * per_switch,
+    )
     expansion.data *= original.units
     return Reduced(
         Program(

@@ -93,6 +93,10 @@ class Program:
         return len(self.row_lower)
 
     @property
+    def is_tagged(self) -> NDArray[np.bool_]:
+        return self.row_tags != UNTAGGED
+
+    @property
     def undecided(self) -> Indices:
         """The integer columns that their bounds leave open."""
         return np.flatnonzero(self.integer & (self.lower < self.upper))
@@ -107,13 +111,31 @@ class Program:
         typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
         if typical == 0:
             return 1.0
+        # Penalties may outnumber the ordinary costs, and must not shrink them out of sight.
+        typical = min(typical, 2**14 * sizes.min(initial=np.inf))
         # Margins that nearly cancel look like tiny costs, and must not blow up the real ones.
-        least = min(1.0, 1e-3 * max(sizes.max(initial=0.0), slopes.max(initial=0.0)))
+        largest = max(sizes.max(initial=0.0), slopes.max(initial=0.0))
+        least = max(min(1.0, 1e-3 * largest), largest / 2**30)
         return float(power_of_two(max(typical / np.clip(typical, 4.0, 512.0), least)))
 
     def objective(self, x: Array) -> float:
         """The cost of a point whose switches are whole numbers."""
         return float(self.cost @ x + self.squares.weights @ (self.squares.bases @ x) ** 2)
+
+    def cost_of(self, columns: NDArray[np.bool_], x: Array) -> float:
+        """The part of the cost that these columns cause."""
+        return self.objective(np.where(columns, x[: self.columns], 0.0))
+
+    def admitting(self, x: Array) -> Self:
+        """Move the limits that an accepted point passes out to it, so that no solver refuses it."""
+        activity, balance = self.matrix @ x, self.row_lower == self.row_upper
+        return replace(
+            self,
+            lower=np.where(self.lower == self.upper, x, np.minimum(self.lower, x)),
+            upper=np.where(self.lower == self.upper, x, np.maximum(self.upper, x)),
+            row_lower=np.where(balance, activity, np.minimum(self.row_lower, activity)),
+            row_upper=np.where(balance, activity, np.maximum(self.row_upper, activity)),
+        )
 
     def fixing(self, columns: Indices, values: Array) -> Self:
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -164,11 +186,9 @@ class Program:
         matrix, bases = self.matrix.copy(), self.squares.bases.copy()
         matrix.data *= self.units[matrix.indices]
         bases.data *= self.units[bases.indices]
-        row = row_of_entries(matrix)
-        largest = np.zeros(self.rows)
-        np.maximum.at(largest, row, np.abs(matrix.data))
-        factors = power_of_two(4 / np.where(largest > 0, largest, 4))
-        matrix.data *= factors[row]
+        # A fixed column only adds to the limit, however large its factor.
+        factors = row_factors(matrix, self.lower < self.upper)
+        matrix.data *= factors[row_of_entries(matrix)]
         rescaled = replace(
             self,
             cost=self.cost * self.units,
@@ -202,6 +222,16 @@ def no_lazy_rows(program: Program, x: Array) -> Program:
 def power_of_two(values: Array | float) -> Array:
     """The nearest powers of two, by which scaling loses no digit."""
     return np.exp2(np.round(np.log2(values)), dtype=float)
+
+
+def row_factors(matrix: sparse.csr_array, columns: NDArray[np.bool_]) -> Array:
+    """Powers of two that bring to about 4 each row's largest factor, among these columns if any."""
+    row, sizes = row_of_entries(matrix), np.abs(matrix.data)
+    largest, of_all = np.zeros((2, matrix.shape[0]))
+    np.maximum.at(largest, row, sizes * columns[matrix.indices])
+    np.maximum.at(of_all, row, sizes)
+    largest = np.where(largest > 0, largest, of_all)
+    return power_of_two(4 / np.where(largest > 0, largest, 4))
 
 
 def row_of_entries(matrix: sparse.csr_array) -> Indices:

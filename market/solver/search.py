@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from market.errors import SolverError
 from market.progress import OnProgress, SolveProgress
 from market.series import Array, Indices
-from market.solver.convex import ConvexSolution, solve_convex
+from market.solver.convex import ConvexSolution
+from market.solver.easing import eased, solve_within_tolerance
 from market.solver.program import LazyRows, Program, Rows, picking, widened
 from market.solver.rounding import RoundingCuts
-from market.solver.simplex import Simplex
+from market.solver.simplex import ScaledSimplex
 from market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
@@ -29,6 +31,10 @@ class Goal:
     # On the monotonic clock.
     deadline: float
     on_progress: OnProgress | None
+    # The columns whose cost the gap is relative to, if not all.
+    counted: NDArray[np.bool_] | None = None
+    # The share by which the relaxation's limits are moved out.
+    easing: float = 0.0
 
 
 class Hints(NamedTuple):
@@ -38,10 +44,16 @@ class Hints(NamedTuple):
     counts: Sequence[Indices] = ()
 
 
-def relative_gap(value: float, bound: float) -> float:
+def relative_gap(value: float, bound: float, counted: float | None = None) -> float:
+    """The gap as a share of the `counted` part of the cost, which by default is all of it."""
     if math.isinf(value):
         return math.inf
-    return max(value - bound, 0.0) / max(abs(value), 1e-9)
+    return max(value - bound, 0.0) / max(gap_base(value, counted), 1e-9)
+
+
+def gap_base(value: float, counted: float | None) -> float:
+    """Where nothing is counted, a gap can still be proved only to the digits of the whole."""
+    return abs(value) if counted is None else max(abs(counted), _SMALLEST_GAP * abs(value))
 
 
 class Search:
@@ -52,7 +64,9 @@ class Search:
         self.unit, self.integers = program.cost_unit, program.undecided
         self.tangents = Tangents(program, self.unit)
         knapsacks, sizes = hints.knapsacks, [len(group) for group in hints.counts]
-        self._rounding = None if knapsacks is None else RoundingCuts(program, knapsacks)
+        self._rounding = None
+        if knapsacks is not None and not goal.easing:
+            self._rounding = RoundingCuts(program, knapsacks)
         members = np.concatenate([np.zeros(0, np.intp), *hints.counts])
         self._counts = sparse.csr_array(
             (np.ones(len(members)), members, np.cumsum([0, *sizes])),
@@ -72,8 +86,10 @@ class Search:
         self.best: ConvexSolution | None = None
         self.bound = -math.inf
         self._dispatched: set[bytes] = set()
-        self._scale = 0.0
-        self.relaxation = Simplex(self.master())
+        # The cost of the best point, or until there is one of the last relaxed point.
+        self._value = 0.0
+        self._counted: float | None = None
+        self.relaxation = ScaledSimplex(self.master())
         self._loaded = self.size
 
     @property
@@ -84,9 +100,9 @@ class Search:
     @property
     def allowance(self) -> float:
         """How far the bound may stay below the best cost."""
-        cost = self.best.value if self.best else self._scale
-        gap = max(self.goal.gap, _SMALLEST_GAP)
-        return max(gap * abs(cost), self.goal.absolute_gap, 1e-9 * self.unit)
+        gap, rounding = max(self.goal.gap, _SMALLEST_GAP), 1e-14 * abs(self._value)
+        base = gap_base(self._value, self._counted)
+        return max(gap * base, self.goal.absolute_gap, 1e-9 * self.unit, rounding)
 
     @property
     def cutoff(self) -> float:
@@ -109,11 +125,14 @@ class Search:
         if self.goal.on_progress:
             cost = self.best.value if self.best else math.inf
             bound = min(max(self.bound, bound), cost)
-            self.goal.on_progress(SolveProgress(bound, cost, relative_gap(cost, bound)))
+            self.goal.on_progress(
+                SolveProgress(bound, cost, relative_gap(cost, bound, self._counted))
+            )
 
     def master(self) -> Program:
         """The mixed-integer linear program, with every cut so far."""
-        master, counts = self.tangents.master(self.program), len(self.whole) - len(self.integers)
+        program = eased(self.program, self.goal.easing) if self.goal.easing else self.program
+        master, counts = self.tangents.master(program), len(self.whole) - len(self.integers)
         if counts:
             master = master.with_integers(self.upper[-counts:])
             sums = widened(self._counts, master.columns) - picking(
@@ -136,6 +155,7 @@ class Search:
         rows, tangents, cuts = self._loaded
         if self.program.rows > rows:
             new = self.program.keeping_rows(np.arange(rows, self.program.rows))
+            new = eased(new, self.goal.easing) if self.goal.easing else new
             self.relaxation.add_rows(new.matrix, new.row_lower, new.row_upper)
         if len(self.tangents) > tangents:
             self.relaxation.add_rows(*self.tangents.rows(since=tangents))
@@ -149,8 +169,15 @@ class Search:
             return None
         if status != "optimal":
             raise SolverError(f"HiGHS found the relaxed commitment problem {status}")
-        self._scale = self.relaxation.value * self.unit
-        return self._scale, self.relaxation.x
+        value, x = self.relaxation.value * self.unit, self.relaxation.x
+        if self.best is None:
+            self._measure(value, x)
+        return value, x
+
+    def _measure(self, value: float, x: Array) -> None:
+        self._value = value
+        if self.goal.counted is not None:
+            self._counted = self.program.cost_of(self.goal.counted, x)
 
     def separate(self, x: Array, share: float = 0.2) -> bool:
         """Cut off a relaxed point, unless its cost is right to this share of the allowance."""
@@ -168,12 +195,13 @@ class Search:
             return False
         self._dispatched.add(on.tobytes())
         program = self.program
-        exact = solve_convex(program.fixing(self.integers, on), self._lazy)
+        exact = solve_within_tolerance(program.fixing(self.integers, on), self._lazy)
         if exact is not None:
             self.program = replace(exact.program, lower=program.lower, upper=program.upper)
             self.tangents.cut_off(exact.x, 0.0)
             if self.best is None or exact.value < self.best.value:
                 self.best = exact
+                self._measure(exact.value, exact.x)
                 self.relaxation.set_options(objective_bound=exact.value / self.unit)
                 self.report()
         return True

@@ -8,7 +8,8 @@ from scipy import sparse
 
 from market.errors import SolverError
 from market.series import Array, Indices
-from market.solver.program import Program
+from market.solver.program import Program, row_factors, widened
+from market.tolerance import COMMITMENT
 
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 
@@ -35,7 +36,9 @@ _OTHER_METHODS: tuple[dict[str, Any], ...] = (
 class Simplex:
     """Squares are ignored, and integers too unless `integers` is set."""
 
-    def __init__(self, program: Program, *, accuracy: float = 1e-7, integers: bool = False) -> None:
+    def __init__(
+        self, program: Program, *, accuracy: float = COMMITMENT, integers: bool = False
+    ) -> None:
         self.highs = highspy.Highs()
         self.set_options(
             output_flag=False,
@@ -126,6 +129,33 @@ class Simplex:
     @property
     def value(self) -> float:
         return float(self.highs.getObjectiveValue())
+
+
+class ScaledSimplex(Simplex):
+    """Takes and gives points in the program's own units, and solves in those of ordinary size.
+
+    A program that is of ordinary size already is left as it is. Integer columns must have unit 1.
+    """
+
+    def __init__(self, program: Program, *, integers: bool = False) -> None:
+        is_ordinary = program.units.min() >= 2**-2 and program.units.max() <= 2**10
+        self._units = None if is_ordinary else program.units
+        super().__init__(program if is_ordinary else program.rescaled()[0], integers=integers)
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        if self._units is not None:
+            matrix = widened(matrix, len(self._units)) @ sparse.diags_array(self._units)
+            factors = row_factors(matrix, self._units > 0)
+            matrix = sparse.csr_array(sparse.diags_array(factors) @ matrix)
+            lower, upper = lower * factors, upper * factors
+        super().add_rows(matrix, lower, upper)
+
+    def start_from(self, x: Array) -> None:
+        super().start_from(x if self._units is None else x / self._units)
+
+    @property
+    def x(self) -> Array:
+        return super().x if self._units is None else super().x * self._units
 
 
 def _accepted(status: Any) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from market.series import Array, Indices
 from market.solver.search import Search
+from market.tolerance import COMMITMENT
 
-_WHOLE = 1e-6
 _MOST_ROOT_ROUNDS = 40
 # Up to this many integers, probing and diving cost more than the nodes that they save.
 _SMALL = 200
@@ -33,7 +33,7 @@ class _Node(NamedTuple):
 
     @property
     def fractional(self) -> Indices:
-        return np.flatnonzero(np.abs(self.values - self.values.round()) > _WHOLE)
+        return np.flatnonzero(np.abs(self.values - self.values.round()) > COMMITMENT)
 
     def bounds_with(self, columns: Indices | int, up: bool) -> tuple[Array, Array]:
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -110,7 +110,9 @@ class Tree:
         return None
 
     def _node(self, bound: float, lower: Array, upper: Array, x: Array) -> _Node:
-        return _Node(bound, -self._search.solves, lower, upper, x[self._search.whole])
+        return _Node(
+            bound, -self._search.solves, lower, upper, x[self._search.whole].clip(lower, upper)
+        )
 
     def _solve(self, lower: Array, upper: Array, share: float | None) -> _Node | None:
         """Solve a node; with `share`, once more after the cuts that `separate` finds."""

@@ -41,8 +41,9 @@ def terms_of(value):
 
 
 class Program:
-    def __init__(self):
-        self.cost = 0.0
+    def __init__(self, give=0.0):
+        """Every inequality may be passed by `give`."""
+        self.cost, self._give = 0.0, give
         self._columns = 1
         self._zero, self._positive, self._squares, self._cones = [], [], [], []
 
@@ -56,7 +57,7 @@ class Program:
         return variable
 
     def at_most(self, small, large):
-        self._positive.append(large - small)
+        self._positive.append(large - small + self._give)
 
     def equal(self, left, right):
         self._zero.append(left - right)
@@ -80,7 +81,8 @@ class Program:
         for presolve in (False, True):
             linear = linprog(
                 cost[1:], -positive[:, 1:], positive[:, 0], zero[:, 1:], -zero[:, 0],
-                bounds=(None, None), method="highs-ds", options={"presolve": presolve},
+                bounds=(None, None), method="highs-ds", 
+                options={"presolve": presolve, "primal_feasibility_tolerance": 1e-10},
             )  # fmt: skip
             if linear.status in (0, 2):
                 break

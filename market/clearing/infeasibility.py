@@ -1,0 +1,215 @@
+"""Say why a market cannot clear: what is short, and which limits are behind that."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from market.bids.records import Bid
+from market.case.assets import Asset, Generator, Storage, WindFarm
+from market.case.system import Scarcity
+from market.clearing.hints import hints_for
+from market.clearing.problem import MarketProblem
+from market.clearing.shortfall import describe_shortage
+from market.errors import InfeasibleError, SolverError
+from market.physics.own_problem import best_response
+from market.prices import Prices
+from market.schedule import Shortage
+from market.solver.outer import solve_mixed
+from market.solver.program import Squares
+
+# Energy is met before reserve, and reserve before inertia.
+_PRIORITY = {"energy": 1e4, "reserve": 1e2, "inertia": 1e-2}
+_MOST_SECONDS = 60.0
+_MOST_LIMITS_NAMED = 8
+
+
+class Limit(NamedTuple):
+    """A limit that a user could change, and the fields of its record that lift it."""
+
+    words: str
+    # "line", "asset" or "bid".
+    record: str
+    name: str
+    lifted: dict[str, Any]
+
+
+class _Least(NamedTuple):
+    # The shortage, weighted by `_PRIORITY`. Infinite where even shortage does not help.
+    size: float
+    shortage: Shortage | None
+
+
+def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
+    """Clear again for the least shortage, and find a least set of limits that cause it."""
+    for asset in problem.assets:
+        if reason := _own_contradiction(problem, asset):
+            return InfeasibleError(f"no feasible schedule: {reason}")
+
+    deadline = time.monotonic() + (problem.rules.time_limit or _MOST_SECONDS)
+    # A product with a scarcity price may already go short, so it is not to blame.
+    blamed = {name for name, price in problem.case.scarcity if price is None}
+    as_given = _least_shortage(problem, (), blamed)
+    reasons = ["not even shedding load or spilling power would help"]
+    if as_given.shortage is not None:
+        reasons = describe_shortage(problem.case, as_given.shortage, blamed)
+    text = f"no feasible schedule: {'; '.join(reasons) or 'a limit is missed by a rounding error'}."
+
+    limits = [*_line_limits(problem)]
+    for asset in problem.assets:
+        limits += _asset_limits(asset, problem.bids[asset.name])
+    unavoidable = _least_shortage(problem, limits, blamed).size if limits else as_given.size
+    advice = "add capacity, ease the requirement"
+    if unavoidable < as_given.size * (1 - 1e-4):
+        allowed = unavoidable + 1e-4 * min(unavoidable, as_given.size - unavoidable)
+        causes = _least_set(
+            limits,
+            lambda lifted: (
+                time.monotonic() < deadline
+                and _least_shortage(problem, lifted, blamed).size <= allowed
+            ),
+        )
+        outcome = "less would be short" if unavoidable else "the market would clear"
+        text += f" Without {_listed(causes)}, {outcome}."
+        ease = "ease that limit" if len(causes) == 1 else "ease those limits"
+        advice = f"{ease}, {advice}" if unavoidable else ease
+    elif problem.network.islands > 1 and "energy" in blamed:
+        text += f" The network has {problem.network.islands} islands, and each must balance alone."
+    if as_given.shortage is not None:
+        advice += ", or set [scarcity] prices in case.toml"
+    return InfeasibleError(f"{text} {advice[0].upper()}{advice[1:]}.")
+
+
+def _own_contradiction(problem: MarketProblem, asset: Asset) -> str | None:
+    nothing, bid = np.zeros(problem.periods), problem.bids[asset.name]
+    prices = Prices({asset.bus: nothing}, nothing, nothing)
+
+    def is_feasible(lifted: Sequence[Limit]) -> bool:
+        try:
+            best_response(
+                _lifting(asset, "asset", asset.name, lifted),
+                _lifting(bid, "bid", asset.name, lifted),
+                problem.conditions,
+                prices,
+            )
+        except InfeasibleError:
+            return False
+        return True
+
+    if is_feasible(()):
+        return None
+    text = f"{asset.name} cannot keep to its own limits, whatever the rest of the system does."
+    limits = list(_asset_limits(asset, bid))
+    if is_feasible(limits):
+        return f"{text} It could without {_listed(_least_set(limits, is_feasible))}."
+    return f"{text} Check its initial state against its other limits."
+
+
+def _line_limits(problem: MarketProblem) -> Iterator[Limit]:
+    for line in problem.network.lines:
+        if line.limit_mw is not None:
+            words = (
+                f"the {line.limit_mw:g} MW limit of line {line.name} "
+                f"(bus {line.from_bus} to bus {line.to_bus})"
+            )
+            yield Limit(words, "line", line.name, {"limit_mw": None})
+
+
+def _asset_limits(asset: Asset, bid: Bid) -> Iterator[Limit]:
+    """In the order in which they are blamed, where lifting any one would do."""
+    withheld = {name: None for name, value in bid if name.startswith("max_") and value is not None}
+    if withheld:
+        yield Limit(f"the withholding by {asset.name}", "bid", asset.name, withheld)
+    fields: dict[str, tuple[str, Any]] = {}
+    if isinstance(asset, Generator):
+        fields = {
+            "ramp_mw_per_h": ("ramp limit of {:g} MW/h", None),
+            "min_up_h": ("minimum up time of {:g} h", 0.0),
+            "min_down_h": ("minimum down time of {:g} h", 0.0),
+            "must_run": ("must-run status", False),
+            "p_min_mw": ("minimum output of {:g} MW", min(asset.p_min_mw, 0.0)),
+        }
+    elif isinstance(asset, Storage):
+        fields = {
+            "energy_final_mwh": ("final state of charge of {:g} MWh", None),
+            "inertia_fixed_s": ("fixed inertia constant of {:g} s", asset.inertia_fixed_s and 0.0),
+        }
+    elif isinstance(asset, WindFarm):
+        fields = {"curtailable": ("ban on curtailment", True)}
+    for field, (words, lifted) in fields.items():
+        if (value := getattr(asset, field)) != lifted:
+            yield Limit(
+                f"{asset.name}'s {words.format(value)}", "asset", asset.name, {field: lifted}
+            )
+
+
+def _lifting(record: Any, kind: str, name: str, limits: Sequence[Limit]) -> Any:
+    mine = (limit for limit in limits if (limit.record, limit.name) == (kind, name))
+    return record.model_copy(update={k: v for limit in mine for k, v in limit.lifted.items()})
+
+
+def _least_shortage(problem: MarketProblem, lifted: Sequence[Limit], blamed: set[str]) -> _Least:
+    case = problem.case
+    tables = {
+        table: tuple(_lifting(each, kind, each.name, lifted) for each in getattr(case, table))
+        for table, kind in (
+            ("lines", "line"),
+            ("generators", "asset"),
+            ("storage", "asset"),
+            ("wind", "asset"),
+        )
+    }
+    elastic = MarketProblem(
+        case.model_copy(update=tables | {"scarcity": Scarcity(**_PRIORITY)}),
+        problem.rules,
+        {name: _lifting(bid, "bid", name, lifted) for name, bid in problem.bids.items()},
+    )
+    program, cost = elastic.program, np.zeros(elastic.program.columns)
+    for (owner, name), columns in elastic.template.columns.items():
+        if owner is None and (product := name.partition("_")[0]) in blamed:
+            # Dumping power to relieve a line is a poorer account than shedding load.
+            weight = _PRIORITY[product] * (10 if name == "energy_surplus" else 1)
+            cost[columns] = weight / (1 if product == "reserve" else problem.reach_mw / 100)
+    program = replace(program, cost=cost, squares=Squares.none(program.columns))
+    try:
+        least = solve_mixed(
+            elastic.searchable(program),
+            elastic.with_broken_lines,
+            gap=1e-6,
+            hints=hints_for(elastic),
+            time_limit=_MOST_SECONDS,
+        )
+    except SolverError:
+        # The market is known to be infeasible. Only the account of why is then less complete.
+        least = None
+    if least is None:
+        return _Least(np.inf, None)
+    x = elastic.without_dust(least.x)
+    return _Least(float(cost @ x), elastic.shortage(x))
+
+
+def _least_set(limits: list[Limit], suffices: Callable[[Sequence[Limit]], bool]) -> list[Limit]:
+    """A set that suffices and has none to spare, by halving (Junker's QuickXplain).
+
+    All of `limits` together must suffice. Earlier ones are preferred.
+    """
+
+    def needed(taken: list[Limit], open_: list[Limit], grew: bool) -> list[Limit]:
+        if grew and suffices(taken):
+            return []
+        if len(open_) == 1:
+            return open_
+        first, second = open_[: len(open_) // 2], open_[len(open_) // 2 :]
+        from_second = needed(taken + first, second, True)
+        return needed(taken + from_second, first, bool(from_second)) + from_second
+
+    return needed([], limits, False)
+
+
+def _listed(limits: Sequence[Limit]) -> str:
+    *first, last = [limit.words for limit in limits]
+    if len(first) >= _MOST_LIMITS_NAMED:
+        first, last = first[:_MOST_LIMITS_NAMED], f"{len(limits) - _MOST_LIMITS_NAMED} more limits"
+    return f"{', '.join(first)} and {last}" if first else last
