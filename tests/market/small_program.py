@@ -81,7 +81,7 @@ class Program:
         for presolve in (False, True):
             linear = linprog(
                 cost[1:], -positive[:, 1:], positive[:, 0], zero[:, 1:], -zero[:, 0],
-                bounds=(None, None), method="highs-ds", 
+                bounds=(None, None), method="highs-ds",
                 options={"presolve": presolve, "primal_feasibility_tolerance": 1e-10},
             )  # fmt: skip
             if linear.status in (0, 2):

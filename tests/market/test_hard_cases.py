@@ -34,6 +34,9 @@ def test_cost_prices_and_verdicts_are_those_of_brute_force(kind, seed):
         return
     production = sum(abs(account.cost) for account in played.accounts.values()) / dollar
     error = 1e-4 + 1e-6 * production + 1e-6 * played.outcome.schedule.shortage.cost / dollar
+    if kind == "huge_valuation":
+        # The oracle's own solver is accurate to 10⁻⁹ MW, at whatever those are worth.
+        error += 1e-9 * max(hard.case.scarcity.energy or 0, hard.case.generators[-1].linear_cost)
     least = Oracle(hard.twin, hard.rules, give=GIVE).least_cost() if kind == "near_match" else most
     assert least - error <= played.total_cost / dollar <= most + error
 
@@ -45,7 +48,9 @@ def test_cost_prices_and_verdicts_are_those_of_brute_force(kind, seed):
     for rule in ("relaxed", "convex-hull"):
         outcome = model.reprice(hard.rules.replace(pricing=rule)).outcome
         assert_free_gains_are_those_of_brute_force(hard, oracle, model.test_equilibrium())
-    assert not [warning for warning in outcome.warnings if "stopped short" in warning]
+    # Prices are posted to 11 decimals, which shows on a rating of many terawatts.
+    rounding = 1e-11 * hard.case.system_rating_mw * hard.case.periods * hard.case.period_hours
+    assert outcome.pricing_bound <= 1e-6 * max(abs(played.total_cost), 1) + rounding
 
 
 def assert_free_gains_are_those_of_brute_force(hard, oracle, tested):

@@ -1,7 +1,17 @@
 import pytest
 from pytest import approx
 
-from tests.builders import grid_of_50_hz, hua_baldick, market, merit_order, model_of, play, unit
+from market.case.system import Line
+from tests.builders import (
+    farm,
+    grid_of_50_hz,
+    hua_baldick,
+    market,
+    merit_order,
+    model_of,
+    play,
+    unit,
+)
 
 
 def price(case):
@@ -10,10 +20,57 @@ def price(case):
 
 @pytest.mark.parametrize(
     ("load", "expected"),
-    [(150, 30), (100, 20), (100 + 1e-14, 20), (100.001, 30), (300, 50), (0, 0)],
+    [(150, 30), (100, 20), (100 + 1e-14, 20), (100.001, 30), (300, 50), (0, 20)],
 )
-def test_the_price_is_the_valid_one_nearest_zero(load, expected):
+def test_the_price_is_the_marginal_offer(load, expected):
     assert price(merit_order(load)) == approx(expected)
+
+
+@pytest.mark.parametrize("pricing", ["restricted", "relaxed", "convex-hull"])
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        (market(50, unit("A", 100, 20, p_min_mw=50), unit("B", 100, 30, p_min_mw=10)), 20),
+        (market(50, unit("A", 50, 20, p_min_mw=50, must_run=True)), 20),
+        (market(100, unit("A", 100, -10), unit("B", 100, 30)), -10),
+        # The cheap unit is exactly full, and the dear one cannot be turned down.
+        (market(60, unit("A", 50, 20), unit("B", 50, 30, p_min_mw=10, must_run=True)), 20),
+        (
+            market(
+                60,
+                unit("A", 100, 20, p_min_mw=50, must_run=True),
+                wind=[farm([10], curtailable=False)],
+            ),
+            20,
+        ),
+        # At a kink, the last MW belongs to the lower segment.
+        (market(50, unit("A", 100, cost_curve=[(0, 0), (50, 500), (100, 2000)])), 10),
+    ],
+)
+def test_a_unit_at_a_limit_sets_the_price_at_its_own_offer(case, expected, pricing):
+    model = model_of(case, pricing=pricing)
+    assert model.run_round().outcome.prices.energy["1"] == approx([expected])
+
+
+@pytest.mark.parametrize("pricing", ["restricted", "relaxed", "convex-hull"])
+def test_every_rule_says_when_its_price_is_one_of_many(pricing):
+    model = model_of(merit_order([150, 100]), pricing=pricing)
+    assert model.non_unique_prices() == {"energy": (2,)}
+
+
+@pytest.mark.parametrize("dead_ends", [0, 3, 40])
+def test_empty_buses_change_no_price(dead_ends):
+    # A and B make 100 MW each, which exactly fills the line from 1 to 3.
+    ends = [("1", "2", None), ("2", "3", None), ("1", "3", 100)]
+    ends += [("1", str(4 + n), None) for n in range(dead_ends)]
+    lines = [
+        Line(name=f"{a}-{b}", from_bus=a, to_bus=b, reactance_pu=0.1, limit_mw=limit)
+        for a, b, limit in ends
+    ]
+    units = unit("A", 100, 10), unit("B", 300, 30, bus="2"), unit("C", 100, 50, bus="3")
+    model = model_of(market({"3": 200}, *units, lines=lines))
+    assert model.run_round().consumer_payment == approx(6000)
+    assert model.non_unique_prices() == {"energy": (1,)}
 
 
 def test_the_price_is_the_true_quadratic_slope():
