@@ -136,7 +136,7 @@ class Oracle:
         held_h = math.inf if unit.initial_hours is None else unit.initial_hours
         for on in pattern:
             if on != state:
-                if held_h < 0.995 * (unit.min_up_h if state else unit.min_down_h):
+                if held_h < (unit.min_up_h if state else unit.min_down_h) - 1e-9:
                     return False
                 state, held_h = on, 0.0
             held_h += self.hours

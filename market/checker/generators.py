@@ -15,7 +15,7 @@ from market.checker.uncertainty import Shortfall, margins_mw
 from market.rules import Rules
 from market.schedule import GeneratorSchedule
 from market.series import Array
-from market.tolerance import FEASIBILITY, ROUNDED_HOURS
+from market.tolerance import FEASIBILITY, periods_owed
 
 
 def check_generators(
@@ -100,10 +100,14 @@ def _held(
     units: Sequence[Generator], field: str, entries: Array, began_so: Array, period_hours: float
 ) -> Array:
     """Return 1 wherever a minimum time still holds a unit in the state that it last entered."""
-    hours = table(units, field)
-    due_h = hours - np.minimum(ROUNDED_HOURS * hours, period_hours / 5)
-    length = np.ceil(due_h / period_hours)
-    remainder = np.ceil((due_h - table(units, "initial_hours", np.inf)) / period_hours)
+
+    def owed(unit: Generator, served_h: float | None) -> list[int]:
+        return [
+            0 if served_h is None else periods_owed(getattr(unit, field), period_hours, served_h)
+        ]
+
+    length = np.array([owed(unit, 0.0) for unit in units])
+    remainder = np.array([owed(unit, unit.initial_hours) for unit in units])
     period = np.arange(entries.shape[1])
     last_entry = np.maximum.accumulate(np.where(entries, period, -np.inf), axis=1)
     return ((period < last_entry + length) | ((period < remainder) & (began_so > 0))).astype(float)

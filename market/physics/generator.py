@@ -5,7 +5,6 @@ Takriti, which describe the convex hull of the commitments. Ramps use the two-pe
 Damcı-Kurt et al., and the start-up and shut-down limits of Morales-España et al.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +21,7 @@ from market.physics.margins import power_margins_mw
 from market.schedule import GeneratorSchedule
 from market.series import Array, by_period
 from market.solver.template import Square
-from market.tolerance import ROUNDED_HOURS
+from market.tolerance import periods_owed
 
 _PRICES = ("no_load_cost", "linear_cost", "quadratic_cost", "reserve_price", "inertia_price")
 _EVENT_COSTS = ("startup_cost", "shutdown_cost")
@@ -185,8 +184,8 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
         p_max_mw=unit.p_max_mw,
         inertia_mws=unit.inertia_s * unit.rating_mw,
         risk=unit.risk or conditions.risk.generator,
-        min_up_periods=max(1, _whole_periods(unit.min_up_h, hours)),
-        min_down_periods=max(1, _whole_periods(unit.min_down_h, hours)),
+        min_up_periods=max(1, periods_owed(unit.min_up_h, hours)),
+        min_down_periods=max(1, periods_owed(unit.min_down_h, hours)),
         ramp_mw=None,
         pays_for_starts=any(np.any(given[name]) for name in _EVENT_COSTS),
         curve_segments=slopes.shape[1],
@@ -211,12 +210,6 @@ def _commitment_bounds(unit: Generator, conditions: Conditions) -> tuple[Array, 
     upper = np.ones(conditions.periods)
     if unit.initial_hours is not None:
         minimum_h = unit.min_up_h if unit.initial_on else unit.min_down_h
-        held = _whole_periods(minimum_h, conditions.period_hours, unit.initial_hours)
+        held = periods_owed(minimum_h, conditions.period_hours, unit.initial_hours)
         lower[:held] = upper[:held] = float(unit.initial_on)
     return lower, upper
-
-
-def _whole_periods(hours: float, period_hours: float, served_hours: float = 0.0) -> int:
-    """How many periods a minimum time still lasts, after the hours already served."""
-    rounding = min(ROUNDED_HOURS * hours / period_hours, 0.2)
-    return max(0, math.ceil((hours - served_hours) / period_hours - rounding))

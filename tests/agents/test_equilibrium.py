@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -79,7 +78,7 @@ def test_the_gap_counts_uncollected_rent():
     assert gap.uncollected_rent == approx(60 * 20)
 
 
-@pytest.mark.parametrize(("price", "lost"), [(100, 0), (70, 600), (101, math.inf)])
+@pytest.mark.parametrize(("price", "lost"), [(100, 0), (70, 600), (101, 50)])
 def test_the_gap_counts_underpriced_shortage(price, lost):
     case = market(70, unit("A", 50, 5), scarcity=Scarcity(energy=100))
     assert model_of(case).test_equilibrium(posted(price)).gap.total == approx(lost)

@@ -1,4 +1,4 @@
-"""Seeded markets of the kinds that strain a solver or the model, each with a twin for the oracle."""
+"""Seeded markets that strain a solver or the model, each with a twin for the oracle."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from tests.market.random_cases import Dice, random_market, scaled
 class Hard(NamedTuple):
     case: Case
     rules: Rules
-    # A market of ordinary size with the same schedule, and what its MW and prices are multiplied by.
+    # An ordinary market with the same schedule, and what its MW and prices are multiplied by.
     twin: Case
     mw: float = 1.0
     price: float = 1.0

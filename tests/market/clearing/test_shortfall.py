@@ -51,7 +51,7 @@ def test_an_infeasible_case_names_product_period_and_amount(case, reason):
                     Line(name="AC2", from_bus="A", to_bus="C", reactance_pu=0.01, limit_mw=60),
                 ],
             ),
-            "47 MW in period 2, at bus C. Without the 60 MW limit of line AC2 (bus A to bus C), the",
+            "47 MW in period 2, at bus C. Without the 60 MW limit of line AC2 (bus A to bus C)",
         ),
         (
             market([10, 90], unit("A", 100, ramp_mw_per_h=30, min_up_h=2), unit("B", 5)),
