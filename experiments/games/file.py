@@ -1,5 +1,6 @@
 """Read an experiment file."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,7 +13,7 @@ from experiments.games.choice import split_path
 from experiments.games.experiment import FORMAT, Experiment, without_format
 from experiments.games.faults import Faults, located
 from experiments.games.settings import map_strategies, merged
-from market.arguments import as_fields, as_path, wrong
+from market.arguments import as_fields, as_path, shown, wrong
 from market.case.system import Case
 from market.errors import InputError
 from market.files.decoding import read_text
@@ -70,9 +71,13 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        # Spelt out, a line shows characters that an editor hides, such as a no-break space.
+        number = re.search(r"at line (\d+)", str(error))
+        lines = text.split("\n")
+        line = f", which reads {shown(lines[int(number[1]) - 1])}" if number else ""
         raise InputError(
-            f"{path} is not valid TOML: {error}. Write `key = value`, with text in straight "
-            "quotes and a point in decimals"
+            f"{path} is not valid TOML: {error}{line}. Write `key = value`, with text in straight "
+            "quotes, ordinary spaces and a point in decimals"
         ) from None
 
 

@@ -64,3 +64,9 @@ def test_sweep_runs_are_reused_and_later_edits_are_noticed(saved):
     edit()
     with pytest.raises(InputError, match="code has changed"):
         sweep(plan, checkpoint=f"{form}-runs")
+
+
+def test_a_file_that_stands_alone_keeps_the_fingerprint_that_the_release_gave_it(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parent / "own-strategies")
+    found = Experiment(case="trio", firms={"B": "adders.py:Rising"}).fingerprint()
+    assert found == "9ea15fcfb52582404f711a3100de38860825fd3829bf21b258eb2e5d3837edb6"

@@ -99,6 +99,9 @@ class _Reader:
         is_own = module in self._homes or (library != GRIDGAME and library in packages)
         return None if is_own else library
 
+    def _library_of_function(self, function: FunctionType) -> str | None:
+        return self._library(function.__globals__.get("__name__", "__main__"))
+
     def _definition(self, value: Any) -> Any:
         if value in self._numbers:
             return ["as before", self._numbers[value]]
@@ -124,7 +127,9 @@ class _Reader:
         parts: list[Any] = [kind.__qualname__, self.read(kind.__bases__)]
         for name, value in sorted(vars(kind).items()):
             is_method = isinstance(value, FunctionType | classmethod | staticmethod)
-            if name in _MACHINERY or (name.startswith("__") and not is_method):
+            # Such as the `__hash__` that pydantic adds, which may change with its version.
+            is_added = name == "__hash__" and is_method and self._library_of_function(value)
+            if name in _MACHINERY or (name.startswith("__") and (is_added or not is_method)):
                 continue
             if not is_method and issubclass(kind, Strategy) and name in self._written:
                 self._doubt(f"{kind.__name__}.{name}, which it changes as it plays")
@@ -145,7 +150,7 @@ class _Reader:
     def _function(self, function: FunctionType) -> Any:
         code, space = function.__code__, function.__globals__
         cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
-        if library := self._library(space.get("__name__", "__main__")):
+        if library := self._library_of_function(function):
             # A library's decorator may hold the user's function, and the numbers given with it.
             held = [cell.cell_contents for cell in cells.values()]
             held = [each for each in held if callable(each) or type(each) in _PLAIN]

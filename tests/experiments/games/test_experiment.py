@@ -109,6 +109,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
         ("format = 1\ncase = 3", "case must be"),
         ('format = 1\ncase = "ilustrative"', "nearest is 'illustrative'"),
         ("format = ", "not valid TOML"),
+        (TOP + "rounds =\xa05", r"line 3.*which reads 'rounds =\\xa05'"),
         (TOP + "round = 5", "unknown key 'round'; the nearest is 'rounds'"),
         (TOP + "design = 1", r"design belongs under \[rules\]"),
         (TOP + "[rules]\nseed = 1", "seed belongs above the first"),
