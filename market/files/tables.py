@@ -100,7 +100,7 @@ def table_from_rows(
         if len(row.cells) < named:
             reason = (
                 f"has {len(row.cells)} of the header's {named} cells, so it is unclear which are "
-                "missing; complete the row, empty cells included"
+                f"missing; complete this row, which starts with {row.cells[0][:20]!r}, or remove it"
             )
             faults.add(InputError(f"{source}, row {row.number}: {reason}"))
     faults.raise_any()
@@ -138,7 +138,7 @@ def table_from_rows(
 
 def _is_units(row: Row) -> bool:
     stated = [cell.strip("()[]") for cell in row.cells if cell.strip("-")]
-    return bool(stated) and all(map(parse_unit, stated))
+    return all(map(parse_unit, stated))
 
 
 def _mention_split_numbers(table: Table, header: Row, body: Sequence[Row]) -> None:

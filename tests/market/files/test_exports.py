@@ -64,6 +64,7 @@ def cost(case):
         ("period,Load in kilowatts|1,80000|2,90000", "is in kilowatts"),
         ("period,1,updated|1,80,2024-01-01 10:00|2,90,2024-01-01 10:00", "'updated': was not"),
         (",1|0,80|1,90", ""),
+        ("period,1|-,-|1,80|2,90", ""),
         ("period,1|1.0e+00,8.0e+01|2.0e+00,9.0e+01", ""),
         (",Unnamed: 0,period,1|0,0,1,80|1,1,2,90", ""),
         ('"","period","X1"|"1",1,80|"2",2,90', ""),
@@ -335,6 +336,7 @@ def test_the_faults_of_every_file_are_reported_together(tmp_path):
         assert place in str(caught.value)
 
 
+@pytest.mark.filterwarnings("ignore:.*is in the remarks")
 def test_a_written_case_keeps_buses_that_look_like_something_else(tmp_path):
     loads = [CASE.loads[0].replace(bus=bus) for bus in ("price", "Total", "Load (kW)", "notes")]
     case = Case(name="odd", generators=CASE.generators, loads=loads)
