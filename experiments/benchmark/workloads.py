@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.games.changes import CaseChanges
 from experiments.bundled import load_case
-from experiments.games.changes import CaseChanges
 from market.bids.adjustment import Adjustment
 from market.bids.records import Bids
 from market.case.system import Case

@@ -8,11 +8,11 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
+from agents.games.choice import Choice, as_table
+from agents.games.experiment import Experiment
 from agents.strategies.base import Strategy
 from agents.strategies.registry import STRATEGIES
 from experiments.bundled import case_names, case_path
-from experiments.games.choice import Choice, as_table
-from experiments.games.experiment import Experiment
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.rules import Rules

@@ -13,10 +13,10 @@ from agents.model import MarketModel
 from agents.records import Round
 from agents.strategies.base import Strategy
 from agents.strategies.fixed import Replay
-from experiments.games.rows import bid_as_json
 from experiments.results.result import Layout, Result
 from experiments.results.wording import PRICE_UNITS, dollars
 from experiments.studies.provenance import record_study
+from experiments.studies.simulate.rows import bid_as_json
 from market.bids.adjustment import Adjustment
 from market.bids.records import truthful_bid
 from market.errors import InfeasibleError, InputError, unknown_name

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from experiments.games.keys import validated
+from agents.games.keys import validated
 from market.case.system import Case
 from market.errors import InputError, unknown_name
 from market.record import Record

@@ -8,9 +8,10 @@ from typing import Any
 
 from pydantic import Field
 
-from experiments.games.experiment import Experiment
-from experiments.games.faults import Faults
-from experiments.games.file import (
+from agents.games.experiment import Experiment
+from agents.games.faults import Faults
+from agents.games.keys import validated
+from experiments.studies.simulate.file import (
     Source,
     experiment_from_table,
     path_of,
@@ -18,7 +19,6 @@ from experiments.games.file import (
     read_toml,
     sound_part,
 )
-from experiments.games.keys import validated
 from experiments.sweeps.grid import Axis, read_grid
 from experiments.sweeps.measures import MARKET_MEASURES, SHOWN_BY_DEFAULT
 from market.arguments import one_or_several, plain

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from experiments.games.changes import CaseChanges
-from experiments.games.experiment import Experiment
-from experiments.games.faults import Faults
-from experiments.games.settings import as_data, nested
+from agents.games.changes import CaseChanges
+from agents.games.experiment import Experiment
+from agents.games.faults import Faults
+from agents.games.settings import as_data, nested
 from market.arguments import plain
 from market.case.system import Case
 from market.errors import InputError, unknown_name

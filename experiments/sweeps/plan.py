@@ -10,12 +10,12 @@ from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
+from agents.games.experiment import FORMAT, Experiment, identify
+from agents.games.faults import Faults
+from agents.games.fingerprints.fingerprint import Fingerprint
+from agents.games.lineup import Lineup
 from experiments.bundled import load_case
-from experiments.games.experiment import FORMAT, Experiment, identify
-from experiments.games.faults import Faults
-from experiments.games.file import experiment_from_table
-from experiments.games.fingerprints.fingerprint import Fingerprint
-from experiments.games.lineup import Lineup
+from experiments.studies.simulate.file import experiment_from_table
 from experiments.sweeps.case_parameters import with_parameters
 from experiments.sweeps.definition import MOST_RUNS, Definition
 from experiments.sweeps.grid import Axis, Label, spelt

@@ -7,12 +7,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
-from experiments.games.checkpoint import Checkpoint
-from experiments.games.experiment import identify
-from experiments.games.final_search import remaining_gains
-from experiments.games.game import Game
-from experiments.games.settling import least_settled, settling_table, window
+from agents.games.experiment import identify
 from experiments.results.warned import collected_warnings
+from experiments.studies.simulate.checkpoint import Checkpoint
+from experiments.studies.simulate.final_search import remaining_gains
+from experiments.studies.simulate.game import Game
+from experiments.studies.simulate.settling import least_settled, settling_table, window
 from experiments.sweeps.measures import PROFIT_MEASURES, ROUND_MEASURES
 from experiments.sweeps.plan import Run
 from experiments.sweeps.record import RunRecord

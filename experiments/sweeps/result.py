@@ -6,11 +6,11 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from experiments.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
-from experiments.games.remarks import tallied
+from agents.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
 from experiments.results.provenance import record_run
 from experiments.results.result import Result
 from experiments.results.wording import counted, listed
+from experiments.studies.simulate.remarks import tallied
 from experiments.sweeps.definition import Definition
 from experiments.sweeps.layout import LAYOUT
 from experiments.sweeps.measures import MARKET_MEASURES

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from experiments.games.fingerprints.fingerprint import UNCOMPARED_CODE
+from agents.games.fingerprints.fingerprint import UNCOMPARED_CODE
 from experiments.results.folder import explained_write_errors, results_folder
 from experiments.results.wording import counted
 from experiments.sweeps.plan import Run

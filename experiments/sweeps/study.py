@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.games.arguments import checkpoint_path
+from experiments.studies.simulate.arguments import checkpoint_path
 from experiments.workers.choice import open_workers
 from market.arguments import check_callbacks
 
 if TYPE_CHECKING:
-    from experiments.games.file import Source
     from experiments.results.result import Result
+    from experiments.studies.simulate.file import Source
 
 
 def sweep(
@@ -43,7 +43,7 @@ def sweep(
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
         # The solvers take seconds to import, so the workers do that while this process does.
         workers.preload("experiments.sweeps.play")
-        from experiments.games.faults import Faults
+        from agents.games.faults import Faults
         from experiments.results.provenance import command_line
         from experiments.results.warned import collected_warnings
         from experiments.sweeps.definition import define

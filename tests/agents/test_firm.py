@@ -11,7 +11,7 @@ from experiments import Game
 from market.bids.records import GeneratorBid, WindBid
 from market.errors import BidError, InfeasibleError, InputError
 from tests.builders import market, unit
-from tests.experiments.games.tiny_games import column, experiment, played
+from tests.tiny_games import column, experiment, played
 
 SECRET_COST, SECRET_OUTPUT = 17.125, 61.5
 

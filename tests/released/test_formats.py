@@ -8,7 +8,7 @@ from pytest import approx
 
 import experiments
 from agents import MarketModel
-from experiments.games import checkpoint
+from experiments.studies.simulate import checkpoint
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ from pandas.testing import assert_frame_equal
 
 from agents.strategies.registry import STRATEGIES
 from experiments import Game, load_experiment
-from experiments.games.checkpoint import Checkpoint
+from experiments.studies.simulate.checkpoint import Checkpoint
 from market.errors import InputError
-from tests.experiments.games.tiny_games import EVERY_VARIATION, every_kind, experiment
+from tests.tiny_games import EVERY_VARIATION, every_kind, experiment
 
 pytestmark = [pytest.mark.parametrize("name", STRATEGIES), pytest.mark.filterwarnings("error")]
 

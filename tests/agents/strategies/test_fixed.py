@@ -5,7 +5,7 @@ import pytest
 from experiments import Game
 from market.bids.records import GeneratorBid
 from market.errors import InputError
-from tests.experiments.games.tiny_games import column, experiment, played
+from tests.tiny_games import column, experiment, played
 
 
 def test_a_markup_lifts_the_price_for_everyone():

@@ -4,7 +4,7 @@ from agents.strategies.informed import rules_for_search
 from market.bids.records import GeneratorBid
 from market.rules import Rules
 from tests.builders import market, merit_order, unit
-from tests.experiments.games.tiny_games import column, played
+from tests.tiny_games import column, played
 
 
 def test_bids_just_under_the_next_rival():

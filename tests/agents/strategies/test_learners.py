@@ -13,7 +13,7 @@ from market.errors import InputError
 from market.physics.conditions import Conditions
 from market.rules import Rules
 from tests.builders import market, unit
-from tests.experiments.games.tiny_games import battery, column, every_kind, experiment, farm, played
+from tests.tiny_games import battery, column, every_kind, experiment, farm, played
 
 LEARNERS = pytest.mark.parametrize("kind", [RothErev, QLearning, Exp3])
 

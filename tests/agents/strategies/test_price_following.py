@@ -3,7 +3,7 @@ import pytest
 from experiments import Game
 from market.errors import InputError
 from tests.builders import market, unit
-from tests.experiments.games.tiny_games import battery, column, experiment, played
+from tests.tiny_games import battery, column, experiment, played
 
 
 def asks(first):

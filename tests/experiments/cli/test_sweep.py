@@ -4,7 +4,7 @@ import tempfile
 import pytest
 
 from experiments.cli import main
-from experiments.games.game import Game
+from experiments.studies.simulate.game import Game
 from market.files.write import write_case
 from tests.builders import merit_order
 

@@ -6,9 +6,9 @@ import pytest
 
 from experiments import simulate
 from tests.builders import market, unit
-from tests.experiments.games.tiny_games import EVERY_VARIATION, every_kind, experiment
 from tests.experiments.plots.figure_checks import assert_readable, texts
 from tests.experiments.small_markets import AWKWARD_NAMES
+from tests.tiny_games import EVERY_VARIATION, every_kind, experiment
 
 
 def readable_figures(result):

@@ -1,6 +1,6 @@
 """Sweeps of the merit order: A, B and C offer 100 MW each at 20, 30 and 50, for a load of 150."""
 
-from experiments.games.experiment import Experiment
+from agents.games.experiment import Experiment
 from market.files.write import write_case
 from tests.builders import merit_order
 

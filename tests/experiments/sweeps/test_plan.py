@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from experiments.games.faults import Faults
+from agents.games.faults import Faults
 from experiments.sweeps.definition import define
 from experiments.sweeps.plan import plan_runs
 from market.errors import InputError

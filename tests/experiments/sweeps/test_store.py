@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from experiments import sweep
-from experiments.games.game import Game
+from experiments.studies.simulate.game import Game
 from experiments.sweeps import play
 from market.errors import InputError
 from tests.builders import merit_order

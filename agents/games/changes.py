@@ -1,0 +1,69 @@
+"""Changes that an experiment makes to its case before play begins."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from agents.games.faults import located
+from market.case.assets import WindFarm
+from market.case.system import Case, Load, Risk, Scarcity
+from market.case.validation import Name
+from market.errors import InputError, unknown_name
+from market.record import Record
+from market.series import PerPeriod
+
+
+class CaseChanges(Record):
+    """Each is left as the case has it unless it is given."""
+
+    # The new owner, by asset.
+    owners: dict[str, Name] = Field(default_factory=dict)
+    load_scale: float = Field(default=1.0, gt=0)
+    # Multiplies each farm's rating, forecast and forecast error.
+    wind_scale: float = Field(default=1.0, ge=0)
+    # For all three kinds of limit, and in place of any asset's own level.
+    risk: float | None = Field(default=None, gt=0, le=0.5)
+    min_inertia_s: float | None = Field(default=None, ge=0)
+    scarcity: Scarcity = Scarcity()
+
+    def apply(self, case: Case) -> Case:
+        """Return the changed case."""
+        names = [asset.name for asset in case.assets]
+        if unknown := [unknown_name("asset", n, names) for n in self.owners if n not in names]:
+            raise InputError("\n".join(f"in [changes.owners]: {each}" for each in unknown))
+        with located("in [changes]"):
+            fields: dict[str, Any] = {
+                group: tuple(self._change_asset(asset) for asset in getattr(case, group))
+                for group in ("generators", "storage", "wind")
+            }
+            fields["loads"] = scaled_loads(case, self.load_scale)
+            fields["scarcity"] = case.scarcity.replace(
+                **self.scarcity.model_dump(exclude_none=True)
+            )
+            if self.risk is not None:
+                fields["risk"] = Risk(generator=self.risk, storage=self.risk, inertia=self.risk)
+            if self.min_inertia_s is not None:
+                if case.frequency is None:
+                    raise InputError("min_inertia_s needs a case with a [frequency] section")
+                fields["frequency"] = case.frequency.replace(
+                    min_inertia_s=self.min_inertia_s, largest_loss_mw=None
+                )
+            return case.replace(**fields)
+
+    def _change_asset(self, asset: Any) -> Any:
+        changes: dict[str, Any] = {"owner": self.owners.get(asset.name, asset.owner)}
+        if isinstance(asset, WindFarm):
+            for field in ("p_max_mw", "forecast_mw", "error_mean_mw", "error_std_mw"):
+                changes[field] = _scaled(getattr(asset, field), self.wind_scale)
+        elif self.risk is not None:
+            changes["risk"] = None
+        return asset.replace(**changes)
+
+
+def scaled_loads(case: Case, factor: float) -> tuple[Load, ...]:
+    return tuple(load.replace(mw=_scaled(load.mw, factor)) for load in case.loads)
+
+
+def _scaled(value: PerPeriod, factor: float) -> float | list[float]:
+    return (np.asarray(value) * factor).tolist()

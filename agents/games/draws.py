@@ -1,0 +1,71 @@
+"""Chance in a game. Every draw has a stream of its own, so none can disturb another."""
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.games.changes import scaled_loads
+from agents.games.experiment import Variation
+from agents.records import Round
+from market.bids.cost import cost_by_period
+from market.bids.records import truthful_bid
+from market.case.system import Case
+from market.physics.conditions import Conditions
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The draws of one round, which depend on nothing that happened before it."""
+
+    seed: int
+    replication: int
+    round: int
+
+    def stream(self, purpose: str) -> np.random.Generator:
+        label = int.from_bytes(hashlib.sha256(purpose.encode()).digest()[:16], "big")
+        key = (self.replication, self.round, label)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def firm_stream(self, firm: str) -> np.random.Generator:
+        return self.stream(f"firm {firm}")
+
+    def lottery_seed(self) -> int:
+        return int(self.stream("lottery").integers(2**31))
+
+    def vary(self, case: Case, variation: Variation) -> Case:
+        """Return the case with this round's load and wind forecast."""
+        if variation.load:
+            case = case.replace(loads=scaled_loads(case, self._factor("load", variation.load)))
+        if variation.wind:
+            factor = self._factor("wind", variation.wind)
+            farms = [
+                farm.replace(
+                    forecast_mw=[min(mw * factor, farm.p_max_mw) for mw in farm.forecast_mw]
+                )
+                for farm in case.wind
+            ]
+            case = case.replace(wind=farms)
+        return case
+
+    def realised_profits(self, played: Round) -> dict[str, float]:
+        """Each asset's payments, less its true cost once it has met its share of the shortfall."""
+        expected = Conditions.of(played.case, played.rules)
+        shortfall_mw = self.stream("errors").normal(expected.error_mean_mw, expected.error_std_mw)
+        known = replace(
+            expected,
+            error_mean_mw=tuple(shortfall_mw.tolist()),
+            error_std_mw=(0.0,) * expected.periods,
+        )
+        schedules = played.outcome.schedule.assets
+        return {
+            asset.name: played.accounts[asset.name].revenue
+            - float(cost_by_period(asset, truthful_bid(asset), schedules[asset.name], known).sum())
+            for asset in played.case.assets
+        }
+
+    def _factor(self, purpose: str, deviation: float) -> float:
+        """A lognormal factor of mean 1, which unlike a normal one is never negative."""
+        variance = math.log1p(deviation**2)
+        return float(self.stream(purpose).lognormal(-variance / 2, math.sqrt(variance)))

@@ -1,0 +1,188 @@
+"""An experiment: a case, the market's rules, and how each firm plays."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+from pydantic import Field
+
+from agents.games.changes import CaseChanges
+from agents.games.choice import (
+    Choice,
+    Switch,
+    forget_strategy_files,
+    import_path,
+    read_strategy_file,
+    split_path,
+)
+from agents.games.faults import Faults, located
+from agents.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
+from agents.games.keys import validated
+from agents.games.settings import (
+    as_data,
+    as_meant,
+    as_plain,
+    map_strategies,
+    merged,
+    nested,
+    without_none,
+)
+from market.arguments import as_fields, label, wrong
+from market.bundled import load_case
+from market.case.system import Case
+from market.errors import InputError, unknown_name
+from market.record import Record
+from market.rules import Rules
+
+FORMAT = 1
+
+# The name of the only variant of an experiment that lists none.
+ONLY_VARIANT = "main"
+
+_VARIANT_KEYS = ("rules", "changes", "variation", "firms", "other_firms", "switches")
+
+
+class Variation(Record):
+    """What differs from one round to the next."""
+
+    # The standard deviations of two factors of mean 1, drawn anew for each round.
+    load: float = Field(default=0.0, ge=0, le=1)
+    wind: float = Field(default=0.0, ge=0, le=1)
+    forecast_errors: bool = False
+    carry_storage: bool = False
+    carry_generators: bool = False
+
+
+class FinalSearch(Record):
+    """How hard to look for what firms could still gain when play ends."""
+
+    # For each firm; 0 searches nothing.
+    bids: int = Field(default=12, ge=0)
+    # None: all the firms of a small case, and as many of a large one as play itself took.
+    firms: int | None = Field(default=None, ge=1)
+    replications: int = Field(default=1, ge=1)
+
+
+class Experiment(Record):
+    """Everything that decides a repeated game. Its fields are the keys of an experiment file."""
+
+    name: str = "experiment"
+    question: str = ""
+    case: str | Case
+    rounds: int = Field(default=100, ge=1, le=10_000_000)
+    replications: int = Field(default=1, ge=1, le=100_000)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    rules: Rules = Rules()
+    changes: CaseChanges = CaseChanges()
+    variation: Variation = Variation()
+    firms: dict[str, Choice] = Field(default_factory=dict)
+    other_firms: Choice = Choice(strategy="truthful")
+    switches: tuple[Switch, ...] = ()
+    final_search: FinalSearch = FinalSearch()
+    # By name, settings that replace those above. Each variant is played on the same draws.
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    # The text of each strategy file by name, which `loaded` fills in.
+    sources: dict[str, str] = Field(default_factory=dict, repr=False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        fields, faults = as_meant(fields), Faults()
+        if not isinstance(fields.get("case", ""), str | Case):
+            faults.add("case must be a bundled name or a path, in quotes")
+            fields["case"] = ""
+        with faults.noted():
+            validated(super().__init__, Experiment, fields)
+        variants = fields.get("variants")
+        for name, settings in variants.items() if isinstance(variants, Mapping) else ():
+            for key in settings if isinstance(settings, Mapping) else ():
+                if key not in _VARIANT_KEYS:
+                    complaint = unknown_name("key for a variant", str(key), _VARIANT_KEYS)
+                    faults.add(f"in [variants.{name}]: {complaint}")
+        faults.raise_any()
+
+    @property
+    def variant_names(self) -> tuple[str, ...]:
+        return tuple(self.variants) or (ONLY_VARIANT,)
+
+    def variant(self, name: str) -> Self:
+        """Return one variant as an experiment of its own."""
+        if (name := str(label(name))) not in self.variant_names:
+            raise InputError(unknown_name("variant", name, self.variant_names))
+        if not self.variants:
+            return self
+        with located(f"in variant {name}"):
+            return type(self)(**merged(self._table() | {"variants": {}}, self.variants[name]))
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Self:
+        """Return a copy with some settings changed, by keys such as "rules.pricing".
+
+        Tables are merged, but a firm that is given another strategy loses its old parameters.
+        """
+        if not isinstance(settings, Mapping):
+            raise wrong("settings", settings, 'give a dict, such as {"rules.design": 1}')
+        table = self._table()
+        for key, value in as_fields("settings", settings).items():
+            table = merged(table, nested(key, value))
+        return type(self)(**table)
+
+    def loaded(self) -> Self:
+        """Return a copy that holds its case and strategy files, and so needs no disk."""
+        sources = dict(self.sources)
+
+        def take_in(strategy: Any) -> Any:
+            where, name = split_path(strategy) if isinstance(strategy, str) else ("", "")
+            if not where.endswith(".py") or where in sources:
+                return strategy
+            forget_strategy_files()
+            text, key = read_strategy_file(Path(where)), Path(where).name
+            while sources.setdefault(key, text) != text:
+                key = "_" + key
+            return f"{key}:{name}"
+
+        table = map_strategies(self._table(), take_in)
+        return type(self)(**table | {"case": load_case(self.case), "sources": sources})
+
+    def changed_case(self) -> Case:
+        """Return the case with `changes` made to it."""
+        return self.changes.apply(load_case(self.case))
+
+    def to_toml(self) -> str:
+        """Return the text of an experiment file."""
+        if isinstance(self.case, Case) or self.sources:
+            raise InputError(
+                "an experiment file names its case and strategy files, and this experiment holds "
+                "them itself: save the case to a folder, and give that folder as `case`"
+            )
+        table = self.to_dict()
+        variants = table.get("variants", {})
+        if without_none(variants) != variants:
+            raise InputError("a file cannot set None in a variant: set that key in the others only")
+        return tomli_w.dumps({"format": FORMAT} | without_none(table))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the settings that differ from the defaults, as plain data."""
+        table = map_strategies(
+            self._table(), lambda kind: kind if isinstance(kind, str) else import_path(kind)
+        )
+        return as_plain(table)
+
+    def fingerprint(self) -> str:
+        """Return a hash of the settings, the case and the code of the user's strategies."""
+        return identify(self).digest
+
+    def _table(self) -> dict[str, Any]:
+        return as_data(self)
+
+
+def identify(experiment: Experiment) -> Fingerprint:
+    return fingerprint_of(as_data(experiment.loaded()))
+
+
+def without_format(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Check the version of a stored experiment, and return its other keys."""
+    version = table.get("format")
+    if isinstance(version, bool) or version != FORMAT:
+        is_newer = isinstance(version, int) and version > FORMAT
+        remedy = "upgrade gridgame" if is_newer else f"write `format = {FORMAT}`"
+        raise InputError(f"format is {version!r}, and this version reads {FORMAT}: {remedy}")
+    return {key: value for key, value in table.items() if key != "format"}

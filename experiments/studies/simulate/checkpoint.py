@@ -1,0 +1,211 @@
+"""Games in progress, kept in one SQLite file of JSON rows.
+
+Each save is one transaction, which adds the new rounds and replaces the state, so a killed
+process leaves a whole checkpoint and a save costs no more as the game grows long.
+"""
+
+import json
+import sqlite3
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from agents.games.experiment import Experiment, identify
+from agents.games.fingerprints.fingerprint import (
+    CORRECTED_SINCE,
+    FIRST_RELEASE,
+    UNCOMPARED_CODE,
+    Fingerprint,
+)
+from agents.games.memory import UnsavableError, decode, encode
+from experiments.studies.simulate.game import Game, GameState
+from experiments.studies.simulate.rows import RoundRows
+from market.errors import InputError
+
+FORMAT = 1
+# "grid", which marks the file as ours.
+_APPLICATION_ID = 0x67726964
+
+_TABLES = (
+    "CREATE TABLE inputs (fingerprint TEXT, version TEXT)",
+    "CREATE TABLE states (variant TEXT, replication INT, state TEXT,"
+    " PRIMARY KEY (variant, replication))",
+    "CREATE TABLE rounds (variant TEXT, replication INT, round INT, rows TEXT,"
+    " PRIMARY KEY (variant, replication, round))",
+)
+_REMEDY = "Start again with --restart, or choose another folder"
+
+
+class Checkpoint:
+    """Holds the file, and keeps other processes out of it, until it is closed."""
+
+    def __init__(self, path: Path, experiment: Experiment | None, *, restart: bool = False) -> None:
+        """`experiment` is None where the file's name already stands for the inputs."""
+        self._path = path
+        self._saved_rounds: dict[tuple[str, int], int] = {}
+        self._has_warned = False
+        fingerprint = None
+        if experiment is not None:
+            # More rounds or replications only add to what is saved.
+            same_play = experiment.with_settings({"rounds": 1, "replications": 1, "question": ""})
+            fingerprint = identify(same_play.replace(name="", final_search={}))
+        with self._explained():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(path, timeout=0, isolation_level=None)
+        try:
+            with self._explained(), self._transaction():
+                self._database.execute("PRAGMA locking_mode = EXCLUSIVE")
+                self._prepare(fingerprint, restart)
+        except BaseException:
+            self._database.close()
+            raise
+
+    def restore(self, game: Game) -> None:
+        """Put a new game where it was last saved, if it ever was."""
+        key = (game.variant, game.replication)
+        where = "WHERE variant = ? AND replication = ?"
+        with self._explained():
+            saved = self._database.execute(f"SELECT state FROM states {where}", key).fetchone()
+            if saved is None:
+                return
+            rounds = self._database.execute(f"SELECT rows FROM rounds {where} ORDER BY round", key)
+            try:
+                parts = json.loads(saved[0])
+                state = GameState(**{name: decode(part) for name, part in parts.items()})
+                rows = [_rows_from_json(text) for (text,) in rounds]
+            except (ValueError, TypeError, LookupError, AttributeError) as error:
+                raise sqlite3.DatabaseError(error) from None
+            if len(rows) != state.rounds:
+                raise sqlite3.DatabaseError("rounds are missing")
+        if state.rounds > game.experiment.rounds:
+            raise InputError(
+                f"{self._path} is already at round {state.rounds}, past the "
+                f"{game.experiment.rounds} asked for. {_REMEDY}"
+            )
+        game.restore(state, rows)
+        self._saved_rounds[key] = state.rounds
+
+    def save(self, game: Game) -> None:
+        key, state = (game.variant, game.replication), game.state
+        saved = self._saved_rounds.get(key, 0)
+        if state.rounds == saved:
+            return
+        try:
+            parts = {part.name: encode(getattr(state, part.name)) for part in fields(state)}
+        except UnsavableError as error:
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(
+                    f"this game cannot resume past round {saved}: a strategy's memory holds "
+                    f"{error}. Keep numbers, text, lists, tuples, dicts and NumPy arrays there",
+                    stacklevel=2,
+                )
+            return
+        new_rows = enumerate(game.ledger(after_round=saved).rows, start=saved + 1)
+        with self._explained(), self._transaction():
+            self._database.executemany(
+                "REPLACE INTO rounds VALUES (?, ?, ?, ?)",
+                ((*key, number, _rows_as_json(rows)) for number, rows in new_rows),
+            )
+            self._database.execute(
+                "REPLACE INTO states VALUES (?, ?, ?)", (*key, json.dumps(parts))
+            )
+        self._saved_rounds[key], self._is_empty = state.rounds, False
+
+    def close(self) -> None:
+        """A checkpoint that holds no round leaves no file."""
+        self._database.close()
+        if self._is_empty:
+            self._path.unlink(missing_ok=True)
+
+    def _prepare(self, fingerprint: Fingerprint | None, restart: bool) -> None:
+        run = self._database.execute
+        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            if run("SELECT 1 FROM sqlite_master").fetchone():
+                raise InputError(f"{self._path} is not a gridgame checkpoint. Move it away")
+            run(f"PRAGMA application_id = {_APPLICATION_ID}")
+            run(f"PRAGMA user_version = {FORMAT}")
+            for statement in _TABLES:
+                run(statement)
+        if (found := run("PRAGMA user_version").fetchone()[0]) != FORMAT:
+            raise InputError(
+                f"{self._path} has format {found}, and this version reads {FORMAT}: "
+                "upgrade gridgame, or delete the file to start again"
+            )
+        self._is_empty = restart or not run("SELECT 1 FROM states").fetchone()
+        if self._is_empty:
+            for table in ("inputs", "states", "rounds"):
+                run(f"DELETE FROM {table}")
+            digest = fingerprint.digest if fingerprint else ""
+            run("INSERT INTO inputs VALUES (?, ?)", (digest, version("gridgame")))
+            return
+        if (inputs := run("SELECT fingerprint, version FROM inputs").fetchone()) is None:
+            raise sqlite3.DatabaseError("its inputs are missing")
+        saved, began_with = inputs
+        if fingerprint:
+            self._compare(saved, fingerprint, began_with)
+        if began_with != version("gridgame"):
+            corrected = f". {CORRECTED_SINCE}" if began_with == FIRST_RELEASE else ""
+            warnings.warn(
+                f"this game began under gridgame {began_with}, which may have settled ties "
+                f"differently{corrected}",
+                stacklevel=2,
+            )
+
+    def _compare(self, saved: str, fingerprint: Fingerprint, began_with: str) -> None:
+        if saved not in (fingerprint.digest, fingerprint.first_digest):
+            raise InputError(
+                f"{self._path} holds a game played with other inputs: the experiment, its seed, "
+                f"its case or a strategy's code has changed. {_REMEDY}"
+            )
+        if saved != fingerprint.digest:
+            # From here on, every change to the code is noticed.
+            self._database.execute("UPDATE inputs SET fingerprint = ?", (fingerprint.digest,))
+        is_inherited = began_with == FIRST_RELEASE != version("gridgame")
+        if fingerprint.code and (saved != fingerprint.digest or is_inherited):
+            warnings.warn(UNCOMPARED_CODE, stacklevel=2)
+        fingerprint.warn_of_doubts()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        try:
+            self._database.execute("BEGIN EXCLUSIVE")
+            yield
+            self._database.commit()
+        finally:
+            self._database.rollback()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.OperationalError, OSError) as error:
+            reason = "another command is using it" if "locked" in str(error) else error
+            raise InputError(f"cannot use the checkpoint {self._path}: {reason}") from None
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"the checkpoint {self._path} is damaged ({error}): delete it to start again"
+            ) from None
+
+
+def _rows_as_json(rows: RoundRows) -> str:
+    arrays = [rows.assets.tolist(), rows.prices.tolist(), rows.system.tolist()]
+    return json.dumps([*arrays, rows.words, rows.warnings, *rows.raised])
+
+
+def _rows_from_json(text: str) -> RoundRows:
+    assets, prices, system, words, remarks, *raised = json.loads(text)
+    return RoundRows(
+        assets=np.array(assets, dtype=float),
+        words=tuple(map(sys.intern, words)),
+        prices=np.array(prices, dtype=float),
+        system=np.array(system, dtype=float),
+        warnings=tuple(map(sys.intern, remarks)),
+        raised=tuple(raised),
+    )

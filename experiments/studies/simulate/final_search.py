@@ -1,0 +1,62 @@
+"""What each firm could still gain against the others' final bids."""
+
+import json
+from collections.abc import Callable, Iterator
+
+from agents.incentives.search import search_firm
+from agents.records import Round
+from agents.strategies.fixed import Truthful
+from agents.strategies.informed import rules_for_search
+from experiments.studies.simulate.game import Game
+from experiments.studies.simulate.rows import bid_as_json
+from experiments.studies.simulate.tables import Gain
+from experiments.workers.out_of_memory import in_words
+from market.errors import GridgameError
+
+# Up to this many firms, all are searched unless the experiment says otherwise.
+_FEW_FIRMS = 12
+
+
+def firms_to_search(game: Game) -> list[str]:
+    """Where not all can be searched, those that bid strategically come first, then the largest."""
+    experiment, firms = game.experiment, game.case.firms
+    search = experiment.final_search
+    if not search.bids or game.replication > search.replications:
+        return []
+    affordable = max(1, experiment.rounds * experiment.replications // search.bids)
+    count = search.firms or (len(firms) if len(firms) <= _FEW_FIRMS else affordable)
+    strategies = game.strategies
+
+    def priority(firm: str) -> tuple[bool, float, str]:
+        rating_mw = sum(asset.rating_mw for asset in firms[firm])
+        return isinstance(strategies[firm], Truthful), -rating_mw, firm
+
+    chosen = set(sorted(firms, key=priority)[:count])
+    return [firm for firm in firms if firm in chosen]
+
+
+def remaining_gains(game: Game, on_trial: Callable[[], None]) -> Iterator[Gain]:
+    """Search the market of the last round, one firm at a time."""
+    case, bids, seed = game.last_position()
+    baseline: Round | None = None
+    for firm in firms_to_search(game):
+        who = (game.variant, game.replication, firm)
+        try:
+            rules = rules_for_search(case, game.experiment.rules, bids)
+            found = search_firm(
+                case,
+                rules,
+                firm,
+                others=bids,
+                budget=game.experiment.final_search.bids,
+                seed=seed,
+                baseline=baseline,
+                on_trial=on_trial,
+            )
+        except GridgameError as error:
+            yield Gain(*who, None, 0, None, "", in_words(error))
+            continue
+        baseline = found.baseline
+        best = {a.name: json.loads(bid_as_json(a, found.bid[a.name])) for a in case.firms[firm]}
+        replay = json.dumps(best, ensure_ascii=False) if found.gain > 0 else ""
+        yield Gain(*who, found.gain, len(found.trials), rules.offer_cap, replay, "")

@@ -1,0 +1,128 @@
+"""A game's tables, gathered into a result."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from agents.games.experiment import Experiment, identify
+from experiments.results.provenance import Provenance, record_run
+from experiments.results.result import Layout, Result
+from experiments.studies.simulate.remarks import tallied
+from experiments.studies.simulate.settling import late_play, least_settled, settling_table
+from experiments.studies.simulate.tables import Gain, Ledger, round_tables
+from experiments.studies.simulate.verdict import title_of, verdict_of
+from market.errors import InputError
+
+LAYOUT = Layout(
+    kind="simulate",
+    tables={
+        "variants": "The market in late play, in $ a round",
+        "firms": "Each firm in late play, in $ a round",
+        "gains": "What firms could still gain against the others' final bids, in $ a round",
+        "settling": "Whether each firm's play has come to rest",
+        "rounds": "The market in each round, beside truthful play on the same draws",
+        "profits": "Each agent's profit in each round, in $ at true cost",
+        "bids": "Each agent's bid in each round",
+        "prices": "The posted prices of each round",
+    },
+    shown=("variants", "firms"),
+    attachments=("experiment.toml",),
+)
+
+_MARKET_MEANS = ["consumer_payment", "baseline_consumer_payment", "system_cost", "efficiency_loss"]
+_PRICE_MEANS = ["energy_price", "reserve_price", "inertia_price"]
+
+
+def game_result(
+    experiment: Experiment,
+    ledgers: Sequence[Ledger],
+    gains: Sequence[Gain],
+    provenance: Provenance,
+    *,
+    raised: Sequence[str] = (),
+    stopped_by: str | None = None,
+) -> Result:
+    """`ledgers` must hold at least one round. `raised` are the warnings issued so far."""
+    tables = round_tables(ledgers)
+    tables["settling"] = settling_table(tables["profits"], tables["bids"])
+    tables["gains"] = pd.DataFrame(gains, columns=Gain._fields).astype(
+        {"replication": int, "gain": float, "bids_tried": int, "offer_cap": float}
+    )
+    firms, variants = _firms(tables), _variants(tables)
+    summary = {
+        "complete": stopped_by is None,
+        "rounds_played": len(tables["rounds"]),
+        "gap": tables["rounds"]["gap"].max(),
+        "variants": {
+            name: row | {"firms": _records(firms[firms["variant"] == name], "firm")}
+            for name, row in _records(variants, "variant").items()
+        },
+    }
+    tables["firms"] = firms
+    tables["variants"] = variants[["variant", "state", *_MARKET_MEANS]]
+    attachments = {}
+    # An experiment that holds its own case has no file.
+    with suppress(InputError):
+        attachments["experiment.toml"] = experiment.to_toml()
+    return Result(
+        layout=LAYOUT,
+        title=title_of(experiment),
+        verdict=verdict_of(experiment, tables, stopped_by),
+        summary=summary,
+        tables={name: tables[name] for name in LAYOUT.tables},
+        provenance=provenance,
+        warnings=tuple(dict.fromkeys([*raised, *_warnings(ledgers, gains)])),
+        attachments=attachments,
+    )
+
+
+def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Provenance:
+    settings = named.replace(case=getattr(named.case, "name", named.case), sources={}).to_dict()
+    settings |= {"rounds": named.rounds, "replications": named.replications}
+    settings["rules"] = named.rules.model_dump()
+    settings.pop("seed", None)
+    recorded = record_run(command=command, settings=settings, seed=named.seed, inputs=None)
+    fingerprint = identify(loaded)
+    fingerprint.warn_of_edits()
+    return replace(recorded, inputs_hash=fingerprint.digest)
+
+
+def _late_means(table: pd.DataFrame, keys: list[str], values: list[str]) -> pd.DataFrame:
+    """Average over each game's late rounds, then over replications."""
+    by_game = late_play(table).groupby([*keys, "replication"], sort=False)[values].mean()
+    return by_game.groupby(keys, sort=False).mean()
+
+
+def _firms(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    keys, profits = ["variant", "firm"], tables["profits"]
+    values = [name for name in ("profit", "baseline_profit", "realised_profit") if name in profits]
+    by_round = profits.groupby([*keys, "replication", "round"], sort=False)[values].sum()
+    firms = _late_means(by_round.reset_index(), keys, values)
+    settling = tables["settling"].groupby(keys, sort=False)
+    firms.insert(0, "strategy", settling["strategy"].first())
+    firms["state"] = settling["state"].agg(least_settled)
+    firms["could_still_gain"] = tables["gains"].groupby(keys)["gain"].mean()
+    return firms.reset_index()
+
+
+def _variants(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    figures = [*_MARKET_MEANS, *_PRICE_MEANS, *(f"baseline_{name}" for name in _PRICE_MEANS)]
+    variants = _late_means(tables["rounds"], ["variant"], figures)
+    variants.insert(0, "state", tables["settling"].groupby("variant")["state"].agg(least_settled))
+    return variants.reset_index()
+
+
+def _records(table: pd.DataFrame, key: str) -> dict[Any, dict[Any, Any]]:
+    return table.set_index(key).drop(columns="variant", errors="ignore").to_dict("index")
+
+
+def _warnings(ledgers: Sequence[Ledger], gains: Sequence[Gain]) -> Iterator[str]:
+    rounds = [rows for ledger in ledgers for rows in ledger.rows]
+    yield from (text for rows in rounds for text in rows.raised)
+    yield from tallied((text for rows in rounds for text in rows.warnings), "round")
+    for gain in gains:
+        if gain.gain is None:
+            yield f"the final search for {gain.firm} failed: {gain.note}"

@@ -1,0 +1,171 @@
+"""Play every game of an experiment."""
+
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, nullcontext, suppress
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from agents.games.experiment import ONLY_VARIANT, Experiment
+from agents.games.faults import Faults
+from agents.games.lineup import check_variants
+from experiments.results.provenance import command_line
+from experiments.results.result import Result
+from experiments.results.warned import collected_warnings
+from experiments.studies.simulate.arguments import checkpoint_path
+from experiments.studies.simulate.checkpoint import Checkpoint
+from experiments.studies.simulate.file import Source, read_experiment
+from experiments.studies.simulate.final_search import firms_to_search, remaining_gains
+from experiments.studies.simulate.game import Game
+from experiments.studies.simulate.interrupts import noted_interrupts
+from experiments.studies.simulate.result import game_result, provenance_of
+from experiments.studies.simulate.tables import Gain
+from experiments.workers.out_of_memory import in_words
+from market.arguments import check_callbacks
+from market.errors import GridgameError, InputError
+from market.progress import OnProgress
+
+# Called with what is being done, the clearings done so far, and the clearings in all.
+OnGameProgress = Callable[[str, int, int], None]
+
+_SECONDS_BETWEEN_SAVES = 1.0
+
+
+def simulate(
+    experiment: Source,
+    *,
+    rounds: int | None = None,
+    seed: int | None = None,
+    checkpoint: str | Path | None = None,
+    restart: bool = False,
+    on_step: OnGameProgress | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Play an experiment: a TOML file, a bundled name or an `Experiment`.
+
+    With `checkpoint`, progress is kept in that file, and a later call carries on from it unless
+    `restart` is set. Whatever stops play, Ctrl-C included, is raised with the finished rounds as
+    its `partial_result`, if there are any.
+    """
+    check_callbacks(on_step=on_step, on_progress=on_progress)
+    saved_in = checkpoint_path(checkpoint, restart)
+    given = {key: value for key, value in (("rounds", rounds), ("seed", seed)) if value is not None}
+    with collected_warnings() as raised:
+        named, loaded = _checked(experiment, given)
+        source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
+        options = {key: getattr(named, key) for key in given}
+        command = command_line("simulate", source or "experiment.toml", **options)
+        provenance = provenance_of(named, loaded, command)
+        games = [
+            Game(loaded, variant=variant, replication=replication, on_progress=on_progress)
+            for variant in named.variant_names
+            for replication in range(1, named.replications + 1)
+        ]
+        gains: list[Gain] = []
+
+        def result(stopped_by: str | None = None) -> Result:
+            played = [game.ledger() for game in games]
+            return game_result(
+                named, played, gains, provenance, raised=raised, stopped_by=stopped_by
+            )
+
+        opened = Checkpoint(saved_in, loaded, restart=restart) if saved_in else None
+        with closing(opened) if opened else nullcontext(), noted_interrupts() as stop_if_pressed:
+            if opened:
+                for game in games:
+                    opened.restore(game)
+            progress = _Progress(games, on_step, stop_if_pressed)
+            try:
+                _play_all(games, opened, progress)
+                for game in games:
+                    searched = f" {game.variant}" if named.variants else ""
+                    gains += remaining_gains(
+                        game, progress.ticker(f"searching{searched} for gains")
+                    )
+            except BaseException as error:
+                if any(game.rounds_played for game in games):
+                    why = "interrupted" if isinstance(error, KeyboardInterrupt) else in_words(error)
+                    error.partial_result = result(why)  # type: ignore[attr-defined]
+                raise
+        return result()
+
+
+def _checked(source: Source, settings: Mapping[str, Any]) -> tuple[Experiment, Experiment]:
+    """Return the experiment as it is named and as it is loaded, or report all its faults."""
+    faults = Faults()
+    named = read_experiment(source, faults)
+    with faults.noted():
+        named = named.with_settings(settings)
+    loaded = named
+    # Each cause is met again, beside the others, when the variants are checked.
+    with suppress(InputError):
+        loaded = named.loaded()
+    check_variants(loaded, faults)
+    faults.raise_any()
+    return named, loaded.loaded()
+
+
+class _Progress:
+    def __init__(
+        self,
+        games: Sequence[Game],
+        report: OnGameProgress | None,
+        stop_if_pressed: Callable[[], None],
+    ) -> None:
+        self._report, self._stop_if_pressed = report, stop_if_pressed
+        self._done = sum(game.rounds_played for game in games)
+        self._total = sum(
+            game.experiment.rounds + game.experiment.final_search.bids * len(firms_to_search(game))
+            for game in games
+        )
+
+    def ticker(self, label: str) -> Callable[[], None]:
+        """Return the function that counts one more clearing."""
+
+        def tick() -> None:
+            self._stop_if_pressed()
+            self._done = min(self._done + 1, self._total)
+            if self._report is not None:
+                self._report(label, self._done, self._total)
+
+        return tick
+
+
+def _play_all(games: Sequence[Game], checkpoint: Checkpoint | None, progress: _Progress) -> None:
+    for _, of_variant in groupby(games, key=lambda game: game.variant):
+        replications = list(of_variant)
+        for game in replications:
+            game.share_model(replications[0])
+        for game in replications:
+            _play(game, checkpoint, progress)
+
+
+def _play(game: Game, checkpoint: Checkpoint | None, progress: _Progress) -> None:
+    experiment = game.experiment
+    where = [] if game.variant == ONLY_VARIANT else [f"variant {game.variant}"]
+    where += [f"replication {game.replication}"] if experiment.replications > 1 else []
+    tick = progress.ticker(" ".join(["playing", ", ".join(where)]).strip())
+    saved_at = time.monotonic()
+    try:
+        while game.rounds_played < experiment.rounds:
+            try:
+                game.play_round()
+            except GridgameError as error:
+                error.args = (", ".join([*where, str(error)]),)
+                raise
+            if checkpoint and time.monotonic() - saved_at >= _SECONDS_BETWEEN_SAVES:
+                checkpoint.save(game)
+                saved_at = time.monotonic()
+            tick()
+    except BaseException:
+        # A full disk must not hide the reason for stopping.
+        with suppress(GridgameError):
+            if checkpoint:
+                checkpoint.save(game)
+        raise
+    finally:
+        game.close()
+    if checkpoint:
+        checkpoint.save(game)

@@ -1,0 +1,101 @@
+"""The recorded rounds of games as tidy tables."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.studies.simulate.rows import (
+    BID_COLUMNS,
+    PROFIT_COLUMNS,
+    REALISED_COLUMNS,
+    ROUND_COLUMNS,
+    RoundRows,
+)
+from market.case.system import Case
+
+_ASSET_COLUMNS = (*PROFIT_COLUMNS, *REALISED_COLUMNS, *BID_COLUMNS)
+
+
+class Ledger(NamedTuple):
+    """The finished rounds of one game."""
+
+    variant: str
+    replication: int
+    case: Case
+    rows: Sequence[RoundRows]
+
+
+class Gain(NamedTuple):
+    """What one firm could still gain when a game has ended."""
+
+    variant: str
+    replication: int
+    firm: str
+    # None where the search failed, and `note` says why.
+    gain: float | None
+    bids_tried: int
+    offer_cap: float | None
+    # The bids that earn the gain, as the `replay` strategy takes them.
+    bids: str
+    note: str
+
+
+def round_tables(ledgers: Sequence[Ledger]) -> dict[str, pd.DataFrame]:
+    """Return the tables `profits`, `bids`, `prices` and `rounds`."""
+    assets = _joined([_assets(ledger) for ledger in ledgers])
+    who = ["variant", "replication", "round", "agent", "firm", "kind", "strategy"]
+    realised = REALISED_COLUMNS if assets["realised_profit"].notna().any() else ()
+    return {
+        "profits": assets[[*who, *PROFIT_COLUMNS, *realised]],
+        "bids": assets[[*who, "action", *BID_COLUMNS, "bid"]],
+        "prices": _joined([_prices(ledger) for ledger in ledgers]),
+        "rounds": _joined([_rounds(ledger) for ledger in ledgers]),
+    }
+
+
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _table(ledger: Ledger, rounds: int, each: int, columns: dict[str, Any]) -> pd.DataFrame:
+    numbers = np.repeat(np.arange(1, rounds + 1), each)
+    keys = {"variant": ledger.variant, "replication": ledger.replication, "round": numbers}
+    return pd.DataFrame(keys | columns)
+
+
+def _repeated(words: Sequence[str | None], times: int) -> np.ndarray:
+    return np.tile(np.array(words, dtype=object), times)
+
+
+def _assets(ledger: Ledger) -> pd.DataFrame:
+    assets, rounds = ledger.case.assets, len(ledger.rows)
+    figures = np.reshape([row.assets for row in ledger.rows], (-1, len(_ASSET_COLUMNS)))
+    words = np.array([row.words for row in ledger.rows], dtype=object).reshape(-1, 3)
+    columns = {
+        "agent": _repeated([asset.name for asset in assets], rounds),
+        "firm": _repeated([asset.owner for asset in assets], rounds),
+        "kind": _repeated([asset.kind for asset in assets], rounds),
+        **dict(zip(("strategy", "action", "bid"), words.T, strict=True)),
+        **dict(zip(_ASSET_COLUMNS, figures.T, strict=True)),
+    }
+    return _table(ledger, rounds, len(assets), columns)
+
+
+def _prices(ledger: Ledger) -> pd.DataFrame:
+    buses, periods = ledger.case.buses, ledger.case.periods
+    posted = [row.prices.T for row in ledger.rows if row.prices.size]
+    products = ["energy"] * len(buses) + ["reserve", "inertia"]
+    columns = {
+        "period": np.tile(np.repeat(np.arange(1, periods + 1), len(products)), len(posted)),
+        "product": _repeated(products, periods * len(posted)),
+        "bus": _repeated([*buses, "", ""], periods * len(posted)),
+        "price": np.ravel(posted),
+    }
+    return _table(ledger, len(posted), periods * len(products), columns)
+
+
+def _rounds(ledger: Ledger) -> pd.DataFrame:
+    figures = np.reshape([row.system for row in ledger.rows], (-1, len(ROUND_COLUMNS)))
+    return _table(ledger, len(figures), 1, dict(zip(ROUND_COLUMNS, figures.T, strict=True)))
