@@ -7,7 +7,7 @@ LOWEST := $(VENV)-lowest
 SHORT_TESTS ?= tests/market/files tests/market/solver tests/market/physics tests/market/pricing \
 	tests/agents/test_model.py tests/released tests/experiments/cli tests/experiments/results \
 	tests/experiments/plots tests/experiments/report tests/experiments/workers \
-	tests/experiments/dashboard tests/experiments/test_benchmark.py
+	tests/experiments/dashboard tests/benchmarks
 
 .PHONY: demo test test-lowest lint benchmark
 
@@ -28,7 +28,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/.with-benchmark
-	$(BIN)/python -m experiments.benchmark $(ARGS)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -43,5 +43,5 @@ $(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_versions.py >$(LOWEST)/lowest.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt \
-		--editable ".[test,benchmark]"
+		--editable ".[test]"
 	touch $@

@@ -1,5 +1,6 @@
 import pytest
 
+from benchmarks.scip import solve_with_scip
 from market.bids.records import truthful_bid
 from market.clearing.problem import MarketProblem
 from market.rules import Rules
@@ -7,9 +8,6 @@ from tests.experiments.small_markets import two_buses
 
 
 def test_scip_clears_a_congested_line():
-    pytest.importorskip("pyscipopt", reason="install the benchmark extra")
-    from experiments.benchmark.scip import solve_with_scip
-
     case = two_buses()
     bids = {asset.name: truthful_bid(asset) for asset in case.assets}
     answer = solve_with_scip(MarketProblem(case, Rules(), bids), time_limit=60)

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.benchmark.workloads import WORKLOADS
+from benchmarks.workloads import WORKLOADS
 
 _GRIDGAME = ("-m", "experiments.cli")
 
@@ -27,7 +27,7 @@ def _timed(*arguments: str) -> tuple[float, str]:
 
 
 def _child(task: str, **arguments: Any) -> dict[str, Any]:
-    seconds, printed = _timed("-m", "experiments.benchmark.child", task, json.dumps(arguments))
+    seconds, printed = _timed("-m", "benchmarks.child", task, json.dumps(arguments))
     return json.loads(printed.splitlines()[-1]) | {"process": seconds}
 
 

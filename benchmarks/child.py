@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from agents.model import MarketModel
-from experiments.benchmark.stopwatch import phases
-from experiments.benchmark.workloads import WORKLOADS, random_bids
+from benchmarks.stopwatch import phases
+from benchmarks.workloads import WORKLOADS, random_bids
 from experiments.bundled import load_case
 from market.bids.records import Bids, truthful_bid
 from market.case.system import Case
@@ -37,7 +37,7 @@ def ours(name: str, time_limit: float, seed: int, data: str | None) -> dict[str,
 
 
 def scip(name: str, time_limit: float, data: str | None) -> dict[str, Any]:
-    from experiments.benchmark.scip import solve_with_scip
+    from benchmarks.scip import solve_with_scip
 
     case, rules, profiles = _inputs(name, data)
     answers = [solve_with_scip(MarketProblem(case, rules, bids), time_limit) for bids in profiles]
