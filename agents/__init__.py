@@ -1,6 +1,6 @@
 """Who acts: the operator, the asset owners and their strategies."""
 
-from market.exports import lazy_exports
+from market.base.exports import lazy_exports
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,

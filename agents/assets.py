@@ -6,26 +6,23 @@ import mesa
 import numpy as np
 
 from agents.records import Account, Response, Test
-from market.bids.cost import cost_by_period
-from market.bids.records import Bid, truthful_bid
-from market.case.assets import Asset
-from market.errors import SolverError
+from market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
+from market.assets.registry import kind_of
+from market.base.errors import SolverError
+from market.base.series import Array
+from market.base.tolerance import FEASIBILITY
+from market.clearing.own_problem import best_response, is_oversized
+from market.design.conditions import Conditions
 from market.outcome import Payment
-from market.physics.assets import oversized, physics_of
-from market.physics.conditions import Conditions
-from market.physics.own_problem import best_response
-from market.prices import Prices
-from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule
-from market.series import Array
+from market.products.prices import Prices
 from market.settlement import payment_for
-from market.tolerance import FEASIBILITY
 
 # The share of an own problem's scale to which the solvers can prove its optimum.
 _PROVED = 1e-8
 
 
 class AssetAgent(mesa.Agent):
-    """A price taker whose choices are convex, so that all three tests ask it the same question."""
+    """A price taker. Unless its asset is switched, all three tests ask it the same question."""
 
     def __init__(self, model: mesa.Model, asset: Asset, conditions: Conditions) -> None:
         super().__init__(model)
@@ -45,18 +42,18 @@ class AssetAgent(mesa.Agent):
         return Account(payment, self.cost_of(schedule))
 
     def cost_of(self, schedule: AssetSchedule) -> Array:
-        return cost_by_period(self._asset, self._truth, schedule, self._conditions)
+        return kind_of(self._asset).cost(self._asset, self._truth, schedule, self._conditions)
 
     def respond(
         self, scheduled: AssetSchedule, prices: Prices, commitment_price: Array | None
     ) -> dict[Test, Response]:
         """Answer the prices in each test, before any make-whole payment."""
-        response = self._best(scheduled, prices)
-        return {"fixed": response, "free": response, "compensated": response}
-
-    def _terms(self, scheduled: AssetSchedule) -> Bid:
-        """The costs and amounts of the agent's own problem."""
-        return self._truth
+        fixed = free = compensated = self._best(scheduled, prices)
+        if scheduled.commitment is not None:
+            fixed = self._best(scheduled, prices, commitment=scheduled.commitment)
+        if commitment_price is not None:
+            compensated = self._best(scheduled, prices, commitment_price=commitment_price)
+        return {"fixed": fixed, "free": free, "compensated": compensated}
 
     def _best(
         self,
@@ -69,14 +66,14 @@ class AssetAgent(mesa.Agent):
 
         def profit(schedule: AssetSchedule) -> float:
             revenue = payment_for(schedule, self._asset.bus, prices, hours).total
-            if commitment_price is not None and isinstance(schedule, GeneratorSchedule):
-                revenue += hours * float(commitment_price @ schedule.on)
+            if commitment_price is not None and schedule.commitment is not None:
+                revenue += hours * float(commitment_price @ schedule.commitment)
             return revenue - float(self.cost_of(schedule).sum())
 
         def answer(reach_mw: float) -> Response:
             best = best_response(
                 self._asset,
-                self._terms(scheduled),
+                kind_of(self._asset).own_terms(self._asset, scheduled, self._conditions),
                 self._conditions,
                 prices,
                 commitment=commitment,
@@ -102,8 +99,7 @@ class AssetAgent(mesa.Agent):
 
         whole = answer(math.inf)
         size_mw = max(np.abs(scheduled.energy_mw).max(), self.reach_mw)
-        physics = physics_of(self._asset, self._truth, self._conditions)
-        if whole.deviates or not oversized([physics], size_mw):
+        if whole.deviates or not is_oversized(self._asset, self._truth, self._conditions, size_mw):
             return whole
         # Beside the money on a rating of 10⁹ MW, any ordinary gain would be within the tolerance.
         return answer(size_mw)
@@ -113,38 +109,6 @@ class AssetAgent(mesa.Agent):
         hours, gross = self._conditions.period_hours, [1.0]
         for schedule in schedules:
             paid = payment_for(schedule, self._asset.bus, prices, hours)
-            flows = (paid.energy, paid.reserve, paid.inertia, self.cost_of(schedule))
+            flows = (*paid.by_product.values(), self.cost_of(schedule))
             gross.append(float(np.abs(flows).sum()))
         return max(gross)
-
-
-class GeneratorAgent(AssetAgent):
-    """The one kind of owner that also decides when to run."""
-
-    def respond(
-        self, scheduled: AssetSchedule, prices: Prices, commitment_price: Array | None
-    ) -> dict[Test, Response]:
-        assert isinstance(scheduled, GeneratorSchedule)
-        compensated = free = self._best(scheduled, prices)
-        if commitment_price is not None:
-            compensated = self._best(scheduled, prices, commitment_price=commitment_price)
-        fixed = self._best(scheduled, prices, commitment=scheduled.on)
-        return {"fixed": fixed, "free": free, "compensated": compensated}
-
-
-class StorageAgent(AssetAgent):
-    """Trades energy across periods against reserve and virtual inertia."""
-
-    def _terms(self, scheduled: AssetSchedule) -> Bid:
-        if self._conditions.design.storage_inertia != "fixed":
-            return self._truth
-        # A fixed inertia constant is no choice, even where less than the usual was offered.
-        assert isinstance(scheduled, StorageSchedule)
-        return self._truth.replace(max_inertia_s=tuple(scheduled.inertia_s.tolist()))
-
-
-class WindAgent(AssetAgent):
-    """Sells its forecast and the inertia of its rotors."""
-
-
-AGENT_TYPES = {"generator": GeneratorAgent, "storage": StorageAgent, "wind": WindAgent}

@@ -11,12 +11,12 @@ from agents.firm import FirmAgent, Move
 from agents.model import MarketModel
 from agents.records import Round
 from agents.strategies.base import Strategy, WholeMarket
-from market.bids.records import Bids
-from market.case.system import Case
-from market.errors import GridgameError, InfeasibleError, SolverError
-from market.physics.conditions import Conditions
-from market.progress import OnProgress
-from market.rules import Rules
+from market.assets.records import Bids
+from market.base.errors import GridgameError, InfeasibleError, SolverError
+from market.base.progress import OnProgress
+from market.case.case import Case
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 
 
 @dataclass(frozen=True)

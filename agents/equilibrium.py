@@ -7,14 +7,15 @@ import numpy as np
 
 from agents.assets import AssetAgent
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
+from market.assets.records import AssetSchedule, truthful_bid
+from market.base.series import Array
+from market.case.size import reach_mw
 from market.checker import check_own_schedule
 from market.clearing.network import Network
-from market.clearing.shortage import slack_margins
-from market.clearing.size import reach_mw
-from market.physics.conditions import Conditions
-from market.prices import Prices
-from market.schedule import AssetSchedule
-from market.series import Array
+from market.clearing.slack import shortage_gain
+from market.design.conditions import Conditions
+from market.products.prices import Prices
+from market.products.registry import system_products
 
 
 def ask_every_agent(
@@ -24,7 +25,9 @@ def ask_every_agent(
     commitment_prices: Mapping[str, Array],
 ) -> Equilibrium:
     responses: dict[Test, dict[str, Response]] = {test: {} for test in TESTS}
-    lost_opportunity, reach = {}, reach_mw(played.case, Conditions.of(played.case, played.rules))
+    conditions = Conditions.of(played.case, played.rules)
+    truth = {asset.name: truthful_bid(asset) for asset in played.case.assets}
+    lost_opportunity, reach = {}, reach_mw(played.case, truth, conditions)
     for agent, asset in zip(agents, played.case.assets, strict=True):
         scheduled = played.outcome.schedule.assets[asset.name]
         agent.reach_mw = reach
@@ -40,9 +43,9 @@ def ask_every_agent(
             responses[test][asset.name] = _with_side_payment(response, side, scheduled)
     gap = EquilibriumGap(
         lost_opportunity,
-        _surplus_inertia(played, prices),
+        _surplus_value(played, prices, conditions),
         _uncollected_rent(played, prices),
-        _underpriced_shortage(played, prices),
+        shortage_gain(played.case, conditions, prices, played.outcome.schedule.shortage),
     )
     return Equilibrium(prices, commitment_prices, responses, gap)
 
@@ -54,30 +57,18 @@ def _with_side_payment(response: Response, side: float, scheduled: AssetSchedule
     return response if response.deviates else replace(response, preferred=scheduled)
 
 
-def _surplus_inertia(played: Round, prices: Prices) -> float:
-    schedule = played.outcome.schedule
-    met = schedule.shortage.inertia_mws + sum(plan.inertia_mws for plan in schedule.assets.values())
-    surplus = np.maximum(met - played.case.inertia_required_mws, 0.0)
-    return played.case.period_hours * float(prices.inertia @ surplus)
+def _surplus_value(played: Round, prices: Prices, conditions: Conditions) -> float:
+    """What is paid for more than a requirement that may be exceeded, such as that of inertia."""
+    schedule, value = played.outcome.schedule, 0.0
+    for product in (each for each in system_products() if each.may_exceed):
+        met = sum(plan.sold(product.name) for plan in schedule.assets.values())
+        met = met + schedule.shortage.short[product.name]
+        surplus = np.maximum(met - product.requirement(played.case, conditions), 0.0)
+        value += float(prices.by_product[product.name] @ surplus)
+    return played.case.period_hours * value
 
 
 def _uncollected_rent(played: Round, prices: Prices) -> float:
     network = Network.of(played.case)
     greatest = network.greatest_rent(np.array([prices.energy[bus] for bus in network.buses]))
     return max(played.case.period_hours * greatest - played.outcome.settlement.congestion_rent, 0.0)
-
-
-def _underpriced_shortage(played: Round, prices: Prices) -> float:
-    """Shortage is a seller at the scarcity price, so it has a gain like any other."""
-    shortage = played.outcome.schedule.shortage
-    amounts = {
-        "energy_short": shortage.energy_mw,
-        "energy_surplus": shortage.surplus_mw,
-        "reserve_short": shortage.reserve_share,
-        "inertia_short": shortage.inertia_mws,
-    }
-    margins = slack_margins(played.case, Conditions.of(played.case, played.rules), prices)
-    return sum(
-        max(float((np.maximum(margin, 0.0) * slack.most - margin * amounts[slack.name]).sum()), 0.0)
-        for slack, margin in margins
-    )

@@ -15,10 +15,9 @@ from pydantic import ValidationError
 from agents.records import Round
 from agents.strategies.base import Feedback, Strategy, Turn, WholeMarket
 from agents.strategies.offers import bids_of, describe, read_offer
-from market.bids.records import Bids
-from market.case.assets import Asset
-from market.errors import GridgameError, InputError
-from market.physics.conditions import Conditions
+from market.assets.records import Asset, Bids
+from market.base.errors import GridgameError, InputError
+from market.design.conditions import Conditions
 
 _OUR_PACKAGES = tuple(Path(__file__).parents[1] / name for name in ("agents", "market"))
 

@@ -7,23 +7,23 @@ from typing import Any
 
 import mesa
 
-from agents.assets import AGENT_TYPES
+from agents.assets import AssetAgent
 from agents.equilibrium import ask_every_agent
 from agents.operator import OperatorAgent
 from agents.records import Equilibrium, Round
-from market.arguments import as_seed, check_callbacks
+from market.assets.records import Bids
+from market.base.arguments import as_seed, check_callbacks
+from market.base.errors import InputError
+from market.base.progress import OnProgress
+from market.base.series import Array
 from market.bids.given import GivenBid, as_bid, by_asset
-from market.bids.records import Bids
 from market.bundled import load_case
-from market.case.system import Case
+from market.case.case import Case
 from market.checker import check_own_schedule
-from market.errors import InputError
-from market.given_prices import GivenPrices, as_prices
+from market.design.conditions import Conditions
+from market.design.rules import Rules, as_rules
+from market.io.given_prices import GivenPrices, as_prices
 from market.outcome import Outcome
-from market.physics.conditions import Conditions
-from market.progress import OnProgress
-from market.rules import Rules, as_rules
-from market.series import Array
 
 
 class MarketModel(mesa.Model):
@@ -45,7 +45,7 @@ class MarketModel(mesa.Model):
         conditions = Conditions.of(case, self.rules)
         self.operator = OperatorAgent(self, self.rules, on_progress)
         self.asset_agents = {
-            asset.name: AGENT_TYPES[asset.kind](self, asset, conditions) for asset in case.assets
+            asset.name: AssetAgent(self, asset, conditions) for asset in case.assets
         }
         self.last_round: Round | None = None
         self._commitment_prices: dict[str, Array] | None = None
@@ -116,10 +116,11 @@ class MarketModel(mesa.Model):
 
     def commitment_prices(self) -> dict[str, Array]:
         """κ for the last round, in $ per hour on. Only `restricted` posts any."""
-        if self._played().rules.pricing != "restricted":
+        rules = self._played().rules
+        if not rules.pricing_rule.fixes_commitment:
             return {}
         if self._commitment_prices is None:
-            self._commitment_prices = self.operator.commitment_prices()
+            self._commitment_prices = self.operator.commitment_prices(rules)
         return self._commitment_prices
 
     def non_unique_prices(self) -> dict[str, tuple[int, ...]]:

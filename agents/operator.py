@@ -5,18 +5,17 @@ from collections.abc import Hashable
 
 import mesa
 
+from market.assets.records import Bids
 from market.auction import clear_bids, price, price_and_settle
-from market.bids.records import Bids
-from market.case.system import Case
+from market.base.progress import OnProgress
+from market.base.series import Array
+from market.case.case import Case
 from market.clearing.commit import Cleared
+from market.clearing.valid_prices import commitment_prices
+from market.design.rules import Rules
 from market.outcome import Outcome
-from market.prices import Prices
-from market.pricing import restricted
 from market.pricing.result import Pricing
-from market.pricing.selection import non_unique_periods
-from market.progress import OnProgress
-from market.rules import Rules
-from market.series import Array
+from market.products.prices import Prices
 
 _REMEMBERED_OUTCOMES = 256
 
@@ -60,12 +59,13 @@ class OperatorAgent(mesa.Agent):
             self.cleared, rules, self._pricing(rules) if prices is None else Pricing(prices)
         )
 
-    def commitment_prices(self) -> dict[str, Array]:
-        return restricted.commitment_prices(self.cleared)
+    def commitment_prices(self, rules: Rules) -> dict[str, Array]:
+        posted = self._pricing(rules).posted
+        return {} if posted is None else commitment_prices(self.cleared, posted)
 
     def non_unique_prices(self, rules: Rules) -> dict[str, tuple[int, ...]]:
-        valid = self._pricing(rules).valid_duals
-        return {} if valid is None else non_unique_periods(self.cleared.problem, valid)
+        valid = self._pricing(rules).valid
+        return {} if valid is None else valid.non_unique_periods()
 
     def _pricing(self, rules: Rules) -> Pricing:
         if rules.pricing not in self._pricings:

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from market.arguments import UnknownKeyError
-from market.bids.records import Bids
-from market.case.system import Case
-from market.errors import unknown_name
+from market.assets.records import AssetSchedule, Bids
+from market.assets.registry import kind_of
+from market.base.arguments import UnknownKeyError
+from market.base.errors import unknown_name
+from market.base.series import Array
+from market.case.case import Case
+from market.design.rules import Rules
 from market.outcome import Outcome, Payment
-from market.prices import Prices
-from market.rules import Rules
-from market.schedule import AssetSchedule
-from market.series import Array
+from market.products.prices import Prices
 
 Test = Literal["fixed", "free", "compensated"]
 TESTS: tuple[Test, ...] = ("fixed", "free", "compensated")
@@ -50,9 +50,22 @@ class Round:
 
     @property
     def total_cost(self) -> float:
-        """The true cost of the schedule, shortage included."""
+        """The true cost of the schedule, shortage included, without the benefit of any demand."""
+        sellers = (asset for asset in self.case.assets if kind_of(asset).side > 0)
+        return (
+            sum(self.accounts[a.name].cost for a in sellers) + self.outcome.schedule.shortage.cost
+        )
+
+    @property
+    def welfare(self) -> float:
+        """The benefit of price-responsive demand less the total cost. Fixed load has none."""
         costs = sum(account.cost for account in self.accounts.values())
-        return costs + self.outcome.schedule.shortage.cost
+        return 0.0 - costs - self.outcome.schedule.shortage.cost
+
+    @property
+    def consumer_surplus(self) -> float:
+        """What price-responsive demand gains: its benefit less what it pays."""
+        return sum((self.accounts[name].profit for name in sorted(self._buyers)), 0.0)
 
     @property
     def production_cost(self) -> float:
@@ -71,15 +84,16 @@ class Round:
         load = self.outcome.settlement.from_load
         received = [self.accounts[name].payment for name in sorted(self._buyers)]
         return Payment(
-            energy=load.energy - sum(each.energy for each in received),
-            reserve=load.reserve - sum(each.reserve for each in received),
-            inertia=load.inertia - sum(each.inertia for each in received),
-            side=load.side - sum(each.side for each in received),
+            {
+                product: paid - sum(each.by_product[product] for each in received)
+                for product, paid in load.by_product.items()
+            },
+            load.side - sum(each.side for each in received),
         )
 
     @property
     def _buyers(self) -> set[str]:
-        return {unit.name for unit in self.case.generators if unit.is_buyer}
+        return {asset.name for asset in self.case.assets if asset.is_buyer}
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from agents.model import MarketModel
 from benchmarks.stopwatch import phases
 from benchmarks.workloads import WORKLOADS, random_bids
 from experiments.bundled import load_case
-from market.bids.records import Bids, truthful_bid
-from market.case.system import Case
+from market.assets.records import Bids, truthful_bid
+from market.case.case import Case
 from market.clearing.problem import MarketProblem
-from market.rules import Rules
+from market.design.rules import Rules
 
 
 def ours(name: str, time_limit: float, seed: int, data: str | None) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import pyscipopt
 from scipy import sparse
 
+from market.base.errors import SolverError
 from market.clearing.problem import MarketProblem
-from market.clearing.ties import take_what_is_free
-from market.errors import SolverError
+from market.clearing.ties import with_free_offers_taken
 from market.solver.search import relative_gap
 
 
@@ -21,7 +21,7 @@ class ScipAnswer(NamedTuple):
 
 
 def solve_with_scip(problem: MarketProblem, time_limit: float) -> ScipAnswer:
-    program, model = take_what_is_free(problem), pyscipopt.Model()
+    program, model = with_free_offers_taken(problem), pyscipopt.Model()
     model.hideOutput()
     columns = zip(program.lower, program.upper, program.integer, program.cost, strict=True)
     x = [

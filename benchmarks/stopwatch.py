@@ -11,12 +11,12 @@ from market import auction
 from market.clearing import problem
 from market.pricing import restricted
 from market.solver import convex
-from market.solver.simplex import Simplex
+from market.solver.highs import Highs
 
 # A call inside another of these counts towards the outer one.
 _PHASES = (
     ("compile", problem, "compile_market"),
-    ("HiGHS", Simplex, "solve"),
+    ("HiGHS", Highs, "solve"),
     ("dispatch", convex, "_solve"),
     ("prices", restricted, "price"),
     ("check", auction, "check_outcome"),

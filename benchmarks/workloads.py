@@ -9,12 +9,12 @@ import numpy as np
 
 from agents.games.changes import CaseChanges
 from experiments.bundled import load_case
+from market.assets.records import Bids
 from market.bids.adjustment import Adjustment
-from market.bids.records import Bids
-from market.case.system import Case
+from market.case.case import Case
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 from market.importers.rts_gmlc import import_rts_gmlc
-from market.physics.conditions import Conditions
-from market.rules import Rules
 
 
 class Workload(NamedTuple):

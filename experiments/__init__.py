@@ -1,6 +1,6 @@
 """What users run: studies, games, sweeps, plots and the command line."""
 
-from market.exports import lazy_exports
+from market.base.exports import lazy_exports
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
@@ -21,7 +21,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "experiments.results.saving": "rebuild_report",
         "experiments.bundled": "load_case",
         "experiments.bundled.catalogue": "list_examples copy_example",
-        "market.files.write": "write_case",
+        "market.io.write": "write_case",
         "market.importers.matpower": "import_matpower",
         "market.importers.rts_gmlc": "import_rts_gmlc",
     },

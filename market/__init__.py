@@ -1,17 +1,22 @@
 """What is traded and how: cases, bids, clearing, prices and settlement."""
 
-from market.exports import lazy_exports
+from market.base.exports import lazy_exports
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "market.case.assets": "Generator Storage WindFarm",
-        "market.case.system": "Case Line Load Risk Scarcity",
-        "market.case.frequency": "Frequency frequency_after_loss",
-        "market.case.validation": "CaseWarning",
-        "market.rules": "Design Rules",
-        "market.bids.records": "GeneratorBid StorageBid WindBid truthful_bid",
-        "market.prices": "Prices",
-        "market.errors": "GridgameError InputError BidError InfeasibleError SolverError",
+        "market.assets.records": "truthful_bid",
+        "market.assets.generator.records": "Generator GeneratorBid",
+        "market.assets.storage.records": "Storage StorageBid",
+        "market.assets.wind.records": "WindFarm WindBid",
+        "market.case.case": "Case",
+        "market.case.parts": "Line Load Scarcity",
+        "market.design.system": "Risk",
+        "market.design.frequency": "Frequency",
+        "market.frequency_response": "frequency_after_loss",
+        "market.base.validation": "CaseWarning",
+        "market.design.rules": "Design Rules",
+        "market.products.prices": "Prices",
+        "market.base.errors": "GridgameError InputError BidError InfeasibleError SolverError",
     },
 )

@@ -1,18 +1,17 @@
 """One auction from end to end: clear, price, settle, and check the result."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 
-from market.bids.records import Bids
-from market.case.system import Case
+from market.assets.records import Bids
+from market.base.progress import OnProgress
+from market.case.case import Case
 from market.checker import check_outcome
 from market.clearing.commit import Cleared, clear
 from market.clearing.problem import MarketProblem
+from market.design.rules import Rules
 from market.outcome import Outcome
 from market.pricing.pay_as_bid import accepted_bids
-from market.pricing.registry import PRICING_RULES
 from market.pricing.result import Pricing
-from market.progress import OnProgress
-from market.rules import Rules
 from market.settlement import settle
 
 
@@ -23,7 +22,7 @@ def clear_bids(
 
 
 def price(cleared: Cleared, rules: Rules) -> Pricing:
-    return import_module(PRICING_RULES[rules.pricing].module).price(cleared)
+    return resolve_name(rules.pricing_rule.price)(cleared)
 
 
 def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = None) -> Outcome:
@@ -34,7 +33,8 @@ def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = N
     settlement = settle(case, schedule, pricing.prices, pricing.side_payments)
     if rules.make_whole:
         losses = {
-            name: max(cost - settlement.to_assets[name].total, 0.0)
+            name: settlement.to_assets[name].side
+            + max(cost - settlement.to_assets[name].total, 0.0)
             for name, cost in accepted_bids(cleared).items()
         }
         settlement = settle(case, schedule, pricing.prices, losses)

@@ -3,23 +3,34 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from market.prices import Prices
+from market.base.series import Array
+from market.products.prices import Prices
 from market.schedule import Schedule
-from market.series import Array
 
 
 @dataclass(frozen=True)
 class Payment:
     """Dollars for each product in each period, and a side payment for the horizon."""
 
-    energy: Array
-    reserve: Array
-    inertia: Array
+    by_product: Mapping[str, Array]
+    # Uplift.
     side: float
 
     @property
+    def energy(self) -> Array:
+        return self.by_product["energy"]
+
+    @property
+    def reserve(self) -> Array:
+        return self.by_product["reserve"]
+
+    @property
+    def inertia(self) -> Array:
+        return self.by_product["inertia"]
+
+    @property
     def total(self) -> float:
-        return float(self.energy.sum() + self.reserve.sum() + self.inertia.sum() + self.side)
+        return float(sum(paid.sum() for paid in self.by_product.values()) + self.side)
 
 
 @dataclass(frozen=True)

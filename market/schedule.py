@@ -1,73 +1,32 @@
-"""What each asset does in each period. Every array has one entry for each period."""
+"""The operator's plan. Every array has one entry for each period."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from market.series import Array
-
-
-@dataclass(frozen=True)
-class GeneratorSchedule:
-    on: Array
-    output_mw: Array
-    reserve_share: Array
-    inertia_mws: Array
-
-    @property
-    def energy_mw(self) -> Array:
-        return self.output_mw
-
-
-@dataclass(frozen=True)
-class StorageSchedule:
-    discharge_mw: Array
-    charge_mw: Array
-    discharge_share: Array
-    charge_share: Array
-    inertia_s: Array
-    # At the end of each period.
-    level_mwh: Array
-    inertia_mws: Array
-
-    @property
-    def energy_mw(self) -> Array:
-        return self.discharge_mw - self.charge_mw
-
-    @property
-    def reserve_share(self) -> Array:
-        return self.discharge_share - self.charge_share
-
-
-@dataclass(frozen=True)
-class WindSchedule:
-    output_mw: Array
-    inertia_s: Array
-    inertia_mws: Array
-
-    @property
-    def energy_mw(self) -> Array:
-        return self.output_mw
-
-    @property
-    def reserve_share(self) -> Array:
-        return np.zeros_like(self.output_mw)
-
-
-# Each has `energy_mw`, `reserve_share` and `inertia_mws`: the three products that it sells.
-AssetSchedule = GeneratorSchedule | StorageSchedule | WindSchedule
+from market.assets.records import AssetSchedule
+from market.base.series import Array
 
 
 @dataclass(frozen=True)
 class Shortage:
-    """What went unmet at the scarcity prices. Energy rows follow `Case.buses`."""
+    """What went unmet at the scarcity prices. Rows by bus follow `Case.buses`."""
 
-    energy_mw: Array
+    # By product.
+    short: Mapping[str, Array]
     surplus_mw: Array
-    reserve_share: Array
-    inertia_mws: Array
     cost: float
+
+    @property
+    def energy_mw(self) -> Array:
+        return self.short["energy"]
+
+    @property
+    def reserve_share(self) -> Array:
+        return self.short["reserve"]
+
+    @property
+    def inertia_mws(self) -> Array:
+        return self.short["inertia"]
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,13 @@
 """Small cases whose answers can be found by hand."""
 
 from agents.model import MarketModel
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case, Frequency, Line, Load
-from market.rules import Rules
+from market.assets.generator.records import Generator
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.case.case import Case
+from market.case.parts import Line, Load
+from market.design.frequency import Frequency
+from market.design.rules import Rules
 
 
 def unit(name, p_max_mw, linear_cost=0, bus="1", **fields):

@@ -23,7 +23,7 @@ from market import (
     frequency_after_loss,
     truthful_bid,
 )
-from market.record_errors import CAN_REWORD
+from market.base.record_errors import CAN_REWORD
 from tests.builders import farm, gains, market, merit_order, triangle, unit
 
 CASE = merit_order([80, 150])

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from experiments.bundled import load_case
-from market.pricing.restricted import valid_duals
+from market.bundled import load_case
+from market.clearing.valid_prices import ValidPrices
 from tests.builders import gains, hua_baldick, model_of, scarf
 
 COSTS = {
@@ -70,9 +70,8 @@ def test_design_1_gains_of_g1_and_g2_depend_on_which_valid_reserve_price_is_post
     model = illustrative("published", 1)
     prices = model.run_round().outcome.prices
     cleared = model.operator.cleared
-    face = valid_duals(cleared)
-    rows = cleared.problem.price_matrix("reserve", face.tags).toarray()
-    low, high = np.array([face.interval(row) for row in rows]).T
+    valid = ValidPrices.with_fixed_commitment(cleared)
+    low, high = np.array([valid.interval("reserve", "1", t) for t in range(24)]).T
     assert prices.reserve == approx(low)
     # In hour 1, G1 makes 3.56 MW and holds the whole share: c1·M + 2·c2·(M·P + S² + M²).
     assert prices.reserve[0] == approx(5 * 0.5 + 2 * 0.001 * (0.5 * 3.56 + 1.25))

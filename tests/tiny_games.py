@@ -1,8 +1,10 @@
 """Small experiments for the tests of games and strategies."""
 
 from experiments import Experiment, Game
-from market.case.assets import Storage, WindFarm
-from market.case.system import Frequency, Scarcity
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.case.parts import Scarcity
+from market.design.frequency import Frequency
 from tests.builders import market, merit_order, unit
 
 

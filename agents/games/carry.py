@@ -7,10 +7,11 @@ import numpy as np
 
 from agents.games.experiment import Variation
 from agents.records import Round
-from market.bids.records import Bid, Bids, WindBid
-from market.case.assets import Generator
-from market.case.system import Case
-from market.schedule import GeneratorSchedule, StorageSchedule
+from market.assets.generator.records import Generator, GeneratorSchedule
+from market.assets.records import Bid, Bids
+from market.assets.storage.records import StorageSchedule
+from market.assets.wind.records import WindBid
+from market.case.case import Case
 
 # By asset, the fields of its record that differ from the case's.
 Carried = Mapping[str, Mapping[str, Any]]

@@ -6,12 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from agents.games.faults import located
-from market.case.assets import WindFarm
-from market.case.system import Case, Load, Risk, Scarcity
-from market.case.validation import Name
-from market.errors import InputError, unknown_name
-from market.record import Record
-from market.series import PerPeriod
+from market.assets.wind.records import WindFarm
+from market.base.errors import InputError, unknown_name
+from market.base.record import Record
+from market.base.series import PerPeriod
+from market.base.validation import Name
+from market.case.case import Case
+from market.case.parts import Load, Scarcity
+from market.design.system import Risk
 
 
 class CaseChanges(Record):

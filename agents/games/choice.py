@@ -16,9 +16,9 @@ from agents.firm import StrategyError, explain
 from agents.games.keys import validated
 from agents.strategies.base import Strategy
 from agents.strategies.registry import STRATEGIES
-from market.arguments import label
-from market.errors import InputError, unknown_name
-from market.record import Record
+from market.base.arguments import label
+from market.base.errors import InputError, unknown_name
+from market.base.record import Record
 
 
 class Choice(Record):

@@ -9,10 +9,10 @@ import numpy as np
 from agents.games.changes import scaled_loads
 from agents.games.experiment import Variation
 from agents.records import Round
-from market.bids.cost import cost_by_period
-from market.bids.records import truthful_bid
-from market.case.system import Case
-from market.physics.conditions import Conditions
+from market.assets.records import truthful_bid
+from market.assets.registry import kind_of
+from market.case.case import Case
+from market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ class Draws:
         schedules = played.outcome.schedule.assets
         return {
             asset.name: played.accounts[asset.name].revenue
-            - float(cost_by_period(asset, truthful_bid(asset), schedules[asset.name], known).sum())
+            - float(
+                kind_of(asset).cost(asset, truthful_bid(asset), schedules[asset.name], known).sum()
+            )
             for asset in played.case.assets
         }
 

@@ -28,12 +28,12 @@ from agents.games.settings import (
     nested,
     without_none,
 )
-from market.arguments import as_fields, label, wrong
+from market.base.arguments import as_fields, label, wrong
+from market.base.errors import InputError, unknown_name
+from market.base.record import Record
 from market.bundled import load_case
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.record import Record
-from market.rules import Rules
+from market.case.case import Case
+from market.design.rules import Rules
 
 FORMAT = 1
 

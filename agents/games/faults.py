@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from agents.firm import StrategyError
-from market.errors import BidError, InputError
+from market.base.errors import BidError, InputError
 
 _MOST_LINES = 40
 

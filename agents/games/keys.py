@@ -6,8 +6,8 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from agents.games.faults import Faults
-from market.arguments import shown
-from market.errors import InputError, unknown_name
+from market.base.arguments import shown
+from market.base.errors import InputError, unknown_name
 
 Made = TypeVar("Made")
 

@@ -10,9 +10,9 @@ from agents.games.experiment import Experiment
 from agents.games.faults import Faults, located
 from agents.strategies.base import Strategy
 from agents.strategies.learner import Learner
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.physics.conditions import Conditions
+from market.base.errors import InputError, unknown_name
+from market.case.case import Case
+from market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from market.assets.generator.records import GeneratorBid
+from market.assets.storage.records import StorageBid
+from market.assets.wind.records import WindBid
+from market.base.record import Record
 from market.bids.adjustment import Adjustment
-from market.bids.records import GeneratorBid, StorageBid, WindBid
-from market.prices import Prices
-from market.record import Record
+from market.products.prices import Prices
 
 _RECORDS: dict[str, type] = {
     kind.__name__: kind for kind in (Adjustment, GeneratorBid, StorageBid, WindBid, Prices)
@@ -38,7 +40,11 @@ def encode(value: Any, seen: set[int] | None = None) -> Any:
         parts = [value.dtype.name, value.shape, value.ravel().tolist()]
         return {"array" if kind is np.ndarray else "scalar": parts}
     if kind in _RECORDS.values():
-        fields = dict(value) if isinstance(value, Record) else vars(value)
+        fields = (
+            dict(value)
+            if isinstance(value, Record)
+            else {k: v for k, v in vars(value).items() if k != "others" or v}
+        )
         return {kind.__name__: {name: encode(item) for name, item in fields.items()}}
     raise UnsavableError(f"a {kind.__name__}")
 

@@ -12,8 +12,8 @@ from pydantic import BaseModel
 
 from agents.games.choice import as_table
 from agents.strategies.base import Strategy
-from market.arguments import label
-from market.case.system import Case
+from market.base.arguments import label
+from market.case.case import Case
 
 
 def map_strategies(table: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:

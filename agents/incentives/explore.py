@@ -16,10 +16,10 @@ import numpy as np
 from agents.incentives.levers import Lever, levers_of, peak_periods
 from agents.incentives.trials import Measure, Trials
 from agents.records import Round
+from market.assets.records import Asset
 from market.bids.adjustment import Adjustment
 from market.bids.splice import splice
-from market.case.assets import Asset
-from market.physics.conditions import Conditions
+from market.design.conditions import Conditions
 
 # The share of the budget spent by the end of each pass, and the share of a pass spent surveying.
 _PASSES = (0.5, 0.8, 1.0)
@@ -37,7 +37,7 @@ class _Gap(NamedTuple):
     # As a share of the lever's range.
     width: float
     # The profit that it might hold.
-    hope: float
+    ceiling: float
 
 
 @dataclass
@@ -147,8 +147,8 @@ class Explorer:
             gaps = [(gap, line) for line in self._lines for gap in line.gaps(scale)]
             if not gaps:
                 return
-            gap, line = max(gaps, key=lambda each: each[0].hope)
-            if gap.hope <= self._best_profit + 1e-5 * scale:
+            gap, line = max(gaps, key=lambda each: each[0].ceiling)
+            if gap.ceiling <= self._best_profit + 1e-5 * scale:
                 return
             self._sample(line, gap.middle)
 

@@ -9,15 +9,15 @@ from agents.incentives.explore import Explorer
 from agents.incentives.trials import Trial, Trials, firm_profit
 from agents.model import MarketModel
 from agents.records import Round
+from market.assets.records import Bids
+from market.base.errors import InfeasibleError, InputError, unknown_name
+from market.base.tolerance import FEASIBILITY
 from market.bids.caps import default_offer_cap
-from market.bids.records import Bids
-from market.case.system import Case, Scarcity
+from market.case.case import Case
+from market.case.parts import Scarcity
+from market.clearing.infeasibility import can_clear
 from market.clearing.problem import MarketProblem
-from market.errors import InfeasibleError, InputError, unknown_name
-from market.rules import Rules
-from market.solver.outer import solve_mixed
-from market.solver.program import Squares
-from market.tolerance import FEASIBILITY
+from market.design.rules import Rules
 
 # Up to this many on/off decisions, a clearing can be proved all but exactly.
 _SMALL = 200
@@ -61,7 +61,7 @@ def default_budget(case: Case) -> int:
 
 def confirming_rules(case: Case, rules: Rules) -> Rules:
     """The rules with an offer cap, which any search needs, and with the tight gap."""
-    small = len(case.generators) * case.periods <= _SMALL
+    small = sum(asset.is_switched for asset in case.assets) * case.periods <= _SMALL
     gap = min(rules.gap, 1e-7) if small else rules.gap / 10
     return rules.replace(gap=gap, offer_cap=rules.offer_cap or default_offer_cap(case))
 
@@ -112,11 +112,7 @@ def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
     """Whether some requirement cannot be met without the firm."""
     absent = [asset.name for asset in case.firms[firm]]
     problem = MarketProblem(case.model_copy(update={"scarcity": Scarcity()}), rules, bids, absent)
-    columns = problem.program.columns
-    anything = replace(problem.program, cost=np.zeros(columns), squares=Squares.none(columns))
-    return (
-        solve_mixed(problem.searchable(anything), problem.with_broken_lines, gap=rules.gap) is None
-    )
+    return not can_clear(problem)
 
 
 def _noise(firm: str, *rounds: Round) -> float:

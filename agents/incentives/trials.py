@@ -8,14 +8,16 @@ import numpy as np
 
 from agents.model import MarketModel
 from agents.records import Round
-from market.bids.cost import cost_by_period
-from market.bids.records import Bid, Bids
-from market.case.system import Case
-from market.errors import InfeasibleError
-from market.physics.conditions import Conditions
+from market.assets.records import Bid, Bids
+from market.assets.registry import kind_of
+from market.base.errors import InfeasibleError
+from market.base.series import Array
+from market.case.case import Case
+from market.design.conditions import Conditions
+from market.design.pricing_rules import PAY_AS_BID
+from market.design.rules import Rules
 from market.pricing.vcg import cost_without
-from market.rules import Rules
-from market.series import Array
+from market.products.registry import PRODUCTS
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,8 @@ class Trials:
         self._firm, self._assets, self._standing = firm, case.firms[firm], standing
         self._on_trial, self._conditions = on_trial, Conditions.of(case, rules)
         # Only this firm's VCG payment matters here, and that is one clearing, not one a firm.
-        self._is_vcg = rules.pricing == "vcg"
-        pricing = "pay-as-bid" if self._is_vcg else rules.pricing
+        self._pays_savings = rules.pricing_rule.clears_for_each_firm
+        pricing = PAY_AS_BID.name if self._pays_savings else rules.pricing
         self._loose = MarketModel(case, rules.replace(pricing=pricing), seed=seed)
         self._tight = MarketModel(case, standing.rules.replace(pricing=pricing), seed=seed)
         own = {asset.name: standing.bids[asset.name] for asset in self._assets}
@@ -102,7 +104,7 @@ class Trials:
         except InfeasibleError as error:
             return Measure(math.nan, refusal=str(error))
         profit = firm_profit(played, self._firm)
-        if self._is_vcg:
+        if self._pays_savings:
             without = cost_without(played.case, self._standing.rules, played.bids, self._firm)
             profit += without.cost - played.outcome.schedule.bid_cost
         return self._summarise(played, profit)
@@ -113,10 +115,10 @@ class Trials:
         for asset in self._assets:
             account = played.accounts[asset.name]
             paid = account.payment
-            by_period += paid.energy + paid.reserve + paid.inertia - account.cost_by_period
-            if played.rules.pricing == "pay-as-bid":
+            by_period += sum(paid.by_product.values()) - account.cost_by_period
+            if played.rules.pricing_rule.uplift == "bid":
                 bid, schedule = played.bids[asset.name], schedules[asset.name]
-                by_period += cost_by_period(asset, bid, schedule, self._conditions)
-        sold = [(s.energy_mw, s.reserve_share, s.inertia_mws) for s in schedules.values()]
+                by_period += kind_of(asset).cost(asset, bid, schedule, self._conditions)
+        sold = [[plan.sold(product) for product in PRODUCTS] for plan in schedules.values()]
         dispatch = hash(tuple(np.round(sold, 6).ravel().tolist()))
-        return Measure(profit, None if self._is_vcg else by_period, dispatch)
+        return Measure(profit, None if self._pays_savings else by_period, dispatch)

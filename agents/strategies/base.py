@@ -7,15 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from agents.records import Account
+from market.assets.records import Asset, AssetSchedule, Bid, Bids
+from market.base.record import Record
 from market.bids.adjustment import Adjustment
-from market.bids.records import Bid, Bids
-from market.case.assets import Asset
-from market.case.system import Case
-from market.physics.conditions import Conditions
-from market.prices import Prices
-from market.record import Record
-from market.rules import Rules
-from market.schedule import AssetSchedule
+from market.case.case import Case
+from market.design.conditions import Conditions
+from market.design.rules import Rules
+from market.products.prices import Prices
 
 # One adjustment for all of a firm's assets, or an adjustment or a whole bid by asset name.
 # An asset that is left out bids truthfully.

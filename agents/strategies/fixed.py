@@ -6,12 +6,11 @@ from pydantic import Field, ValidationError, model_validator
 
 from agents.strategies.base import Offer, Strategy, Turn
 from agents.strategies.offers import bids_of
+from market.assets.records import Asset, Bid, truthful_bid
+from market.base.errors import InputError, unknown_name
 from market.bids.adjustment import Adjustment
-from market.bids.records import Bid, truthful_bid
-from market.case.assets import Asset
-from market.errors import InputError, unknown_name
-from market.physics.conditions import Conditions
-from market.rules import Rules
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 
 
 class Truthful(Strategy):

@@ -4,13 +4,13 @@ from pydantic import Field
 
 from agents.incentives.search import search_firm
 from agents.strategies.base import Offer, Strategy, Turn
+from market.assets.records import Bids
+from market.base.errors import BidError, InputError
 from market.bids.caps import default_offer_cap
-from market.bids.records import Bids
 from market.bids.validation import check_bid
-from market.case.system import Case
-from market.errors import BidError, InputError
-from market.physics.conditions import Conditions
-from market.rules import Rules
+from market.case.case import Case
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 
 _MOST_DOUBLINGS = 30
 

@@ -8,14 +8,13 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from agents.strategies.base import Feedback, Offer, Strategy, Turn
+from market.assets.records import Asset
+from market.assets.registry import kind_of
+from market.base.errors import InputError, unknown_name
 from market.bids.adjustment import Adjustment
-from market.bids.available import available_inertia_s
-from market.bids.caps import energy_prices, offer_caps
-from market.bids.records import truthful_bid
-from market.case.assets import Asset, Generator, WindFarm
-from market.errors import InputError, unknown_name
-from market.physics.conditions import Conditions
-from market.rules import Rules
+from market.bids.caps import dearest_true_price, offer_caps
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 
 # Profits closer than this, relative to their size, differ only by the solver's rounding.
 SAME_PROFIT = 1e-6
@@ -23,26 +22,20 @@ SAME_PROFIT = 1e-6
 
 def default_actions(assets: tuple[Asset, ...], conditions: Conditions) -> tuple[Adjustment, ...]:
     """Return truthful bidding, and the lies that can matter for these assets."""
-    actions = [Adjustment()]
-    if any(isinstance(asset, Generator) and _has_cost(asset) for asset in assets):
-        actions += [Adjustment(markup=markup) for markup in (0.1, 0.25, 0.5, 1.0)]
-    elif any(map(_has_cost, assets)):
-        actions += [Adjustment(markup=1.0)]
+    actions, levers = [Adjustment()], {a.name: kind_of(a).levers(a, conditions) for a in assets}
+    costly = [asset for asset in assets if dearest_true_price(asset, conditions.periods)]
+    on_price = {asset.name for asset in costly if kind_of(asset).competes_on_price}
+    markups = (0.1, 0.25, 0.5, 1.0) if on_price else (1.0,) if costly else ()
+    actions += [Adjustment(markup=markup) for markup in markups]
     # A mark-up does little for an asset that costs little to run, so it lies about amounts.
-    cheap = [asset for asset in assets if not (isinstance(asset, Generator) and _has_cost(asset))]
-    if any(not isinstance(asset, WindFarm) or asset.curtailable for asset in cheap):
+    if any("withhold_mw" in own for name, own in levers.items() if name not in on_price):
         actions += [Adjustment(withhold_mw=share) for share in (0.25, 0.5)]
-    virtual = [asset for asset in assets if not isinstance(asset, Generator)]
-    if any(available_inertia_s(asset, conditions).any() for asset in virtual):
+    if any("withhold_inertia" in own for own in levers.values()):
         actions += [Adjustment(withhold_inertia=0.5)]
-        cap = offer_caps(virtual[0], conditions).inertia
+        cap = offer_caps(assets[0], conditions).services["inertia"]
         if math.isfinite(cap):
             actions += [Adjustment(inertia_price=share * cap) for share in (0.25, 0.5)]
     return tuple(actions)
-
-
-def _has_cost(asset: Asset) -> bool:
-    return bool(energy_prices(asset, truthful_bid(asset), 1).any())
 
 
 class Learner(Strategy):

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from agents.strategies.base import Offer
-from market.arguments import as_fields, label
+from market.assets.records import Asset, Bid, truthful_bid
+from market.base.arguments import as_fields, label
+from market.base.errors import BidError
 from market.bids.adjustment import Adjustment
 from market.bids.given import as_bid
-from market.bids.records import Bid, truthful_bid
-from market.case.assets import Asset
-from market.errors import BidError
-from market.physics.conditions import Conditions
+from market.design.conditions import Conditions
 
 TRUTHFUL = "truthful"
 

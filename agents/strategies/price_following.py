@@ -3,16 +3,16 @@
 import numpy as np
 from pydantic import Field
 
-from agents.strategies.asks import marginal_ask, raise_ask
 from agents.strategies.base import Feedback, Offer, Strategy, Turn
-from market.bids.caps import energy_prices, offer_caps
-from market.bids.records import Bid, truthful_bid
-from market.case.assets import Asset
-from market.errors import InputError
-from market.physics.conditions import Conditions
-from market.physics.own_problem import best_response
-from market.prices import Prices
-from market.rules import Rules
+from market.assets.records import Asset, Bid, truthful_bid
+from market.assets.registry import kind_of
+from market.base.errors import InputError
+from market.bids.caps import offer_caps
+from market.clearing.own_problem import best_response
+from market.design.conditions import Conditions
+from market.design.rules import Rules
+from market.products.prices import Prices
+from market.products.registry import system_products
 
 # Less than this is the solver's rounding, not a sale.
 LEAST_SALE_MW = 1e-6
@@ -36,7 +36,7 @@ class PriceFollowing(Strategy):
         memory = turn.memory
         if not memory:
             return {}
-        prices = Prices(memory["energy"], memory["reserve"], memory["inertia"])
+        prices = Prices.keyed(memory)
         return {asset.name: self._ask(asset, turn.conditions, prices) for asset in turn.assets}
 
     def learn(self, turn: Turn, feedback: Feedback) -> None:
@@ -47,20 +47,22 @@ class PriceFollowing(Strategy):
         def expect(into: dict, key: str, seen: np.ndarray) -> None:
             into[key] = self.smoothing * seen + (1 - self.smoothing) * into.get(key, seen)
 
-        expect(turn.memory, "reserve", prices.reserve)
-        expect(turn.memory, "inertia", prices.inertia)
+        for product in system_products():
+            expect(turn.memory, product.name, prices.by_product[product.name])
         for bus in dict.fromkeys(asset.bus for asset in turn.assets):
             expect(turn.memory.setdefault("energy", {}), bus, prices.energy[bus])
 
     def _ask(self, asset: Asset, conditions: Conditions, prices: Prices) -> Bid:
-        truth = truthful_bid(asset)
-        plan = best_response(asset, truth, conditions, prices)
-        sold_mw = np.where(plan.schedule.energy_mw > LEAST_SALE_MW, plan.schedule.energy_mw, 0.0)
-        margin = prices.energy[asset.bus] - marginal_ask(truth, sold_mw)
-        margin = np.where(sold_mw > 0, np.maximum(margin, 0.0), 0.0)
+        kind, truth = kind_of(asset), truthful_bid(asset)
+        plan, side = best_response(asset, truth, conditions, prices), kind.side
+        traded_mw = side * plan.schedule.energy_mw
+        traded_mw = np.where(traded_mw > LEAST_SALE_MW, traded_mw, 0.0)
+        margin = side * (prices.energy[asset.bus] - kind.marginal_price(truth, side * traded_mw))
+        margin = np.where(traded_mw > 0, np.maximum(margin, 0.0), 0.0)
         # Fixed costs and the cost of charging come out of the margin first.
-        claimed = float(margin @ sold_mw) * conditions.period_hours
+        claimed = float(margin @ traded_mw) * conditions.period_hours
         affordable = min(1.0, max(plan.profit, 0.0) / claimed) if claimed > 0 else 0.0
-        room = offer_caps(asset, conditions).energy - energy_prices(asset, truth, len(margin))[1]
+        stated = (side * kind.energy_prices(asset, truth, len(margin))).max(axis=0)
+        room = offer_caps(asset, conditions).energy - stated
         adder = np.minimum(np.round(self.reach * affordable * margin, 6), room)
-        return raise_ask(truth, adder) if adder.any() else truth
+        return kind.with_adder(truth, side * adder) if adder.any() else truth

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from experiments.bundled import CASES, case_names, load_case
 from experiments.bundled.examples import EXPERIMENTS, experiment_names, experiment_questions
-from market.arguments import as_path, wrong
-from market.errors import InputError, unknown_name
+from market.base.arguments import as_path, wrong
+from market.base.errors import InputError, unknown_name
+from market.bundled import CASES, case_names, load_case
 
 
 class Example(NamedTuple):

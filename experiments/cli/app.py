@@ -14,7 +14,7 @@ import typer
 from experiments.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
 from experiments.cli.registry import COMMANDS
 from experiments.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
-from market.errors import GridgameError, InputError
+from market.base.errors import GridgameError, InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,8 +8,8 @@ from experiments.cli import options
 from experiments.cli.output import deliver, reserved
 from experiments.cli.progress import progress_line
 from experiments.cli.worker_options import Jobs, Scheduler
-from market.errors import InputError
-from market.pricing.registry import PRICING_RULES
+from market.base.errors import InputError
+from market.design.pricing_rules import PRICING_RULES
 
 Designs = Annotated[
     list[str] | None,

@@ -39,7 +39,7 @@ def command(
 
     require_extra()
     with listen(host, port) as listener:
-        from experiments.bundled import load_case
+        from market.bundled import load_case
 
         load_case(case)
         from experiments.dashboard.choices import offered_cases

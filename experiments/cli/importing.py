@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from experiments.cli import options
-from market.errors import InputError
+from market.base.errors import InputError
 
 if TYPE_CHECKING:
-    from market.case.system import Case
+    from market.case.case import Case
 
 command = typer.Typer(help="Make a case from a MATPOWER file or from RTS-GMLC.")
 
@@ -89,7 +89,7 @@ def _deliver(
     import shlex
     import textwrap
 
-    from market.files.write import write_case
+    from market.io.write import write_case
 
     write_case(case, out, extra_files=extra_files)
     counts = {

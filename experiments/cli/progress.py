@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from experiments.cli.interrupt import second_interrupt_quits
 from experiments.cli.output import tell
-from market.progress import SolveProgress
+from market.base.progress import SolveProgress
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

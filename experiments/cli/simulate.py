@@ -10,7 +10,7 @@ import typer
 from experiments.cli import options
 from experiments.cli.output import deliver, reserved, tell, warn
 from experiments.cli.progress import progress_line
-from market.errors import InputError
+from market.base.errors import InputError
 
 if TYPE_CHECKING:
     from experiments.results.result import Result

@@ -13,7 +13,7 @@ from experiments.cli import options
 from experiments.cli.output import deliver, reserved, tell
 from experiments.cli.progress import progress_line
 from experiments.cli.worker_options import Jobs, Scheduler
-from market.errors import GridgameError
+from market.base.errors import GridgameError
 
 RUNS = "runs"
 

@@ -13,9 +13,9 @@ from agents.games.experiment import Experiment
 from agents.strategies.base import Strategy
 from agents.strategies.registry import STRATEGIES
 from experiments.bundled import case_names, case_path
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.rules import Rules
+from market.base.errors import InputError, unknown_name
+from market.case.case import Case
+from market.design.rules import Rules
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,10 +17,10 @@ from experiments.results.result import Layout, Result
 from experiments.results.wording import PRICE_UNITS, dollars
 from experiments.studies.provenance import record_study
 from experiments.studies.simulate.rows import bid_as_json
+from market.assets.records import truthful_bid
+from market.base.errors import InfeasibleError, InputError, unknown_name
 from market.bids.adjustment import Adjustment
-from market.bids.records import truthful_bid
-from market.errors import InfeasibleError, InputError, unknown_name
-from market.physics.conditions import Conditions
+from market.design.conditions import Conditions
 
 LAYOUT = Layout(
     kind="bid",

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from experiments.cli.progress import ProgressLine
 from experiments.workers.out_of_memory import in_words, ran_out_of_memory
-from market.errors import GridgameError
-from market.progress import SolveProgress
+from market.base.errors import GridgameError
+from market.base.progress import SolveProgress
 
 _THREAD = "dashboard job"
 _this_thread = threading.local()

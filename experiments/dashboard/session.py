@@ -15,9 +15,9 @@ from experiments.dashboard.live_game import LiveGame
 from experiments.results.loading import load_result
 from experiments.results.result import Result
 from experiments.studies.verify import verify
-from market.errors import InputError, unknown_name
-from market.pricing.registry import PRICING_RULES
-from market.rules import Rules
+from market.base.errors import InputError, unknown_name
+from market.design.pricing_rules import PRICING_RULES
+from market.design.rules import Rules
 
 _REMEMBERED_TRIES = 30
 

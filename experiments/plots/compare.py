@@ -27,7 +27,7 @@ from experiments.plots.style import (
 )
 from experiments.results.result import Result
 from experiments.results.wording import PRICE_UNITS
-from market.pricing.registry import PRICING_RULES
+from market.design.pricing_rules import PRICING_RULES
 
 _RULE_COLOURS = dict(zip(PRICING_RULES, PALETTE, strict=False))
 _DESIGN_COLOURS = dict(enumerate((*PALETTE[:5], PALETTE[9]), start=1))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from experiments.plots.registry import PLOT_MODULES
 from experiments.plots.style import figure_style, fix_text
 from experiments.results.result import Result
-from market.errors import InputError, unknown_name
+from market.base.errors import InputError, unknown_name
 
 
 class Plot(NamedTuple):

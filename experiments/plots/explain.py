@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.plots.drawing import Plot
-from experiments.plots.marks import name_rows, shortened
-from experiments.plots.style import GREY, INK, PRICE_UNITS, PRODUCT_COLOURS, new_figure
+from experiments.plots.marks import name_rows
+from experiments.plots.style import GREY, INK, PRICE_UNITS, PRODUCT_COLOURS, new_figure, shortened
 from experiments.results.result import Result
 
 

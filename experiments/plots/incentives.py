@@ -11,8 +11,16 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from experiments.plots.drawing import Plot
-from experiments.plots.marks import rows_height, shortened, side_by_side
-from experiments.plots.style import GREY, INK, PALETTE, agent_colours, legend_beside, new_figure
+from experiments.plots.marks import rows_height, side_by_side
+from experiments.plots.style import (
+    GREY,
+    INK,
+    PALETTE,
+    agent_colours,
+    legend_beside,
+    new_figure,
+    shortened,
+)
 from experiments.results.result import Result
 
 _LEVERS = {

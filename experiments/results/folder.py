@@ -24,7 +24,7 @@ from experiments.results.manifest import (
     read_manifest,
 )
 from experiments.results.result import Layout
-from market.errors import InputError
+from market.base.errors import InputError
 
 _LOCK = ".gridgame.lock"
 _STAGING = ".gridgame.staging"

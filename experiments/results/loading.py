@@ -13,9 +13,9 @@ from experiments.results.manifest import SUMMARY, file_hash, is_drawn, read_mani
 from experiments.results.provenance import Provenance
 from experiments.results.result import RESERVED_KEYS, Layout, Result
 from experiments.results.tables import read_table
-from market.arguments import as_path
-from market.errors import InputError
-from market.record_errors import faults
+from market.base.arguments import as_path
+from market.base.errors import InputError
+from market.base.record_errors import faults
 
 _REMEDY = "Run the command again, into a new folder"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.result import FORMAT
-from market.errors import InputError
+from market.base.errors import InputError
 
 SUMMARY = "summary.json"
 REPORT = "report.html"

@@ -10,7 +10,7 @@ import pandas as pd
 
 from experiments.results.provenance import Provenance
 from experiments.results.strict_json import to_plain
-from market.arguments import as_path, one_or_several
+from market.base.arguments import as_path, one_or_several
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

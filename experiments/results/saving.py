@@ -18,8 +18,8 @@ from experiments.results.manifest import (
 from experiments.results.result import Result
 from experiments.results.strict_json import to_json
 from experiments.results.tables import write_table
-from market.arguments import ArgumentError, as_path
-from market.errors import InputError, unknown_name
+from market.base.arguments import ArgumentError, as_path
+from market.base.errors import InputError, unknown_name
 
 
 def save_result(result: Result, folder: Path, plot_format: str) -> Path:

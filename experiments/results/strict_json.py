@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
+from market.products.prices import Prices
+
 
 def to_plain(value: Any) -> Any:
     """Return the value as dicts, lists, text, finite numbers, booleans and None."""
@@ -25,6 +27,10 @@ def to_plain(value: Any) -> Any:
         return to_plain(value.tolist())
     if hasattr(value, "model_dump"):
         return to_plain(value.model_dump())
+    if isinstance(value, Prices):
+        return to_plain(value.by_product)
+    if isinstance(value, Prices):
+        return to_plain(value.by_product)
     if dataclasses.is_dataclass(value):
         return {f.name: to_plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
     raise TypeError(f"a {type(value).__name__} cannot be written as JSON")

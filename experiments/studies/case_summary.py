@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from experiments.results.wording import counted, listed
-from market.case.system import Case
+from market.case.case import Case
 
 _NOUNS = {
     "generator": "generator",

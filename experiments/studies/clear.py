@@ -15,15 +15,13 @@ from experiments.studies import clear_tables as tables_of
 from experiments.studies.case_summary import what_was_read
 from experiments.studies.clear_words import clearing_verdict, title_of
 from experiments.studies.provenance import CaseSource, record_study
-from market.arguments import (
-    as_seed,
-)
+from market.base.arguments import as_seed
+from market.base.progress import OnProgress
+from market.base.series import Array
 from market.bundled import load_case
-from market.case.frequency import frequency_after_loss
-from market.case.system import Case
-from market.progress import OnProgress
-from market.rules import Design, Rules
-from market.series import Array
+from market.case.case import Case
+from market.design.rules import Design, Rules
+from market.frequency_response import frequency_after_loss
 
 LAYOUT = Layout(
     kind="clear",

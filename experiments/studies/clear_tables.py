@@ -8,10 +8,11 @@ import pandas as pd
 
 from agents.records import Round
 from experiments.results.wording import PRICE_UNITS
-from market.case.system import Case
-from market.prices import Prices
-from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule
-from market.series import Array
+from market.assets.records import AssetSchedule
+from market.assets.storage.records import StorageSchedule
+from market.base.series import Array
+from market.case.case import Case
+from market.products.prices import Prices
 
 # A line counts as congested within this fraction of its limit.
 _CONGESTED_WITHIN = 1e-5
@@ -76,8 +77,7 @@ def revenue_table(played: Round) -> pd.DataFrame:
 
 def sales_columns(schedule: AssetSchedule) -> dict[str, object]:
     """What an asset sells. Only a generator is on or off."""
-    is_generator = isinstance(schedule, GeneratorSchedule)
-    on = np.rint(schedule.on) if is_generator else [None] * len(schedule.energy_mw)  # type: ignore[union-attr]
+    on = [None] * len(schedule.energy_mw) if schedule.commitment is None else schedule.commitment
     return {
         "on": pd.array(on, dtype="Int64"),
         "energy_mw": schedule.energy_mw,

@@ -13,17 +13,12 @@ from experiments.studies.compare_design import DesignFindings, study_design
 from experiments.studies.compare_words import comparison_verdict
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.workers.choice import open_workers
-from market.arguments import (
-    ArgumentError,
-    as_seed,
-    check_callbacks,
-    one_or_several,
-)
+from market.base.arguments import ArgumentError, as_seed, check_callbacks, one_or_several
+from market.base.errors import InfeasibleError, InputError
+from market.base.progress import OnProgress
 from market.bundled import load_case
-from market.errors import InfeasibleError, InputError
-from market.pricing.registry import PRICING_RULES
-from market.progress import OnProgress
-from market.rules import DESIGNS, Design, Rules
+from market.design.pricing_rules import PRICING_RULES
+from market.design.rules import DESIGNS, Design, Rules
 
 LAYOUT = Layout(
     kind="compare",

@@ -10,11 +10,11 @@ import pandas as pd
 from agents.model import MarketModel
 from agents.records import Round
 from experiments.studies import clear_tables as tables_of
-from market.case.system import Case
-from market.errors import GridgameError
-from market.pricing.registry import PRICING_RULES
-from market.progress import OnProgress
-from market.rules import Rules
+from market.base.errors import GridgameError
+from market.base.progress import OnProgress
+from market.case.case import Case
+from market.design.pricing_rules import PRICING_RULES
+from market.design.rules import Rules
 
 
 @dataclass

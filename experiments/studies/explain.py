@@ -13,17 +13,13 @@ from experiments.results.warned import keeps_warnings
 from experiments.results.wording import PRICE_UNITS, listed
 from experiments.studies.clear_words import title_of
 from experiments.studies.provenance import CaseSource, record_study
-from market.arguments import (
-    as_seed,
-    label,
-    whole_number,
-)
+from market.base.arguments import as_seed, label, whole_number
+from market.base.errors import InputError, unknown_name
+from market.base.progress import OnProgress
 from market.bundled import load_case
-from market.errors import InputError, unknown_name
-from market.explanation.explain import explain_prices
-from market.explanation.records import Breakdown, Explanation, PriceRange
-from market.progress import OnProgress
-from market.rules import Design, Rules
+from market.design.rules import Design, Rules
+from market.explanation import explain_prices
+from market.explanation_records import Breakdown, Explanation, PriceRange
 
 LAYOUT = Layout(
     kind="explain",

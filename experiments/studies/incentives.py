@@ -23,17 +23,11 @@ from experiments.studies.clear_words import title_of
 from experiments.studies.incentives_words import incentives_verdict, lie_in_words
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.workers.choice import open_workers
-from market.arguments import (
-    as_seed,
-    check_callbacks,
-    label,
-    one_or_several,
-    whole_number,
-)
+from market.base.arguments import as_seed, check_callbacks, label, one_or_several, whole_number
+from market.base.errors import InputError, unknown_name
+from market.base.progress import OnProgress
 from market.bundled import load_case
-from market.errors import InputError, unknown_name
-from market.progress import OnProgress
-from market.rules import Design, Rules
+from market.design.rules import Design, Rules
 
 LAYOUT = Layout(
     kind="incentives",

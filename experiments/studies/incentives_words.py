@@ -8,12 +8,12 @@ import numpy as np
 from agents.incentives.search import FirmSearch
 from agents.records import Round
 from experiments.results.wording import counted, dollars, listed, period_ranges
-from market.bids.available import amount_ranges
-from market.bids.cost import curve_segments
-from market.bids.records import Bid, GeneratorBid, truthful_bid
-from market.case.assets import Asset
-from market.physics.conditions import Conditions
-from market.series import Array, by_period
+from market.assets.generator.curves import curve_segments
+from market.assets.generator.records import GeneratorBid
+from market.assets.records import Asset, Bid, truthful_bid
+from market.assets.registry import kind_of
+from market.base.series import Array, by_period
+from market.design.conditions import Conditions
 
 _MOST_FIRMS_DESCRIBED = 10
 
@@ -93,7 +93,7 @@ def lie_in_words(search: FirmSearch) -> str:
 
 
 def _figures(asset: Asset, bid: Bid, conditions: Conditions) -> dict[str, Array]:
-    periods, ranges = conditions.periods, amount_ranges(asset, conditions)
+    periods, ranges = conditions.periods, kind_of(asset).allowed_ranges(asset, conditions)
     figures = {
         name: np.zeros(periods) + (ranges[name][1] if value is None else by_period(value, periods))
         for name, value in bid

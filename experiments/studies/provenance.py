@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from experiments.results.provenance import Provenance, command_line, record_run
-from market.case.system import Case
-from market.rules import Rules
+from market.case.case import Case
+from market.design.rules import Rules
 
 # A folder, a workbook, a bundled name, or a case built in Python.
 CaseSource = Case | str | Path

@@ -17,16 +17,13 @@ from experiments.studies.clear_tables import period_table, sales_columns, stacke
 from experiments.studies.clear_words import title_of
 from experiments.studies.provenance import CaseSource, record_study
 from experiments.studies.verify_words import equilibrium_verdict
-from market.arguments import (
-    ArgumentError,
-    as_seed,
-)
+from market.base.arguments import ArgumentError, as_seed
+from market.base.errors import InputError, unknown_name
+from market.base.progress import OnProgress
 from market.bundled import load_case
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.given_prices import GivenPrices, as_prices
-from market.progress import OnProgress
-from market.rules import Design, Rules
+from market.case.case import Case
+from market.design.rules import Design, Rules
+from market.io.given_prices import GivenPrices, as_prices
 
 LAYOUT = Layout(
     kind="verify",

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
 from experiments.results.wording import counted, dollars, listed, period_ranges
 from experiments.studies.clear_words import HALF_A_CENT, caveats, cost_sentence, non_unique
-from market.schedule import AssetSchedule, GeneratorSchedule
+from market.assets.generator.records import GeneratorSchedule
+from market.assets.records import AssetSchedule
 
 _WHAT_MAY_CHANGE = {
     "fixed": "with commitment as scheduled",

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from agents.games.keys import validated
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.record import Record
+from market.base.errors import InputError, unknown_name
+from market.base.record import Record
+from market.case.case import Case
 
 EVERY = "*"
 

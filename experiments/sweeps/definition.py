@@ -21,9 +21,9 @@ from experiments.studies.simulate.file import (
 )
 from experiments.sweeps.grid import Axis, read_grid
 from experiments.sweeps.measures import MARKET_MEASURES, SHOWN_BY_DEFAULT
-from market.arguments import one_or_several, plain
-from market.errors import InputError, unknown_name
-from market.record import Record
+from market.base.arguments import one_or_several, plain
+from market.base.errors import InputError, unknown_name
+from market.base.record import Record
 
 MOST_RUNS = 100_000
 

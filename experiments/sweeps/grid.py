@@ -12,10 +12,10 @@ from agents.games.changes import CaseChanges
 from agents.games.experiment import Experiment
 from agents.games.faults import Faults
 from agents.games.settings import as_data, nested
-from market.arguments import plain
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.rules import Rules
+from market.base.arguments import plain
+from market.base.errors import InputError, unknown_name
+from market.case.case import Case
+from market.design.rules import Rules
 
 # A value as a table shows it.
 Label = bool | int | float | str

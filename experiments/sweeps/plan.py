@@ -19,8 +19,8 @@ from experiments.studies.simulate.file import experiment_from_table
 from experiments.sweeps.case_parameters import with_parameters
 from experiments.sweeps.definition import MOST_RUNS, Definition
 from experiments.sweeps.grid import Axis, Label, spelt
-from market.case.system import Case
-from market.errors import InputError
+from market.base.errors import InputError
+from market.case.case import Case
 
 Setting = Mapping[str, Label]
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from market.record import Record
+from market.base.record import Record
 
 
 class RunRecord(Record):

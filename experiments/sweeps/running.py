@@ -8,7 +8,7 @@ from experiments.sweeps.record import RunRecord
 from experiments.sweeps.store import RunStore
 from experiments.workers.base import Workers
 from experiments.workers.out_of_memory import in_words, ran_out_of_memory
-from market.errors import GridgameError
+from market.base.errors import GridgameError
 
 
 def run_all(

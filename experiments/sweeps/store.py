@@ -14,7 +14,7 @@ from experiments.results.folder import explained_write_errors, results_folder
 from experiments.results.wording import counted
 from experiments.sweeps.plan import Run
 from experiments.sweeps.record import RunRecord
-from market.errors import InputError
+from market.base.errors import InputError
 
 FORMAT = 1
 

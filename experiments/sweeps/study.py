@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.studies.simulate.arguments import checkpoint_path
 from experiments.workers.choice import open_workers
-from market.arguments import check_callbacks
+from market.base.arguments import check_callbacks
 
 if TYPE_CHECKING:
     from experiments.results.result import Result

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from numbers import Integral
 
 from experiments.workers.base import Workers
-from market.errors import InputError
+from market.base.errors import InputError
 
 
 @contextmanager

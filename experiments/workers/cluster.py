@@ -15,7 +15,7 @@ from uuid import uuid4
 
 from experiments.workers.base import Answer, Task, WorkerDiedError, Workers, versions_here
 from experiments.workers.reply import Reply, reply_to
-from market.errors import InputError
+from market.base.errors import InputError
 
 CONNECT_SECONDS = 10.0
 # Long enough for Dask to restart a worker that has died.

@@ -1,0 +1,1 @@
+"""Bids of any kind: their caps, their checks, and changes to them."""

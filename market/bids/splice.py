@@ -5,21 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from market.bids.available import amount_ranges
-from market.bids.cost import curves_by_period
-from market.bids.records import Bid, GeneratorBid
-from market.case.assets import Asset
-from market.physics.conditions import Conditions
+from market.assets.records import Asset, Bid
+from market.assets.registry import kind_of
+from market.design.conditions import Conditions
 
 
 def splice(asset: Asset, bids: Sequence[Bid], conditions: Conditions) -> Bid:
     """The bid that equals `bids[t]` in each period t. All of them have a curve, or none."""
-    periods, ranges = conditions.periods, amount_ranges(asset, conditions)
+    kind, periods = kind_of(asset), conditions.periods
+    ranges = kind.allowed_ranges(asset, conditions)
 
     def value_at(bid: Bid, name: str, t: int) -> Any:
-        if name == "cost_curve" and isinstance(bid, GeneratorBid):
-            return curves_by_period(bid, periods)[t]
-        value = getattr(bid, name)
+        value = kind.series_of(bid, name, periods)
+        if isinstance(value, tuple):
+            return value[t]
         return float(np.broadcast_to(ranges[name][1] if value is None else value, periods)[t])
 
     changes = {

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from market.arguments import as_path
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.files.read import read_case
+from market.base.arguments import as_path
+from market.base.errors import InputError, unknown_name
+from market.case.case import Case
+from market.io.read import read_case
 
 CASES = Path(__file__).parent / "cases"
 

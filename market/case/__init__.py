@@ -1,0 +1,1 @@
+"""A whole system, and the checks that span its tables."""

@@ -1,28 +1,22 @@
 """Checks that span the tables of a case."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from market.case.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
-from market.case.validation import FieldError
-from market.errors import unknown_name
-from market.spelling import spelled_alike
+from market.base.errors import unknown_name
+from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
+from market.base.spelling import spelled_alike
+from market.base.validation import FieldError
+from market.case.fields import CaseFields
 
-if TYPE_CHECKING:
-    from market.case.system import Case
-
-_ASSET_TABLES = ("generators", "storage", "wind")
 # A hint takes a search through every bus.
 _MOST_HINTS = 10
 _CORRELATION = "wind_error_correlation"
 
 
-def check_case(case: Case) -> Iterator[FieldError]:
+def check_case(case: CaseFields) -> Iterator[FieldError]:
     """Yield each place where the parts of a case disagree."""
     if faults := list(_check_sizes(case)):
         yield from faults
@@ -38,15 +32,15 @@ def check_case(case: Case) -> Iterator[FieldError]:
             yield error
 
 
-def check_names(case: Case) -> Iterator[FieldError]:
+def check_names(case: CaseFields) -> Iterator[FieldError]:
     """Yield the faults in names and buses, which need no other field to be valid."""
-    yield from _check_unique(case, _ASSET_TABLES, "name")
+    yield from _check_unique(case, tuple(case.asset_tables), "name")
     yield from _check_unique(case, ("lines",), "name")
     yield from _check_unique(case, ("loads",), "bus")
     yield from _check_buses(case)
 
 
-def spelling_remarks(case: Case) -> list[str]:
+def spelling_remarks(case: CaseFields) -> list[str]:
     """Name the buses, and the owners, that are kept apart but look like one."""
     named_owners = {asset.owner for asset in case.assets if asset.owner != asset.name}
     owners = spelled_alike(case.firms) if named_owners else []
@@ -59,7 +53,7 @@ def spelling_remarks(case: Case) -> list[str]:
     ]
 
 
-def _check_sizes(case: Case) -> Iterator[FieldError]:
+def _check_sizes(case: CaseFields) -> Iterator[FieldError]:
     if not case.loads or not case.periods:
         yield FieldError(("loads",), "there is no load; give at least one bus and one period")
         return
@@ -76,10 +70,10 @@ def _check_sizes(case: Case) -> Iterator[FieldError]:
             yield FieldError((field,), reason)
 
 
-def _check_unique(case: Case, tables: tuple[str, ...], field: str) -> Iterator[FieldError]:
+def _check_unique(case: CaseFields, tables: tuple[str, ...], field: str) -> Iterator[FieldError]:
     seen: dict[str, str] = {}
     for table in tables:
-        for index, record in enumerate(getattr(case, table)):
+        for index, record in enumerate(getattr(case, table, ())):
             name = getattr(record, field)
             if name in seen:
                 reason = f"duplicate {field} {name!r}, already in {seen[name]}; rename or drop one"
@@ -87,12 +81,12 @@ def _check_unique(case: Case, tables: tuple[str, ...], field: str) -> Iterator[F
             seen[name] = table
 
 
-def _check_lengths(case: Case) -> Iterator[FieldError]:
+def _check_lengths(case: CaseFields) -> Iterator[FieldError]:
     periods = case.periods
-    for table in ("loads", "wind"):
-        for index, record in enumerate(getattr(case, table)):
-            for field, value in vars(record).items():
-                if isinstance(value, tuple) and len(value) != periods:
+    for table in ("loads", *case.asset_tables):
+        for index, record in enumerate(getattr(case, table, ())):
+            for field in ("mw",) if table == "loads" else record.series_files.values():
+                if isinstance(value := getattr(record, field), tuple) and len(value) != periods:
                     yield FieldError(
                         (table, index, field),
                         f"has {len(value)} periods, but the load has {periods}; "
@@ -100,7 +94,7 @@ def _check_lengths(case: Case) -> Iterator[FieldError]:
                     )
 
 
-def _check_buses(case: Case) -> Iterator[FieldError]:
+def _check_buses(case: CaseFields) -> Iterator[FieldError]:
     """In a network, a bus on no line is a slip, unless it can balance itself as an island."""
     connected = {bus for line in case.lines for bus in (line.from_bus, line.to_bus)}
     loaded = {load.bus for load in case.loads}
@@ -123,8 +117,8 @@ def _check_buses(case: Case) -> Iterator[FieldError]:
             f"correct the name, add a line, or give it {needs} to make it an island"
         )
 
-    for table in _ASSET_TABLES:
-        for index, asset in enumerate(getattr(case, table)):
+    for table in case.asset_tables:
+        for index, asset in enumerate(getattr(case, table, ())):
             if asset.bus not in connected and asset.bus not in loaded:
                 yield FieldError((table, index, "bus"), unknown(asset.bus, "a load column"))
     for index, load in enumerate(case.loads):

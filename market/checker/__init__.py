@@ -6,17 +6,15 @@ from the records, so that a mistake would have to be made twice to get through.
 
 import numpy as np
 
-from market.bids.records import Bids, truthful_bid
-from market.case.assets import Asset
-from market.case.system import Case
+from market.assets.records import Asset, AssetSchedule, Bids, truthful_bid
+from market.case.case import Case
 from market.checker.assets import check_assets
 from market.checker.balances import check_balances
 from market.checker.findings import Findings
 from market.checker.money import check_bid_cost, check_settlement, cost_tolerance
 from market.checker.shapes import check_asset_shape, check_outcome_shape
+from market.design.rules import Rules
 from market.outcome import Outcome
-from market.rules import Rules
-from market.schedule import AssetSchedule, StorageSchedule
 
 __all__ = ["check_outcome", "check_own_schedule"]
 
@@ -42,14 +40,11 @@ def check_own_schedule(
     case: Case, rules: Rules, asset: Asset, schedule: AssetSchedule, cost: float
 ) -> None:
     """Raise SolverError unless `asset` can follow `schedule`, at a true total cost of `cost`."""
-    findings = Findings(f"the schedule of {asset.name}")
+    findings = Findings(f"the schedule of {asset.name}", without_bids=True)
     check_asset_shape(findings, asset, schedule, case.periods)
     findings.raise_if_any()
 
     name, bid = asset.name, truthful_bid(asset)
-    if isinstance(schedule, StorageSchedule):
-        # Even where the design fixes its inertia, a battery may have offered less than that.
-        bid = bid.model_copy(update={"max_inertia_s": tuple(np.maximum(schedule.inertia_s, 0.0))})
     sales = check_assets(findings, case, rules, (asset,), {name: bid}, {name: schedule})
     findings.same_total(
         "the stated cost is not the true cost", cost, sales.cost.sum(), cost_tolerance(sales.cost)

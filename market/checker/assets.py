@@ -1,28 +1,18 @@
 """Check assets kind by kind, and gather what they sell."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from pkgutil import resolve_name
 
 import numpy as np
 
-from market.bids.records import Bids
-from market.case.assets import Asset
-from market.case.system import Case
+from market.assets.records import Asset, AssetSchedule, Bids
+from market.assets.registry import KINDS
+from market.case.case import Case
 from market.checker.findings import Findings
-from market.checker.generators import check_generators
-from market.checker.storage import check_storage
 from market.checker.tables import Sales, stacked
 from market.checker.uncertainty import total_shortfall
-from market.checker.wind import check_wind
-from market.rules import Rules
-from market.schedule import AssetSchedule
-from market.series import Array
-
-# Each returns its assets' bid cost in each period.
-_CHECKS: dict[str, Callable[..., Array]] = {
-    "generator": check_generators,
-    "storage": check_storage,
-    "wind": check_wind,
-}
+from market.design.rules import Rules
+from market.products.registry import PRODUCTS
 
 
 def check_assets(
@@ -37,20 +27,23 @@ def check_assets(
     plans = [schedules[asset.name] for asset in assets]
     shape = (len(assets), case.periods)
     cost = np.zeros(shape)
-    for kind, check in _CHECKS.items():
+    for kind, entry in KINDS.items():
         rows = [row for row, asset in enumerate(assets) if asset.kind == kind]
         if rows:
             units = [assets[row] for row in rows]
             offers = [bids[unit.name] for unit in units]
-            cost[rows] = check(
+            # Each kind's check returns its assets' bid cost in each period.
+            cost[rows] = resolve_name(entry.check)(
                 findings, case, rules, shortfall, units, offers, [plans[row] for row in rows]
             )
     return Sales(
         names=[asset.name for asset in assets],
         buses=[asset.bus for asset in assets],
-        energy_mw=stacked(plans, "energy_mw").reshape(shape),
-        reserve_share=stacked(plans, "reserve_share").reshape(shape),
-        inertia_mws=stacked(plans, "inertia_mws").reshape(shape),
+        sold={
+            name: stacked(plans, each.quantity).reshape(shape) for name, each in PRODUCTS.items()
+        },
         cost=cost,
-        reserve_required=shortfall.reserve_required,
+        required={
+            name: resolve_name(each.check)(case, shortfall) for name, each in PRODUCTS.items()
+        },
     )

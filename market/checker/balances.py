@@ -1,82 +1,63 @@
-"""The three balances, and the network."""
+"""The balance of each product, and the network."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from market.case.system import Case
+from market.base.series import Array
+from market.case.case import Case
 from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import Sales, table
+from market.products.registry import system_products
 from market.schedule import Schedule
-from market.series import Array
-from market.tolerance import FEASIBILITY
 
 
 def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> Array:
     """Note every broken balance, and return the load served by bus and period."""
     row_of = {bus: row for row, bus in enumerate(case.buses)}
     labels = [f"bus {bus}" for bus in row_of]
-    load = np.zeros((len(row_of), case.periods))
-    np.add.at(load, [row_of[each.bus] for each in case.loads], table(case.loads, "mw"))
-    slack_mw = tolerance_for(np.maximum(abs(load).sum(axis=0), abs(sales.energy_mw).sum(axis=0)))
-    required_mws = case.inertia_required_mws
-    slack_mws = tolerance_for(required_mws)
-
-    short, scarcity = schedule.shortage, case.scarcity
-    system = ["the system"]
-    for what, amount, price, slack, unit, names in (
-        ("energy shortage", short.energy_mw, scarcity.energy, slack_mw, "MW", labels),
-        ("energy surplus", short.surplus_mw, scarcity.energy, slack_mw, "MW", labels),
-        ("reserve shortage", short.reserve_share, scarcity.reserve, FEASIBILITY, "", system),
-        ("inertia shortage", short.inertia_mws, scarcity.inertia, slack_mws, "MW·s", system),
+    load, energy, short = sales.required["energy"], sales.sold["energy"], schedule.shortage
+    slack_mw = tolerance_for(np.maximum(abs(load).sum(axis=0), abs(energy).sum(axis=0)))
+    could_supply, at_buses = np.maximum(-load, 0.0), [row_of[bus] for bus in sales.buses]
+    np.add.at(could_supply, at_buses, table(case.assets, "rating_mw"))
+    for what, amount, most, beyond in (
+        ("energy shortage", short.energy_mw, load.clip(0), "more is shed than the load"),
+        ("energy surplus", short.surplus_mw, could_supply, "more is spilled than could be made"),
     ):
-        if price is None:
-            findings.all_zero(f"{what} has no scarcity price", amount, slack, unit, names)
-        else:
-            findings.none_above(f"{what} is negative", -amount, slack, unit, names)
-
-    could_supply = np.maximum(-load, 0.0)
-    np.add.at(could_supply, [row_of[bus] for bus in sales.buses], table(case.assets, "rating_mw"))
-    for what, excess, slack, unit, names in (
-        ("more is shed than the load", short.energy_mw - load.clip(0), slack_mw, "MW", labels),
-        (
-            "more is spilled than could be made",
-            short.surplus_mw - could_supply,
-            slack_mw,
-            "MW",
-            labels,
-        ),
-        (
-            "more reserve is short than is needed",
-            short.reserve_share - sales.reserve_required,
-            FEASIBILITY,
-            "",
-            system,
-        ),
-        (
-            "more inertia is short than is needed",
-            short.inertia_mws - required_mws,
-            slack_mws,
-            "MW·s",
-            system,
-        ),
-    ):
-        findings.none_above(what, excess, slack, unit, names)
+        _check_slack(findings, what, amount, case.scarcity.energy, slack_mw, "MW", labels)
+        findings.none_above(beyond, amount - most, slack_mw, "MW", labels)
 
     served = load - short.energy_mw + short.surplus_mw
     spare = -served
-    np.add.at(spare, [row_of[bus] for bus in sales.buses], sales.energy_mw)
+    np.add.at(spare, at_buses, energy)
     if case.lines:
         spare -= _check_lines(findings, case, schedule, row_of, slack_mw)
         findings.all_zero("energy does not balance", spare, slack_mw, "MW", labels)
     else:
         findings.all_zero("energy does not balance", spare.sum(axis=0), slack_mw, "MW")
 
-    shares = sales.reserve_share.sum(axis=0) + short.reserve_share
-    findings.all_zero("reserve shares do not balance", shares - sales.reserve_required, FEASIBILITY)
-    lacking = required_mws - sales.inertia_mws.sum(axis=0) - short.inertia_mws
-    findings.none_above("inertia is under the requirement", lacking, slack_mws, "MW·s")
+    for product in system_products():
+        name, unit = product.name, product.unit
+        needed, amount = sales.required[name], short.short[name]
+        slack = tolerance_for(needed)
+        _check_slack(findings, f"{name} shortage", amount, case.scarcity.of(name), slack, unit)
+        findings.none_above(f"more {name} is short than is needed", amount - needed, slack, unit)
+        lacking = needed - sales.sold[name].sum(axis=0) - amount
+        if product.may_exceed:
+            findings.none_above(f"{name} is under the requirement", lacking, slack, unit)
+        else:
+            findings.all_zero(f"{name} does not balance", lacking, slack, unit)
     return served
+
+
+def _check_slack(
+    findings: Findings, what: str, amount: Array, price: float | None, *allowed: Any
+) -> None:
+    if price is None:
+        findings.all_zero(f"{what} has no scarcity price", amount, *allowed)
+    else:
+        findings.none_above(f"{what} is negative", -amount, *allowed)
 
 
 def _check_lines(

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market.errors import SolverError
-from market.series import Array
-from market.tolerance import FEASIBILITY
+from market.base.errors import SolverError
+from market.base.series import Array
+from market.base.tolerance import FEASIBILITY
 
 _MOST_LISTED = 12
 
@@ -17,7 +17,9 @@ def tolerance_for(size: Array | float) -> Array:
 
 
 class Findings:
-    def __init__(self, subject: str) -> None:
+    def __init__(self, subject: str, *, without_bids: bool = False) -> None:
+        # Whether truthful bids stand in for the ones that were made.
+        self.without_bids = without_bids
         self._subject = subject
         self._lines: list[str] = []
 

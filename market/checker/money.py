@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from market.case.system import Case
+from market.base.series import Array
+from market.base.tolerance import FEASIBILITY
+from market.case.case import Case
 from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import Sales, stacked
+from market.design.rules import Rules
 from market.outcome import Outcome
-from market.prices import Prices
-from market.rules import Rules
+from market.products.prices import Prices
+from market.products.registry import PRODUCTS, system_products
 from market.schedule import Schedule
-from market.series import Array
-from market.tolerance import FEASIBILITY
 
 CENT = 0.01
 # A sum of dollars so large that a float holds no cents is checked to these digits.
@@ -25,9 +26,8 @@ def cost_tolerance(parts: Array) -> float:
 def check_bid_cost(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> None:
     short, scarcity = schedule.shortage, case.scarcity
     shortage_cost = case.period_hours * float(
-        (scarcity.energy or 0.0) * (short.energy_mw.sum() + short.surplus_mw.sum())
-        + (scarcity.reserve or 0.0) * short.reserve_share.sum()
-        + (scarcity.inertia or 0.0) * short.inertia_mws.sum()
+        (scarcity.energy or 0.0) * short.surplus_mw.sum()
+        + sum((scarcity.of(name) or 0.0) * short.short[name].sum() for name in PRODUCTS)
     )
     slack = cost_tolerance(np.append(sales.cost, shortage_cost))
     cost, bound = schedule.bid_cost, schedule.lower_bound
@@ -51,38 +51,32 @@ def check_settlement(
     settlement, prices, hours = outcome.settlement, outcome.prices, case.period_hours
     payments = [settlement.to_assets[name] for name in sales.names]
     from_load = settlement.from_load
-    if prices is None:
-        nothing = np.zeros(case.periods)
-        prices = Prices(dict.fromkeys(case.buses, nothing), nothing, nothing)
+    prices = prices or Prices.zero(case.buses, case.periods)
     nodal = np.array([prices.energy[bus] for bus in case.buses])
     _check_prices(findings, case, prices, nodal, sales)
 
-    at_assets = np.array([prices.energy[bus] for bus in sales.buses]).reshape(sales.cost.shape)
-    reserve = hours * prices.reserve * sales.reserve_share
-    inertia = hours * prices.inertia * sales.inertia_mws
-    revenue = np.zeros(len(payments))
-    for product, due, owed_by_load in (
-        ("energy", hours * at_assets * sales.energy_mw, hours * (nodal * served_mw).sum(axis=0)),
-        ("reserve", reserve, reserve.sum(axis=0)),
-        ("inertia", inertia, inertia.sum(axis=0)),
-    ):
+    revenue, gross = np.zeros(len(payments)), 0.0
+    for product, declared in PRODUCTS.items():
+        posted = np.array([prices.of(product, bus) for bus in sales.buses])
+        due = hours * posted.reshape(sales.cost.shape) * sales.sold[product]
+        owed_by_load = hours * nodal * served_mw if declared.by_bus else due
         findings.all_zero(
             f"the {product} payment is not price times amount",
-            stacked([*payments, from_load], product) - np.vstack([due, owed_by_load]),
+            np.array([paid.by_product[product] for paid in (*payments, from_load)])
+            - np.vstack([due, owed_by_load.sum(axis=0)]),
             CENT / 10 + _DIGITS * np.abs(due).sum(),
             "$",
             [*sales.names, "load"],
         )
-        revenue += due.sum(axis=1)
+        revenue, gross = revenue + due.sum(axis=1), gross + np.abs(due).sum()
 
     side = stacked(payments, "side")
-    gross = hours * np.abs(at_assets * sales.energy_mw).sum() + np.abs(revenue).sum()
     cent = CENT + _DIGITS * (gross + np.abs(side).sum())
     _check_side_payments(findings, rules, sales, revenue, side)
     findings.same_total("load's side payment is not the assets'", from_load.side, side.sum(), cent)
 
     # What the balances miss, within their own tolerance, is paid for by nobody.
-    rent, unbalanced_mw = 0.0, np.abs(sales.energy_mw.sum(axis=0) - served_mw.sum(axis=0))
+    rent, unbalanced_mw = 0.0, np.abs(sales.sold["energy"].sum(axis=0) - served_mw.sum(axis=0))
     if case.lines:
         rises = [prices.energy[line.to_bus] - prices.energy[line.from_bus] for line in case.lines]
         rent = hours * float((outcome.schedule.flows_mw * np.array(rises)).sum())
@@ -106,28 +100,29 @@ def _check_prices(
             "$/MWh",
             [f"bus {bus}" for bus in case.buses],
         )
-    findings.all_zero(
-        "reserve has a price but there is no forecast error",
-        prices.reserve * (1 - sales.reserve_required),
-        FEASIBILITY,
-        "$",
-    )
-    findings.none_above("the inertia price is negative", -prices.inertia, FEASIBILITY, "$")
+    for product in system_products():
+        name, price = product.name, prices.by_product[product.name]
+        if product.may_exceed:
+            findings.none_above(f"the {name} price is negative", -price, FEASIBILITY, "$")
+        else:
+            unwanted = price * (sales.required[name] == 0)
+            findings.all_zero(f"{name} has a price but is not needed", unwanted, FEASIBILITY, "$")
 
 
 def _check_side_payments(
     findings: Findings, rules: Rules, sales: Sales, revenue: Array, side: Array
 ) -> None:
     cost = sales.cost.sum(axis=1)
-    if rules.pricing == "pay-as-bid":
+    uplift = rules.pricing_rule.uplift
+    if uplift == "bid":
         due, what = cost, "the payment is not the accepted bid"
+    elif uplift != "none":
+        # Such a payment rests on more than this clearing, so only the totals can be checked here.
+        return
     elif rules.make_whole:
         due, what = np.maximum(cost - revenue, 0.0), "the make-whole payment is not the loss"
-    elif rules.posts_prices:
-        due, what = np.zeros_like(cost), "there is a side payment that the rules do not give"
     else:
-        # A VCG payment rests on another clearing, so only the totals can be checked here.
-        return
+        due, what = np.zeros_like(cost), "there is a side payment that the rules do not give"
     for row in np.flatnonzero(~(np.abs(side - due) <= CENT / 10)):
         slack = cost_tolerance(sales.cost[row])
         findings.same_total(f"{sales.names[row]}: {what}", side[row], due[row], slack)

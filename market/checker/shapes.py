@@ -4,21 +4,18 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from market.bids.records import Bids
-from market.case.assets import Asset
-from market.case.system import Case
+from market.assets.records import Asset, AssetSchedule, Bids
+from market.case.case import Case
 from market.checker.findings import Findings
+from market.design.rules import Rules
 from market.outcome import Outcome
-from market.rules import Rules
-from market.schedule import AssetSchedule, GeneratorSchedule, StorageSchedule, WindSchedule
-
-_SCHEDULES = {"generator": GeneratorSchedule, "storage": StorageSchedule, "wind": WindSchedule}
+from market.products.registry import PRODUCTS, system_products
 
 
 def check_asset_shape(
     findings: Findings, asset: Asset, schedule: AssetSchedule, periods: int
 ) -> None:
-    if isinstance(schedule, _SCHEDULES[asset.kind]):
+    if isinstance(schedule, asset.schedule_type):
         _have_shape(findings, asset.name, vars(schedule), (periods,))
     else:
         findings.add(f"{asset.name}: the schedule is not one for {asset.kind}")
@@ -37,14 +34,14 @@ def check_outcome_shape(
         if asset.name in schedule.assets:
             check_asset_shape(findings, asset, schedule.assets[asset.name], periods)
     for name, paid in [*settlement.to_assets.items(), ("load", settlement.from_load)]:
-        products = {"energy": paid.energy, "reserve": paid.reserve, "inertia": paid.inertia}
+        products = {product: paid.by_product.get(product) for product in PRODUCTS}
         _have_shape(findings, f"payment of {name}", products, (periods,))
 
     short = schedule.shortage
-    by_bus = {"energy_mw": short.energy_mw, "surplus_mw": short.surplus_mw}
-    _have_shape(findings, "shortage", by_bus, (len(buses), periods))
-    by_period = {"reserve_share": short.reserve_share, "inertia_mws": short.inertia_mws}
-    _have_shape(findings, "shortage", by_period, (periods,))
+    _have_shape(findings, "shortage", {"surplus_mw": short.surplus_mw}, (len(buses), periods))
+    for name, product in PRODUCTS.items():
+        shape = (len(buses), periods) if product.by_bus else (periods,)
+        _have_shape(findings, "shortage", {product.quantity: short.short.get(name)}, shape)
     if case.lines:
         _have_shape(findings, "lines", {"flows_mw": schedule.flows_mw}, (len(case.lines), periods))
         _have_shape(findings, "buses", {"angles_rad": schedule.angles_rad}, (len(buses), periods))
@@ -56,7 +53,7 @@ def check_outcome_shape(
     if prices is not None:
         _same_names(findings, "energy price", prices.energy, set(buses))
         _have_shape(findings, "energy prices", prices.energy, (periods,))
-        system_wide = {"reserve": prices.reserve, "inertia": prices.inertia}
+        system_wide = {p.name: prices.by_product.get(p.name) for p in system_products()}
         _have_shape(findings, "prices", system_wide, (periods,))
 
 

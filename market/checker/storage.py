@@ -5,16 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from market.bids.records import StorageBid
-from market.case.assets import Storage
-from market.case.system import Case
+from market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from market.base.series import Array
+from market.base.tolerance import FEASIBILITY
+from market.case.case import Case
 from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import shifted, stacked, table
 from market.checker.uncertainty import Shortfall, margins_mw, quantiles
-from market.rules import Rules
-from market.schedule import StorageSchedule
-from market.series import Array
-from market.tolerance import FEASIBILITY
+from market.design.rules import Rules
 
 
 def check_storage(
@@ -36,6 +34,8 @@ def check_storage(
 
     constant, inertia = stacked(plans, "inertia_s"), stacked(plans, "inertia_mws")
     least, most = _inertia_range_s(case, rules, units, bids)
+    # Even where the design fixes its inertia, a battery may have offered less than that.
+    least = 0.0 if findings.without_bids else least
     largest_s = table(units, "inertia_max_s")
     none_above(
         "the inertia constant is out of range",

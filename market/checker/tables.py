@@ -1,11 +1,11 @@
 """Turn a field of many records into a table with one row for each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from market.series import Array
+from market.base.series import Array
 
 
 @dataclass(frozen=True)
@@ -14,12 +14,11 @@ class Sales:
 
     names: list[str]
     buses: list[str]
-    energy_mw: Array
-    reserve_share: Array
-    inertia_mws: Array
+    # By product.
+    sold: Mapping[str, Array]
     cost: Array
-    # By period: 1 where there is a forecast error to share out, and 0 elsewhere.
-    reserve_required: Array
+    # By product: the amount to buy in each period, and at each bus where that matters.
+    required: Mapping[str, Array]
 
 
 def table(records: Sequence[object], field: str, missing: float = np.nan) -> Array:

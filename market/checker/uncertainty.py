@@ -6,11 +6,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case
+from market.assets.generator.records import Generator
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.base.series import Array
+from market.case.case import Case
 from market.checker.tables import table
-from market.rules import Rules
-from market.series import Array
+from market.design.rules import Rules
 
 # Errors that cancel to within rounding have cancelled.
 _CANCELLED = 1e-12

@@ -5,15 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from market.bids.records import WindBid
-from market.case.assets import WindFarm
-from market.case.system import Case
+from market.assets.wind.records import WindBid, WindFarm, WindSchedule
+from market.base.series import Array
+from market.case.case import Case
 from market.checker.findings import Findings, tolerance_for
 from market.checker.tables import stacked, table
 from market.checker.uncertainty import Shortfall, firm_inertia_s
-from market.rules import Rules
-from market.schedule import WindSchedule
-from market.series import Array
+from market.design.rules import Rules
 
 
 def check_wind(

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from market.base.progress import OnProgress
+from market.base.series import Array
+from market.clearing.blocks import for_relaxation
 from market.clearing.cautions import clearing_warnings
 from market.clearing.hints import hints_for
 from market.clearing.infeasibility import explain_infeasibility
 from market.clearing.problem import MarketProblem
-from market.clearing.ties import draw_lots, share_dispatch, take_what_is_free
-from market.physics.assets import for_relaxation
-from market.progress import OnProgress
+from market.clearing.ties import draw_lots, share_dispatch, with_free_offers_taken
 from market.schedule import Schedule
-from market.series import Array
 from market.solver.outer import Solution, solve_mixed
 from market.solver.program import Program
 
@@ -35,6 +35,12 @@ class Cleared:
         return _with_commitment(self.program, self.x)
 
     @property
+    def at_the_margin(self) -> Program:
+        """That program with each cost replaced by its slope at the schedule."""
+        fixed = self.fixed
+        return fixed.linearised(fixed.squares.bases @ self.x)
+
+    @property
     def relaxed(self) -> Program:
         """The program for a solver that takes each commitment between 0 and 1."""
         problem = self.problem
@@ -43,7 +49,7 @@ class Cleared:
 
 def least_cost(problem: MarketProblem, on_progress: OnProgress | None = None) -> Solution | None:
     return solve_mixed(
-        problem.searchable(take_what_is_free(problem)),
+        problem.searchable(with_free_offers_taken(problem)),
         problem.with_broken_lines,
         gap=problem.rules.gap,
         counted=problem.production_columns,
@@ -64,7 +70,7 @@ def clear(problem: MarketProblem, seed: int = 0, on_progress: OnProgress | None 
     dropped = max(solution.value - problem.program.objective(x), 0.0)
     schedule = problem.schedule(x, solution.bound - dropped)
     warnings = clearing_warnings(problem, schedule, solution.timed_out)
-    program = problem.with_lines_of(take_what_is_free(problem), solution.program)
+    program = problem.with_lines_of(with_free_offers_taken(problem), solution.program)
     program = problem.with_full_lines(program, x).admitting(x)
     return Cleared(problem, program, x, schedule, warnings, drew_lots)
 

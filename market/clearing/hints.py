@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from market.base.series import Array, Indices
 from market.clearing.problem import MarketProblem
-from market.physics.margins import power_margins_mw
-from market.series import Indices
+from market.design.margins import power_margins_mw
+from market.products.registry import system_products
 from market.solver.search import Hints
 
 
@@ -14,26 +15,27 @@ def hints_for(problem: MarketProblem) -> Hints:
 
 
 def _knapsacks(problem: MarketProblem) -> sparse.csr_array:
-    """By period: capacity for energy, capacity for energy and reserve, and inertia."""
+    """By period: capacity for energy, that for energy and reserve, and each least requirement."""
     periods, conditions = problem.periods, problem.conditions
     up, _ = power_margins_mw(conditions, conditions.risk.generator)
-    nothing, one = np.zeros(periods), np.ones(periods)
-    weights = {
-        "energy_balance": (one, one * (up > 0), nothing),
-        "upper_limit": (-one, -one * (up > 0), nothing),
-        "reserve_balance": (nothing, up * (up > 0), nothing),
-        "inertia_requirement": (nothing, nothing, one),
+    one = np.ones(periods)
+    weights: dict[str, dict[int, Array]] = {
+        "energy_balance": {0: one, 1: one * (up > 0)},
+        "upper_limit": {0: -one, 1: -one * (up > 0)},
+        "reserve_balance": {1: up * (up > 0)},
     }
+    floors = [product.name for product in system_products() if product.may_exceed]
+    weights |= {f"{name}_balance": {at: one} for at, name in enumerate(floors, 2)}
     sums, rows, factors = [], [], []
     for (_, name), family in problem.template.rows.items():
-        for kind, weight in enumerate(weights.get(name, ())):
+        for kind, weight in weights.get(name, {}).items():
             period = np.arange(len(family)) % periods
             sums.append(kind * periods + period)
             rows.append(family)
             factors.append(weight[period])
     return sparse.csr_array(
         (np.concatenate(factors), (np.concatenate(sums), np.concatenate(rows))),
-        shape=(3 * periods, problem.program.rows),
+        shape=((2 + len(floors)) * periods, problem.program.rows),
     )
 
 
@@ -43,7 +45,7 @@ def _counts(problem: MarketProblem) -> list[Indices]:
     Ruling out one unit in one period only moves a fraction to its twin, or to the next period.
     """
     columns, by_size = problem.template.columns, dict[float, list[int]]()
-    for at in problem.generators:
+    for at in problem.commitments:
         by_size.setdefault(problem.assets[at].rating_mw, []).append(at)
     counts = []
     for units in by_size.values():

@@ -7,21 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from market.bids.records import Bid
-from market.case.assets import Asset, Generator, Storage, WindFarm
-from market.case.system import Scarcity
+from market.assets.records import Asset, Bid
+from market.assets.registry import kind_of
+from market.base.errors import InfeasibleError, SolverError
+from market.case.parts import Scarcity
 from market.clearing.hints import hints_for
+from market.clearing.own_problem import best_response
 from market.clearing.problem import MarketProblem
 from market.clearing.shortfall import describe_shortage
-from market.errors import InfeasibleError, SolverError
-from market.physics.own_problem import best_response
-from market.prices import Prices
+from market.products.prices import Prices
+from market.products.registry import PRODUCTS
 from market.schedule import Shortage
 from market.solver.outer import solve_mixed
 from market.solver.program import Squares
 
-# Energy is met before reserve, and reserve before inertia.
-_PRIORITY = {"energy": 1e4, "reserve": 1e2, "inertia": 1e-2}
 _MOST_SECONDS = 60.0
 _MOST_LIMITS_NAMED = 8
 
@@ -37,9 +36,17 @@ class Limit(NamedTuple):
 
 
 class _Least(NamedTuple):
-    # The shortage, weighted by `_PRIORITY`. Infinite where even shortage does not help.
+    # The shortage, weighted by each product's priority. Infinite where even shortage does not help.
     size: float
     shortage: Shortage | None
+
+
+def can_clear(problem: MarketProblem) -> bool:
+    """Whether any schedule meets the requirements, at whatever cost."""
+    columns = problem.program.columns
+    anything = replace(problem.program, cost=np.zeros(columns), squares=Squares.none(columns))
+    found = solve_mixed(problem.searchable(anything), problem.with_broken_lines, gap=1e-4)
+    return found is not None
 
 
 def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
@@ -50,7 +57,7 @@ def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
 
     deadline = time.monotonic() + (problem.rules.time_limit or _MOST_SECONDS)
     # A product with a scarcity price may already go short, so it is not to blame.
-    blamed = {name for name, price in problem.case.scarcity if price is None}
+    blamed = {name for name in PRODUCTS if problem.case.scarcity.of(name) is None}
     as_given = _least_shortage(problem, (), blamed)
     reasons = ["not even shedding load or spilling power would help"]
     if as_given.shortage is not None:
@@ -83,8 +90,7 @@ def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
 
 
 def _own_contradiction(problem: MarketProblem, asset: Asset) -> str | None:
-    nothing, bid = np.zeros(problem.periods), problem.bids[asset.name]
-    prices = Prices({asset.bus: nothing}, nothing, nothing)
+    bid, prices = problem.bids[asset.name], Prices.zero([asset.bus], problem.periods)
 
     def is_feasible(lifted: Sequence[Limit]) -> bool:
         try:
@@ -122,23 +128,7 @@ def _asset_limits(asset: Asset, bid: Bid) -> Iterator[Limit]:
     withheld = {name: None for name, value in bid if name.startswith("max_") and value is not None}
     if withheld:
         yield Limit(f"the withholding by {asset.name}", "bid", asset.name, withheld)
-    fields: dict[str, tuple[str, Any]] = {}
-    if isinstance(asset, Generator):
-        fields = {
-            "ramp_mw_per_h": ("ramp limit of {:g} MW/h", None),
-            "min_up_h": ("minimum up time of {:g} h", 0.0),
-            "min_down_h": ("minimum down time of {:g} h", 0.0),
-            "must_run": ("must-run status", False),
-            "p_min_mw": ("minimum output of {:g} MW", min(asset.p_min_mw, 0.0)),
-        }
-    elif isinstance(asset, Storage):
-        fields = {
-            "energy_final_mwh": ("final state of charge of {:g} MWh", None),
-            "inertia_fixed_s": ("fixed inertia constant of {:g} s", asset.inertia_fixed_s and 0.0),
-        }
-    elif isinstance(asset, WindFarm):
-        fields = {"curtailable": ("ban on curtailment", True)}
-    for field, (words, lifted) in fields.items():
+    for field, (words, lifted) in kind_of(asset).liftable_limits(asset).items():
         if (value := getattr(asset, field)) != lifted:
             yield Limit(
                 f"{asset.name}'s {words.format(value)}", "asset", asset.name, {field: lifted}
@@ -153,25 +143,22 @@ def _lifting(record: Any, kind: str, name: str, limits: Sequence[Limit]) -> Any:
 def _least_shortage(problem: MarketProblem, lifted: Sequence[Limit], blamed: set[str]) -> _Least:
     case = problem.case
     tables = {
-        table: tuple(_lifting(each, kind, each.name, lifted) for each in getattr(case, table))
-        for table, kind in (
-            ("lines", "line"),
-            ("generators", "asset"),
-            ("storage", "asset"),
-            ("wind", "asset"),
-        )
+        table: tuple(_lifting(each, "asset", each.name, lifted) for each in assets)
+        for table, assets in case.asset_tables.items()
     }
+    tables["lines"] = tuple(_lifting(line, "line", line.name, lifted) for line in case.lines)
     elastic = MarketProblem(
-        case.model_copy(update=tables | {"scarcity": Scarcity(**_PRIORITY)}),
+        case.model_copy(update=tables | {"scarcity": Scarcity(**dict.fromkeys(PRODUCTS, 1.0))}),
         problem.rules,
         {name: _lifting(bid, "bid", name, lifted) for name, bid in problem.bids.items()},
     )
     program, cost = elastic.program, np.zeros(elastic.program.columns)
-    for (owner, name), columns in elastic.template.columns.items():
-        if owner is None and (product := name.partition("_")[0]) in blamed:
+    for slack in elastic.slacks:
+        if (product := slack.product).name in blamed:
             # Dumping power to relieve a line is a poorer account than shedding load.
-            weight = _PRIORITY[product] * (10 if name == "energy_surplus" else 1)
-            cost[columns] = weight / (1 if product == "reserve" else problem.reach_mw / 100)
+            weight = product.priority * (1 if slack.sign > 0 else 10)
+            typical = product.per_mw * problem.reach_mw if product.per_mw else 1.0
+            cost[elastic.template.columns[None, slack.name]] = weight / typical
     program = replace(program, cost=cost, squares=Squares.none(program.columns))
     try:
         least = solve_mixed(

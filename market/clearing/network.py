@@ -8,11 +8,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from market.case.system import Case, Line
-from market.errors import InputError
-from market.series import Array, Indices
+from market.base.errors import InputError
+from market.base.series import Array, Indices
+from market.case.case import Case
+from market.case.parts import Line
+from market.solver.highs import Highs
 from market.solver.program import Program
-from market.solver.simplex import Simplex
 
 
 class Network:
@@ -78,7 +79,7 @@ class Network:
             return 0.0
         free = np.full(len(self._others), np.inf)
         ohm = sparse.hstack([sparse.diags_array(self._reactance), -self.incidence[:, self._others]])
-        solver = Simplex(
+        solver = Highs(
             Program.linear(
                 np.zeros(ohm.shape[1]),
                 -np.concatenate([self.limits_mw, free]),

@@ -7,21 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.bids.records import Bids
-from market.case.system import Case
+from market.assets.records import Bids
+from market.assets.registry import kind_of
+from market.base.series import Array, Indices
+from market.base.tolerance import COMMITMENT
+from market.case.case import Case
+from market.case.size import reach_mw
+from market.clearing.blocks import fill, oversized, read_schedule, unit_mw, within_reach
 from market.clearing.model import Structure, compile_market
 from market.clearing.network import Network
-from market.clearing.shortage import load_by_bus, slacks
-from market.clearing.size import reach_mw
-from market.physics.assets import fill, physics_of, read_schedule, within_reach
-from market.physics.conditions import Conditions
-from market.prices import Prices
-from market.rules import Rules
+from market.clearing.slack import slacks
+from market.design.conditions import Conditions
+from market.design.rules import Rules
+from market.products.energy import ENERGY, load_by_bus
+from market.products.registry import PRODUCTS, system_products
 from market.schedule import Schedule, Shortage
-from market.series import Array, Indices
-from market.solver.program import Program, picking
+from market.solver.program import Program, selector
 from market.solver.search import relative_gap
-from market.tolerance import COMMITMENT
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9
@@ -31,7 +33,7 @@ class MarketProblem:
     """Assets stand in order of name, so the order of a case's rows changes nothing.
 
     A row's tag is family·periods + period. The families are the energy balance of each island,
-    then reserve, inertia, and the limit of each line.
+    then each other product's balance, and then the limit of each line.
     """
 
     def __init__(self, case: Case, rules: Rules, bids: Bids, absent: Collection[str] = ()) -> None:
@@ -43,41 +45,50 @@ class MarketProblem:
         self.assets = sorted(
             (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
         )
-        self.physics = [physics_of(asset, bids[asset.name], conditions) for asset in self.assets]
-        self.load_mw = load_by_bus(case)
-        self.first_line_family = network.islands + 2
+        self.physics = [kind_of(a).physics(a, bids[a.name], conditions) for a in self.assets]
+        self.load_mw, self.reach_mw = load_by_bus(case), reach_mw(case, bids, conditions)
+        self.slacks, products = list(slacks(case, conditions)), system_products()
+        self._family = {each.name: network.islands + at for at, each in enumerate(products)}
+        self.first_line_family = network.islands + len(products)
 
-        scarcity = dict(case.scarcity)
         self.template = compile_market(
             Structure(
                 conditions,
                 tuple(physics.shape for physics in self.physics),
                 tuple(network.bus_index[asset.bus] for asset in self.assets),
                 tuple(network.island_of.tolist()),
-                frozenset(product for product, price in scarcity.items() if price is not None),
+                products,
+                frozenset(slack.product.name for slack in self.slacks),
             )
         )
         island_load = np.zeros((network.islands, self.periods))
         np.add.at(island_load, network.island_of, self.load_mw)
-        system: dict[str, Array | float] = {
-            "load_mw": island_load,
-            "reserve_share": np.array(conditions.needs_reserve, dtype=float),
-            "inertia_mws": case.inertia_required_mws,
-        }
-        system |= {f"{product}_scarcity": price or 0.0 for product, price in scarcity.items()}
-        self.reach_mw = reach_mw(case, conditions)
+        system: dict[str, Array | float] = {"energy_required": island_load}
+        system |= {f"{each.name}_required": each.requirement(case, conditions) for each in products}
+        system |= {f"{slack.name}_price": slack.price for slack in self.slacks}
         self.program = fill(self.template, self.physics, system, self.reach_mw)
-        for slack in slacks(case, conditions):
-            self.program.upper[self.template.columns[None, slack.name]] = slack.most.ravel()
+        for slack in self.slacks:
+            columns, per_mw = self.template.columns[None, slack.name], slack.product.per_mw
+            self.program.upper[columns] = slack.most.ravel()
+            self.program.units[columns] = (
+                per_mw * unit_mw(self.physics, self.reach_mw) if per_mw else 1
+            )
 
     def columns_of(self, at: int) -> Indices:
         """Every column of one asset."""
-        found = [part for (owner, _), part in self.template.columns.items() if owner == at]
-        return np.sort(np.concatenate(found))
+        return np.sort(np.concatenate(list(self.template.columns_of[at].values())))
 
-    @property
-    def generators(self) -> list[int]:
-        return [at for at, asset in enumerate(self.assets) if asset.kind == "generator"]
+    @cached_property
+    def commitments(self) -> dict[int, Indices]:
+        """The columns of `on`, for each asset that has them."""
+        owned = self.template.columns_of
+        return {at: own["on"] for at, own in owned.items() if at is not None and "on" in own}
+
+    def sold_per_unit(self, product: str) -> Array:
+        """How much of a product one unit of each column sells."""
+        rows = np.zeros(self.program.rows)
+        rows[self.template.rows[None, f"{product}_balance"]] = 1.0
+        return rows @ self.program.matrix
 
     @cached_property
     def production_columns(self) -> NDArray[np.bool_] | None:
@@ -89,11 +100,12 @@ class MarketProblem:
 
     def searchable(self, program: Program) -> Program:
         """The program for the search, in which no rating is far beyond any use."""
-        if (spill := self.case.scarcity.energy) is not None:
-            slopes = (
-                p.given.get(name, 0.0) for p in self.physics for name in ("linear_cost", "slope")
+        spill = self.case.scarcity.energy
+        if spill is not None and oversized(self.physics, self.reach_mw):
+            asks = (
+                kind_of(a).energy_prices(a, self.bids[a.name], self.periods) for a in self.assets
             )
-            if any(np.any(slope < -spill) for slope in slopes):
+            if any(ask.min() < -spill for ask in asks):
                 # It pays to produce and spill, so all of a rating may be used.
                 return program
         return within_reach(program, self.template, self.physics, self.reach_mw)
@@ -103,7 +115,7 @@ class MarketProblem:
         sizes = self.program.units.copy()
         for (at, name), columns in self.template.columns.items():
             if at is not None and name.endswith(("_mw", "_mwh")):
-                sizes[columns] = np.minimum(sizes[columns], self.physics[at].shape.rating_mw)
+                sizes[columns] = np.minimum(sizes[columns], self.physics[at].shape.size_mw)
         is_dust = (np.abs(x) < COMMITMENT * sizes) & (self.program.lower <= 0)
         return np.where(is_dust, 0.0, np.where(self.program.integer, x.round(), x))
 
@@ -154,18 +166,22 @@ class MarketProblem:
         return program.with_rows(rows, -limits - unloaded, limits - unloaded, tags)
 
     def price_matrix(self, product: str, tags: Indices) -> sparse.csr_array:
-        """How the duals of rows with these tags make up a price, by bus (energy) and period."""
-        if product == "energy":
+        """How the duals of rows with these tags make up a price, by any bus and by period."""
+        if PRODUCTS[product].by_bus:
             return self._energy_price_matrix(tags)
-        family = self.network.islands + ("reserve", "inertia").index(product)
-        at = np.flatnonzero(tags // self.periods == family)
-        return picking(at[np.argsort(tags[at])], len(tags))
+        at = np.flatnonzero(tags // self.periods == self._family[product])
+        return selector(at[np.argsort(tags[at])], len(tags))
+
+    def price_row(self, product: str, tags: Indices, bus: str, t: int) -> Array:
+        """The row of `price_matrix` for one price."""
+        row = t + (self.network.bus_index[bus] * self.periods if PRODUCTS[product].by_bus else 0)
+        return self.price_matrix(product, tags)[[row]].toarray().ravel()
 
     def _energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
         network, (family, period) = self.network, np.divmod(tags, self.periods)
         is_island, is_line = family < network.islands, family >= self.first_line_family
         lines, line_of = np.unique(family[is_line] - self.first_line_family, return_inverse=True)
-        membership = picking(network.island_of, network.islands).T
+        membership = selector(network.island_of, network.islands).T
         weights = sparse.vstack([membership, network.shift_factors(lines)], format="csr")
         used = np.concatenate([np.flatnonzero(is_island), np.flatnonzero(is_line)])
         entries = weights[np.concatenate([family[is_island], network.islands + line_of])].tocoo()
@@ -175,32 +191,16 @@ class MarketProblem:
             shape=(self.load_mw.size, len(tags)),
         )
 
-    def prices(self, tags: Indices, duals: Array) -> Prices:
-        def hourly(product: str) -> Array:
-            per_period = self.price_matrix(product, tags) @ duals
-            return (per_period / self.conditions.period_hours).round(11) + 0.0
-
-        energy = hourly("energy").reshape(self.load_mw.shape)
-        return Prices(
-            energy=dict(zip(self.network.buses, energy, strict=True)),
-            reserve=np.where(self.conditions.needs_reserve, hourly("reserve"), 0.0),
-            inertia=hourly("inertia"),
-        )
-
     def shortage(self, x: Array) -> Shortage:
-        def amount(name: str, shape: tuple[int, ...]) -> Array:
-            columns = self.template.columns[None, name]
-            return x[columns].reshape(shape) + 0.0 if len(columns) else np.zeros(shape)
-
-        names = ("energy_short", "energy_surplus", "reserve_short", "inertia_short")
-        columns = np.concatenate([self.template.columns[None, name] for name in names])
-        return Shortage(
-            energy_mw=amount("energy_short", self.load_mw.shape),
-            surplus_mw=amount("energy_surplus", self.load_mw.shape),
-            reserve_share=amount("reserve_short", (self.periods,)),
-            inertia_mws=amount("inertia_short", (self.periods,)),
-            cost=float(self.program.cost[columns] @ x[columns]),
-        )
+        short = {name: np.zeros(self.periods) for name in self._family}
+        short[ENERGY.name], surplus_mw = np.zeros((2, *self.load_mw.shape))
+        cost = 0.0
+        for slack in self.slacks:
+            columns = self.template.columns[None, slack.name]
+            amount = short[slack.product.name] if slack.sign > 0 else surplus_mw
+            amount += x[columns].reshape(amount.shape)
+            cost += float(self.program.cost[columns] @ x[columns])
+        return Shortage(short, surplus_mw, cost)
 
     def schedule(self, x: Array, bound: float) -> Schedule:
         schedules = {

@@ -5,46 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.case.assets import Generator, WindFarm
+from market.base.errors import SolverError
+from market.base.series import Array
 from market.clearing.problem import MarketProblem
-from market.errors import SolverError
-from market.physics.generator import GeneratorShape
-from market.series import Array
+from market.products.registry import PRODUCTS
 from market.solver.convex import solve_convex
 from market.solver.easing import solve_within_tolerance
 from market.solver.outer import Solution
-from market.solver.program import UNTAGGED, Program, Squares, picking
+from market.solver.program import UNTAGGED, Program, Squares, selector
 
 _SAME_COST = 1e-10
-_AMOUNTS = ("max_mw", "max_share", "on_before", "output_before_mw")
 
 
-def take_what_is_free(problem: MarketProblem) -> Program:
-    """Keep on each unit that costs nothing to keep on, and accept all free wind inertia."""
+def with_free_offers_taken(problem: MarketProblem) -> Program:
+    """Take in full what costs nothing, such as keeping on a unit that has no cost of being on."""
     lower, upper = problem.program.lower.copy(), problem.program.upper
-    for at, (asset, physics) in enumerate(zip(problem.assets, problem.physics, strict=True)):
-        if isinstance(asset, WindFarm):
-            columns = problem.template.columns[at, "inertia_s"]
-            free = np.asarray(physics.given["inertia_price"]) <= 0
-        elif isinstance(asset, Generator):
-            columns, free = problem.template.columns[at, "on"], _is_free(problem, at, asset)
-        else:
-            continue
-        lower[columns[free]] = upper[columns[free]]
+    for at, physics in enumerate(problem.physics):
+        for decision, is_free in physics.free.items():
+            columns = problem.template.columns[at, decision][is_free]
+            lower[columns] = upper[columns]
     return replace(problem.program, lower=lower)
-
-
-def _is_free(problem: MarketProblem, at: int, unit: Generator) -> np.ndarray:
-    shape, given, _ = problem.physics[at]
-    assert isinstance(shape, GeneratorShape)
-    idling = problem.program.cost[problem.template.columns[at, "on"]]
-    if shape.curve_segments:
-        idling = idling + problem.conditions.period_hours * np.max(given["intercept"], axis=1)
-    can_idle = unit.p_min_mw == 0 or (unit.p_min_mw < 0 and shape.ramp_mw is None)
-    free = (idling <= 1e-12) & (np.asarray(given["max_mw"]) >= 0) & can_idle
-    if shape.couples_periods:
-        free &= free.all() and (unit.initial_on or not np.any(given["startup_cost"]))
-    return free
 
 
 def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[Solution, bool]:
@@ -53,7 +33,7 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
     Also return whether there was anything to draw for.
     """
     rng, program = np.random.default_rng(seed), solution.program
-    on = {at: problem.template.columns[at, "on"] for at in problem.generators}
+    on = problem.commitments
     integers, drew = np.flatnonzero(program.integer), False
     # Units that differ in size or place may not be exchangeable; identical ones always are.
     for identical in (False, True):
@@ -80,13 +60,16 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
 
 def _offer(problem: MarketProblem, at: int, whole: bool) -> Hashable:
     """A key that is equal for equal prices or, if `whole`, for wholly equal offers."""
-    shape, given, bounds = problem.physics[at]
-    figures = [np.ravel(value) for name, value in given.items() if whole or name not in _AMOUNTS]
+    physics = problem.physics[at]
+    given = (*physics.prices.values(), *(physics.amounts.values() if whole else ()))
+    figures = [np.ravel(value) for value in given]
     prices = (np.concatenate(figures).round(9) + 0.0).tobytes()
     if not whole:
         return prices
     place = problem.assets[at].bus if problem.network.lines else None
-    return prices, shape, place, np.array(bounds["on"]).tobytes()
+    columns = problem.columns_of(at)
+    bounds = np.array([problem.program.lower[columns], problem.program.upper[columns]])
+    return prices, physics.shape, place, bounds.tobytes()
 
 
 def _groups(keyed: Iterable[tuple[int, Hashable]]) -> list[list[int]]:
@@ -108,7 +91,7 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
     columns, sizes = _shared_columns(problem)
     always_on = problem.template.columns[None, "one"]
     even = Squares(
-        picking(columns, fixed.columns),
+        selector(columns, fixed.columns),
         1 / sizes,
         np.full(len(columns), always_on[0]),
         0 * sizes,
@@ -135,23 +118,23 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
 
 def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
     """The columns that ties are shared over, each with the size that its share follows."""
-    template, load = problem.template, np.abs(problem.load_mw).ravel()
+    load = np.abs(problem.load_mw).ravel()
     largest = max(load.max(), 1e-3 * problem.reach_mw)
-    found = []
-    for at, asset in enumerate(problem.assets):
-        rating = np.clip(asset.rating_mw, 1e-3 * largest, 1e3 * largest)
-        for name in ("output_mw", "discharge_mw", "charge_mw"):
-            found.append(((at, name), rating))
-        for name in ("reserve_share", "discharge_share", "charge_share"):
-            found.append(((at, name), rating / largest))
-        found.append(((at, "inertia_s"), largest / rating))
-    parts = [(template.columns[key], size) for key, size in found if key in template.columns]
-    columns = [part for part, _ in parts]
-    sizes = [np.full(len(part), size) for part, size in parts]
-    if problem.case.scarcity.energy is not None:
-        columns += [template.columns[None, name] for name in ("energy_short", "energy_surplus")]
-        sizes += [np.maximum(load, 1e-3 * largest)] * 2
-    return np.concatenate(columns), np.concatenate(sizes)
+    owner_mw = np.zeros(problem.program.columns)
+    for at, (asset, physics) in enumerate(zip(problem.assets, problem.physics, strict=True)):
+        size_mw = np.clip(asset.rating_mw or physics.shape.size_mw, 1e-3 * largest, 1e3 * largest)
+        for columns in problem.template.columns_of[at].values():
+            owner_mw[columns] = size_mw
+    for slack in problem.slacks:
+        if slack.product.by_bus:
+            owner_mw[problem.template.columns[None, slack.name]] = np.maximum(load, 1e-3 * largest)
+    # Each column counts as (amount sold / typical amount)² over its owner's part of the system.
+    weights = np.zeros(len(owner_mw))
+    for name, product in PRODUCTS.items():
+        sold = problem.sold_per_unit(name) / (largest if product.per_mw else 1.0)
+        weights += sold**2 * largest * (largest if product.by_bus else 1.0)
+    columns = np.flatnonzero(weights * owner_mw * ~problem.program.integer)
+    return columns, owner_mw[columns] / weights[columns]
 
 
 def _just_above(cost: float) -> float:

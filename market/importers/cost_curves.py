@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from market.case.assets import CostCurve
+from market.assets.generator.records import CostCurve
 from market.importers.findings import listed
 
 # A point may lie this far above the convex hull, as a share of the curve's largest cost.

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from market.arguments import as_path
-from market.case.assets import Generator
-from market.case.system import Case, Frequency, Line, Load
-from market.case.validation import FieldError
-from market.errors import InputError
+from market.assets.generator.records import Generator
+from market.base.arguments import as_path
+from market.base.errors import InputError
+from market.base.validation import FieldError
+from market.case.case import Case
+from market.case.parts import Line, Load
+from market.design.frequency import Frequency
 from market.importers import matpower_units
 from market.importers.findings import Findings, listed
 from market.importers.matpower_file import MatpowerFile, parse_matpower

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from market.case.limits import MAX_CELLS
-from market.case.system import Line, Load
-from market.errors import InputError
+from market.base.errors import InputError
+from market.base.limits import MAX_CELLS
+from market.case.parts import Line, Load
 from market.importers.findings import Findings, listed
 from market.importers.matpower_file import MatpowerFile
 from market.importers.matpower_tables import MatpowerRow, numeric_rows

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from market.arguments import wrong
-from market.case.assets import Generator
-from market.errors import InputError, unknown_name
-from market.files.periods import PERIOD_HEADINGS, read_periods
-from market.files.tables import Row, Table, read_table
+from market.assets.generator.records import Generator
+from market.base.arguments import wrong
+from market.base.errors import InputError, unknown_name
 from market.importers.findings import Findings, listed
+from market.io.period_columns import PERIOD_HEADINGS
+from market.io.periods import read_periods
+from market.io.table import Row, Table
+from market.io.tables import read_table
 
 _INERTIA_COLUMNS = ("name", "inertia_s")
 

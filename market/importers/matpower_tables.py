@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from market.case.validation import FieldError
-from market.errors import InputError
+from market.base.errors import InputError
+from market.base.validation import FieldError
 from market.importers.findings import Findings
 from market.importers.matpower_file import MatpowerFile
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from market.case.assets import Generator
-from market.case.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
-from market.case.system import Load
-from market.errors import InputError
+from market.assets.generator.records import Generator
+from market.base.errors import InputError
+from market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from market.case.parts import Load
 from market.importers.cost_curves import hull_notes, without_rounding_dips
 from market.importers.findings import Findings, listed
 from market.importers.matpower_file import MatpowerFile

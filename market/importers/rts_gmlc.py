@@ -8,11 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from market.arguments import as_path
-from market.case.system import Case, Frequency, Line, Load, Scarcity
-from market.case.validation import FieldError
-from market.errors import InputError, unknown_name
-from market.files.tables import Row, Table
+from market.base.arguments import as_path
+from market.base.errors import InputError, unknown_name
+from market.base.validation import FieldError
+from market.case.case import Case
+from market.case.parts import Line, Load, Scarcity
+from market.design.frequency import Frequency
 from market.importers.cost_curves import hull_notes
 from market.importers.findings import Findings, listed
 from market.importers.rts_gmlc_files import RtsFolder
@@ -25,6 +26,7 @@ from market.importers.rts_gmlc_rows import (
     thermal_unit,
     with_errors,
 )
+from market.io.table import Row, Table
 
 _Made = TypeVar("_Made")
 

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from market.errors import InputError
-from market.files.decoding import read_text
-from market.files.tables import Row, Table, as_bus, read_table
-from market.series import Array
+from market.base.errors import InputError
+from market.base.series import Array
+from market.io.decoding import read_text
+from market.io.table import Row, Table, as_bus
+from market.io.tables import read_table
 
 _CALENDAR = ("Year", "Month", "Day", "Period")
 HOURS = 24

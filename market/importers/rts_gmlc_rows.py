@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Line
-from market.case.validation import FieldError
-from market.files.tables import Row, Table
+from market.assets.generator.records import Generator
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.base.validation import FieldError
+from market.case.parts import Line
 from market.importers.cost_curves import without_rounding_dips
 from market.importers.forecast_errors import estimate_errors
 from market.importers.rts_gmlc_files import RtsFolder
+from market.io.table import Row, Table
 
 _ABSENT = ("", "NA", "N/A")
 

@@ -1,0 +1,1 @@
+"""One file for each pricing rule, and the choice among valid prices."""

@@ -1,6 +1,6 @@
 """No prices: each asset is paid its accepted bid."""
 
-from market.bids.cost import cost_by_period
+from market.assets.registry import kind_of
 from market.clearing.commit import Cleared
 from market.pricing.result import Pricing
 
@@ -14,9 +14,9 @@ def accepted_bids(cleared: Cleared) -> dict[str, float]:
     problem, schedules = cleared.problem, cleared.schedule.assets
     return {
         asset.name: float(
-            cost_by_period(
-                asset, problem.bids[asset.name], schedules[asset.name], problem.conditions
-            ).sum()
+            kind_of(asset)
+            .cost(asset, problem.bids[asset.name], schedules[asset.name], problem.conditions)
+            .sum()
         )
         for asset in problem.case.assets
     }

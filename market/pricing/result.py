@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Self
 
-from market.prices import Prices
-from market.solver.dual_face import DualFace
+from market.clearing.commit import Cleared
+from market.clearing.valid_prices import ValidPrices
+from market.pricing.selection import select_prices
+from market.products.prices import Prices
 
 
 @dataclass(frozen=True)
@@ -15,5 +18,11 @@ class Pricing:
     # The dollars by which the rule may miss its exact answer, where it proves a bound.
     bound: float | None = None
     warnings: tuple[str, ...] = ()
-    # The set from which the prices were chosen.
-    valid_duals: DualFace | None = None
+    # The set from which the prices were chosen, and that set narrowed to them.
+    valid: ValidPrices | None = None
+    posted: ValidPrices | None = None
+
+    @classmethod
+    def chosen_from(cls, valid: ValidPrices, cleared: Cleared) -> Self:
+        posted = select_prices(cleared, valid)
+        return cls(posted.chosen, valid=valid, posted=posted)

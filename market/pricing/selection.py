@@ -1,71 +1,63 @@
-"""The one rule that picks posted prices from a set of valid duals."""
+"""The one rule that picks posted prices from a set of valid ones."""
 
 import numpy as np
-from scipy import sparse
 
+from market.assets.registry import kind_of
+from market.base.series import Array
 from market.clearing.commit import Cleared
 from market.clearing.problem import MarketProblem
-from market.clearing.shortage import ratings_by_bus
-from market.prices import Prices
-from market.pricing.marginal_offer import marginal_offers
-from market.series import Array
-from market.solver.dual_face import DualFace
+from market.clearing.valid_prices import ValidPrices
+from market.products.energy import ENERGY
+from market.products.registry import system_products
 
 
-def select_prices(cleared: Cleared, face: DualFace) -> Prices:
-    """Narrow the valid duals to one set of prices, in this order.
+def select_prices(cleared: Cleared, valid: ValidPrices) -> ValidPrices:
+    """Narrow a copy of the valid prices to one set, in this order.
 
-    1. The lowest total of inertia prices, and then those nearest zero.
+    1. For a requirement that may be exceeded, such as inertia, the lowest total, then nearest zero.
     2. Energy prices nearest the marginal offer, weighted by the load and capacity at each bus.
-    3. Reserve prices nearest zero.
+    3. The other prices, such as that of reserve, nearest zero.
     4. Energy prices nearest the marginal offer at buses that have neither load nor assets.
 
     Each distance is a sum of squares, so the result is unique and finite.
     """
+    problem, valid = cleared.problem, valid.copy()
+    for product in system_products():
+        if product.may_exceed:
+            valid.keep_lowest(product.name)
+            valid.keep_nearest_zero(product.name)
+    offers, weights = _marginal_offers(cleared)[problem.network.island_of], _bus_weights(problem)
+    valid.keep_nearest(ENERGY.name, offers, weights)
+    for product in system_products():
+        if not product.may_exceed:
+            valid.keep_nearest_zero(product.name)
+    if not weights.all():
+        valid.keep_nearest(ENERGY.name, offers, np.ones_like(weights))
+    return valid
+
+
+def _marginal_offers(cleared: Cleared) -> Array:
+    """By island and period, in $/MWh: the dearest offer that could be turned down.
+
+    Where nothing could be, it is the cheapest offer of a unit that is on, and else 0.
+    """
     problem = cleared.problem
-    inertia, energy, reserve = (
-        problem.price_matrix(product, face.tags) for product in ("inertia", "energy", "reserve")
-    )
-    if (inertia @ face.duals).any():
-        face.keep_lowest(inertia.T @ np.ones(problem.periods))
-    face.keep_nearest(inertia)
-
-    offers = marginal_offers(cleared)[problem.network.island_of].ravel()
-    offers *= problem.conditions.period_hours
-    weights = _bus_weights(problem).ravel()
-    occupied, empty = np.flatnonzero(weights), np.flatnonzero(weights == 0)
-    roots = np.sqrt(weights[occupied])
-    weighted = sparse.csr_array(sparse.diags_array(roots) @ energy[occupied])
-    # Without a full line or an empty island, the occupied buses' prices decide the others'.
-    is_decided = not len(empty) or len(face.tags) == problem.first_line_family * problem.periods
-    face.keep_nearest(weighted, roots * offers[occupied], fix_duals=is_decided)
-    face.keep_nearest(reserve)
-    if len(empty):
-        face.keep_nearest(energy[empty], offers[empty])
-    return problem.prices(face.tags, face.duals)
-
-
-def non_unique_periods(problem: MarketProblem, valid: DualFace) -> dict[str, tuple[int, ...]]:
-    """By product, the periods (from 1) in which the posted price is one of many."""
-    is_traded: dict[str, np.ndarray | bool] = {
-        "energy": True,
-        "reserve": np.array(problem.conditions.needs_reserve),
-        "inertia": problem.case.inertia_required_mws > 0,
-    }
-    periods = {}
-    for product, traded in is_traded.items():
-        moves = valid.movable(problem.price_matrix(product, valid.tags))
-        found = np.flatnonzero(moves.reshape(-1, problem.periods).any(axis=0) & traded)
-        if len(found):
-            periods[product] = tuple((found + 1).tolist())
-    return periods
+    network, conditions = problem.network, problem.conditions
+    dearest, cheapest = np.full((2, network.islands, problem.periods), np.nan)
+    for asset in problem.assets:
+        island = network.island_of[network.bus_index[asset.bus]]
+        plan, bid = cleared.schedule.assets[asset.name], problem.bids[asset.name]
+        last, following = kind_of(asset).marginal_offers(asset, bid, plan, conditions)
+        dearest[island] = np.fmax(dearest[island], last)
+        cheapest[island] = np.fmin(cheapest[island], following)
+    return np.nan_to_num(np.where(np.isnan(dearest), cheapest, dearest))
 
 
 def _bus_weights(problem: MarketProblem) -> Array:
     """By bus and period. No occupied bus counts for so little that rounding would decide."""
-    sizes = (
-        np.abs(problem.load_mw) + ratings_by_bus(problem.case).clip(max=problem.reach_mw)[:, None]
-    )
-    occupied = problem.load_mw != 0
-    occupied[[problem.network.bus_index[asset.bus] for asset in problem.assets]] = True
+    sizes, occupied = np.abs(problem.load_mw), problem.load_mw != 0
+    for asset, physics in zip(problem.assets, problem.physics, strict=True):
+        bus = problem.network.bus_index[asset.bus]
+        sizes[bus] += min(physics.shape.size_mw, problem.reach_mw)
+        occupied[bus] = True
     return occupied * np.maximum(sizes / problem.reach_mw, 1e-3)

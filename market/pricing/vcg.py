@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.bids.records import Bid, Bids
-from market.case.system import Case
+from market.assets.records import AssetSchedule, Bid, Bids
+from market.base.errors import InfeasibleError
+from market.case.case import Case
 from market.clearing.commit import Cleared, least_cost
 from market.clearing.problem import MarketProblem
-from market.errors import InfeasibleError
+from market.design.rules import Rules
 from market.pricing.pay_as_bid import accepted_bids
 from market.pricing.result import Pricing
-from market.rules import Rules
-from market.schedule import AssetSchedule
+from market.products.registry import PRODUCTS
 
 
 class CostWithout(NamedTuple):
@@ -68,5 +68,4 @@ def _cost_of(
 
 
 def _is_idle(schedule: AssetSchedule) -> bool:
-    products = (schedule.energy_mw, schedule.reserve_share, schedule.inertia_mws)
-    return not any(amount.any() for amount in products)
+    return not any(schedule.sold(product).any() for product in PRODUCTS)

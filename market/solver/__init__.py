@@ -1,0 +1,1 @@
+"""Matrices and algorithms. Nothing here knows of electricity."""

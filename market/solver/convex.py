@@ -7,9 +7,10 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from market.errors import SolverError
-from market.series import Array
+from market.base.errors import SolverError
+from market.base.series import Array
 from market.solver.dominant import has_dominant_costs, without_dominant_costs
+from market.solver.highs import Highs
 from market.solver.polish import Quadratic, polish
 from market.solver.presolve import presolve
 from market.solver.program import (
@@ -17,11 +18,10 @@ from market.solver.program import (
     Program,
     Squares,
     no_lazy_rows,
-    picking,
     power_of_two,
+    selector,
     widened,
 )
-from market.solver.simplex import Simplex
 
 _STATUS = clarabel.SolverStatus
 # Each attempt changes only the numerics. All of them must reach the same accuracy.
@@ -103,7 +103,7 @@ def _solve(original: Program) -> ConvexSolution | None:
 
 def _standard_form(program: Program) -> Quadratic:
     count = program.columns
-    matrix = sparse.vstack([program.matrix, picking(np.arange(count), count)], format="csr")
+    matrix = sparse.vstack([program.matrix, selector(np.arange(count), count)], format="csr")
     lower = np.concatenate([program.row_lower, program.lower])
     upper = np.concatenate([program.row_upper, program.upper])
     equal = np.flatnonzero(lower == upper)
@@ -141,8 +141,8 @@ def _run(quadratic: Quadratic, conic: Squares) -> Any:
     ]
     if count := len(conic):
         width, span = len(cost) + count, _span(conic)
-        s = picking(len(cost) + np.arange(count), width)
-        switch = picking(conic.switches, width)
+        s = selector(len(cost) + np.arange(count), width)
+        switch = selector(conic.switches, width)
         y = sparse.diags_array(2 / span) @ widened(conic.bases, width)
         by_cone = np.arange(3 * count).reshape(3, count).T.ravel()
         cone_rows = sparse.vstack([s + switch, s - switch, y], format="csr")[by_cone]
@@ -176,4 +176,4 @@ def _is_feasible(quadratic: Quadratic) -> bool:
     floor = np.where(np.arange(len(limits)) < quadratic.equalities, limits, -np.inf)
     free = np.full(count, np.inf)
     program = Program.linear(np.zeros(count), -free, free, quadratic.matrix, floor, limits)
-    return Simplex(program, accuracy=1e-10).solve() == "optimal"
+    return Highs(program, accuracy=1e-10).solve() == "optimal"

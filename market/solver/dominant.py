@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from market.solver.highs import Highs
 from market.solver.program import Program
-from market.solver.simplex import Simplex
 
 # Of costs that `Program.cost_unit` has scaled.
 _FAR_LARGER = 2.0**18
@@ -26,7 +26,7 @@ def without_dominant_costs(reduced: Program) -> Program | None:
     as an equality lets its multiplier be taken out of the costs.
     """
     unit, squares = reduced.cost_unit, reduced.squares
-    solver = Simplex(replace(reduced, cost=np.append(reduced.cost[:-1] / unit, 0.0)), accuracy=1e-9)
+    solver = Highs(replace(reduced, cost=np.append(reduced.cost[:-1] / unit, 0.0)), accuracy=1e-9)
     if solver.solve() != "optimal":
         return None
     slopes = abs(squares.bases).T @ (2 * squares.weights * squares.span)

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from market.errors import SolverError
-from market.series import Array
+from market.base.errors import SolverError
+from market.base.series import Array
 from market.solver.convex import solve_convex
+from market.solver.highs import Highs
 from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, picking, widened
-from market.solver.simplex import Simplex
+from market.solver.program import UNTAGGED, Program, Squares, selector, widened
 
 # A limit this close binds: a dispatch of 1e-14 MW sets no price.
 _BINDS = 1e-8
@@ -35,7 +35,7 @@ class DualFace:
         program = reduced.program
         unit = program.cost_unit
         program = replace(program, cost=program.cost / unit)
-        primal = Simplex(program, accuracy=1e-9)
+        primal = Highs(program, accuracy=1e-9)
         x = primal.optimum("pricing")
 
         at_floor, at_ceiling = _binding(program.matrix @ x, program.row_lower, program.row_upper)
@@ -44,7 +44,7 @@ class DualFace:
         self.tags = program.row_tags[tagged]
         self._tagged = np.flatnonzero(tagged[rows])
         # From a point of the set, which is scaled for the solvers, to the duals in their own units.
-        self._to_duals = picking(self._tagged, len(rows))
+        self._to_duals = selector(self._tagged, len(rows))
         self._to_duals.data *= unit * reduced.row_factors[tagged]
         lower = np.where(at_ceiling[rows], -np.inf, 0.0)
         upper = np.where(at_floor[rows], np.inf, 0.0)
@@ -62,7 +62,7 @@ class DualFace:
             transposed,
             *_room(transposed @ self._point, floor, ceiling),
         )
-        self._solver: Simplex | None = None
+        self._solver: Highs | None = None
 
     def copy(self) -> "DualFace":
         """The set as it is now, which narrowing this one leaves alone."""
@@ -89,7 +89,7 @@ class DualFace:
         lower, upper = self._steps.lower.copy(), self._steps.upper.copy()
         lower[self._tagged] = np.maximum(lower[self._tagged], -1.0)
         upper[self._tagged] = np.minimum(upper[self._tagged], 1.0)
-        solver = Simplex(replace(self._steps, lower=lower, upper=upper))
+        solver = Highs(replace(self._steps, lower=lower, upper=upper))
         # Along a direction in general position, a set that is not a point has some width.
         direction = np.random.default_rng(0).uniform(1, 2, measures.shape[0])
         moves = np.zeros(measures.shape[0], dtype=bool)
@@ -156,7 +156,7 @@ class DualFace:
             steps.row_lower,
             steps.row_upper,
         )
-        every = sparse.vstack([bases, picking(np.arange(one), one)], format="csr")
+        every = sparse.vstack([bases, selector(np.arange(one), one)], format="csr")
         ones = np.ones(every.shape[0])
         # Duals that cancel can run off along a ray, taking all precision with them. If they do, a
         # faint pull towards the current point holds them.
@@ -198,9 +198,9 @@ class DualFace:
         size = float(np.abs(bases.data).max(initial=0.0)) or 1.0
         return bases / size, size
 
-    def _simplex(self) -> Simplex:
+    def _simplex(self) -> Highs:
         if self._solver is None:
-            self._solver = Simplex(self._steps, accuracy=1e-8)
+            self._solver = Highs(self._steps, accuracy=1e-8)
         return self._solver
 
     def _lowest(self, cost: Array) -> Array | None:
@@ -228,7 +228,7 @@ def _spanning_rows(matrix: sparse.csr_array) -> sparse.csr_array:
         values, vectors = np.linalg.eigh(gram[columns][:, columns].toarray())
         spanned = values > 1e-12 * values[-1]
         rows = np.eye(len(columns)) if spanned.all() else vectors[:, spanned].T
-        parts.append(sparse.csr_array(rows) @ picking(columns, matrix.shape[1]))
+        parts.append(sparse.csr_array(rows) @ selector(columns, matrix.shape[1]))
     return sparse.vstack(parts, format="csr")
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.errors import SolverError
-from market.series import Array
+from market.base.errors import SolverError
+from market.base.series import Array
+from market.base.tolerance import COMMITMENT, DISPATCH
 from market.solver.convex import ConvexSolution, solve_convex
+from market.solver.highs import Highs
 from market.solver.program import LazyRows, Program, no_lazy_rows
-from market.solver.simplex import Simplex
-from market.tolerance import COMMITMENT, DISPATCH
 
 
 def solve_within_tolerance(
@@ -81,7 +81,7 @@ def _least_easing(original: Program) -> float:
     down, up = (DISPATCH * np.concatenate([rows, end])[:, None] for end in (lower, upper))
     both = sparse.vstack([sparse.hstack([matrix, down]), sparse.hstack([matrix, -up])])
     free, endless = np.full(program.columns, np.inf), np.full(len(floor), np.inf)
-    solver = Simplex(
+    solver = Highs(
         Program.linear(
             np.append(np.zeros(program.columns), 1.0),
             np.append(-free, 0.0),

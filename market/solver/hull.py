@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.errors import SolverError
-from market.series import Array, Indices
+from market.base.errors import SolverError
+from market.base.series import Array, Indices
 from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, picking, widened
+from market.solver.program import UNTAGGED, Program, Squares, selector, widened
 
 
 def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Program:
@@ -31,7 +31,7 @@ def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Pr
         program.keeping_rows(np.flatnonzero(~own_rows)), lower=lower, upper=upper, squares=squares
     )
 
-    mixture, weights = [-picking(columns, program.columns)], []
+    mixture, weights = [-selector(columns, program.columns)], []
     for point in points:
         copy = presolve(part.fixing(np.flatnonzero(part.integer), point))
         if copy is None:
@@ -69,13 +69,13 @@ def _part(program: Program, columns: Indices, rows: Indices, squares: Indices) -
 def _scalable(reduced: Program) -> Program:
     """Free a reduced program's last column, and make every limit proportional to it."""
     count = reduced.columns
-    matrix = sparse.vstack([reduced.matrix, picking(np.arange(count - 1), count)], format="csr")
+    matrix = sparse.vstack([reduced.matrix, selector(np.arange(count - 1), count)], format="csr")
     lower = np.concatenate([reduced.row_lower, reduced.lower[:-1]])
     upper = np.concatenate([reduced.row_upper, reduced.upper[:-1]])
     floored = np.flatnonzero(np.isfinite(lower))
     capped = np.flatnonzero(np.isfinite(upper) & (lower != upper))
     limits = np.concatenate([lower[floored], upper[capped]])
-    scaled = picking(np.full(len(limits), count - 1), count)
+    scaled = selector(np.full(len(limits), count - 1), count)
     scaled.data *= limits
     is_equality = lower[floored] == upper[floored]
     program = Program.linear(

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from market.errors import SolverError
-from market.series import Array
+from market.base.errors import SolverError
+from market.base.series import Array
+from market.base.tolerance import COMMITMENT
+from market.solver.highs import Highs, ScaledHighs, Status
 from market.solver.program import Rows
 from market.solver.search import Search
-from market.solver.simplex import ScaledSimplex, Simplex, Status
-from market.tolerance import COMMITMENT
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _OPTIONS: dict[str, Any] = {
@@ -38,7 +38,7 @@ class Master:
         search, master = self._search, self._search.master()
         if self._excluded:
             master = master.with_rows(*self._exclusions())
-        solver = ScaledSimplex(master, integers=True)
+        solver = ScaledHighs(master, integers=True)
         share = 0.7 if len(search.program.squares) else 0.99
         solver.set_options(
             **_OPTIONS,
@@ -62,7 +62,7 @@ class Master:
                 self._excluded.append(x[search.integers].round())
         return True
 
-    def _run(self, solver: Simplex) -> Status:
+    def _run(self, solver: Highs) -> Status:
         """Solve in a thread: HiGHS swallows whatever a callback raises, Ctrl-C included."""
         search, bound, cutoff = self._search, -math.inf, self._search.cutoff
 

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from market.errors import SolverError
-from market.progress import OnProgress
-from market.series import Array
+from market.base.errors import SolverError
+from market.base.progress import OnProgress
+from market.base.series import Array
+from market.base.tolerance import COMMITMENT
 from market.solver.easing import solve_within_tolerance
 from market.solver.master import Master
 from market.solver.program import LazyRows, Program, no_lazy_rows
 from market.solver.search import Goal, Hints, Search
 from market.solver.tree import Tree
-from market.tolerance import COMMITMENT
 
 
 @dataclass(frozen=True)

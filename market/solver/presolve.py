@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from market.series import Array, Indices
+from market.base.series import Array, Indices
 from market.solver.program import UNTAGGED, Program, row_of_entries
 
 # Bounds this close are one value; bounds crossed by more than _CROSSED admit none.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.series import Array, Indices
+from market.base.series import Array, Indices
 
 UNTAGGED = -1
 
@@ -244,7 +244,7 @@ def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
     return sparse.csr_array(parts, shape=(matrix.shape[0], columns))
 
 
-def picking(columns: Indices, width: int) -> sparse.csr_array:
+def selector(columns: Indices, width: int) -> sparse.csr_array:
     """The matrix whose rows pick these columns out of a vector."""
     parts = (np.ones(len(columns)), columns, np.arange(len(columns) + 1))
     return sparse.csr_array(parts, shape=(len(columns), width))

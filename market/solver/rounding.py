@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from market.series import Array
+from market.base.series import Array
 from market.solver.program import Program, Rows, row_of_entries
 
 # For each row, the divisors tried are the factors of this many of its most fractional integers.

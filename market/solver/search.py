@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.errors import SolverError
-from market.progress import OnProgress, SolveProgress
-from market.series import Array, Indices
+from market.base.errors import SolverError
+from market.base.progress import OnProgress, SolveProgress
+from market.base.series import Array, Indices
 from market.solver.convex import ConvexSolution
 from market.solver.easing import eased, solve_within_tolerance
-from market.solver.program import LazyRows, Program, Rows, picking, widened
+from market.solver.highs import ScaledHighs
+from market.solver.program import LazyRows, Program, Rows, selector, widened
 from market.solver.rounding import RoundingCuts
-from market.solver.simplex import ScaledSimplex
 from market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
@@ -89,7 +89,7 @@ class Search:
         # The cost of the best point, or until there is one of the last relaxed point.
         self._value = 0.0
         self._counted: float | None = None
-        self.relaxation = ScaledSimplex(self.master())
+        self.relaxation = ScaledHighs(self.master())
         self._loaded = self.size
 
     @property
@@ -135,7 +135,7 @@ class Search:
         master, counts = self.tangents.master(program), len(self.whole) - len(self.integers)
         if counts:
             master = master.with_integers(self.upper[-counts:])
-            sums = widened(self._counts, master.columns) - picking(
+            sums = widened(self._counts, master.columns) - selector(
                 self.whole[-counts:], master.columns
             )
             master = master.with_rows(sums, np.zeros(counts), np.zeros(counts))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.series import Array, Indices
-from market.solver.program import Program, Rows, Squares, picking, widened
+from market.base.series import Array, Indices
+from market.solver.program import Program, Rows, Squares, selector, widened
 
 
 class Tangents:
@@ -41,9 +41,9 @@ class Tangents:
         weight = squares.weights[which] / self._unit
         slopes = widened(squares.bases[which], width)
         slopes.data *= np.repeat(2 * weight * point, np.diff(slopes.indptr))
-        offsets = picking(squares.switches[which], width)
+        offsets = selector(squares.switches[which], width)
         offsets.data *= weight * point**2
-        matrix = picking(self._columns + which, width) - slopes + offsets
+        matrix = selector(self._columns + which, width) - slopes + offsets
         return Rows(matrix, np.zeros(len(which)), np.full(len(which), np.inf))
 
     def lifted(self, x: Array) -> Array:

@@ -6,7 +6,7 @@ alone, so new bids, loads and prices cost one sparse product instead of a rebuil
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,21 +14,11 @@ from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from market.series import Array, Indices
+from market.base.series import Array, Indices
 from market.solver.program import UNTAGGED, Program, Squares
 
 # The index of the asset's block (None for the model itself) and the component's name.
 Key = tuple[int | None, str]
-
-
-class Square(NamedTuple):
-    """The cost term weight·base², where `base` is zero unless `switch` is on."""
-
-    weight: Any
-    base: Any
-    switch: Any
-    low: float
-    high: float
 
 
 class _Affine:
@@ -82,18 +72,22 @@ class _Layout:
     positions: dict[Key, Indices]
     by_id: dict[int, int]
     members: list[Any]
+    labels: dict[Key, str | None]
 
     @classmethod
     def of(cls, components: Sequence[Any]) -> "_Layout":
-        positions, members = {}, []  # type: ignore[var-annotated]
+        positions, members, labels = {}, [], {}  # type: ignore[var-annotated]
         for component in components:
             block = component.parent_block()
             if block.local_name == "given":
                 block = block.parent_block()
             owner = None if block.parent_block() is None else block.index()
             positions[owner, component.local_name] = len(members) + np.arange(len(component))
+            labels[owner, component.local_name] = component.doc
             members.extend(component.values())
-        return cls(positions, {id(member): at for at, member in enumerate(members)}, members)
+        return cls(
+            positions, {id(member): at for at, member in enumerate(members)}, members, labels
+        )
 
 
 class Template:
@@ -103,16 +97,24 @@ class Template:
         self,
         model: Any,
         cost: Any,
-        squares: Sequence[Square],
+        squares: Sequence[Any],
         tagged: Sequence[Any] = (),
         outputs: Sequence[Any] = (),
     ) -> None:
-        """Rows of the `tagged` constraints are tagged 0, 1, ...; `outputs` are linear forms."""
+        """Rows of the `tagged` constraints are tagged 0, 1, ...; `outputs` are linear forms.
+
+        Each square has a `weight`, `base` and `switch`, and the `low` and `high` ends of its base.
+        """
         variables = list(model.component_objects(Var))
         data = _Layout.of([v for v in variables if v.parent_block().local_name == "given"])
         columns = _Layout.of([v for v in variables if v.parent_block().local_name != "given"])
         rows = _Layout.of(list(model.component_objects(Constraint)))
         self.columns, self.rows, self._data = columns.positions, rows.positions, data.positions
+        # The same columns by owner, and what each decision and each family of rows is called.
+        self.columns_of: dict[int | None, dict[str, Indices]] = {}
+        for (owner, name), positions in self.columns.items():
+            self.columns_of.setdefault(owner, {})[name] = positions
+        self.labels = columns.labels | rows.labels
         self._data_size = len(data.members)
 
         def compiled(expressions: Sequence[Any]) -> _Affine:

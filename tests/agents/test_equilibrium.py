@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from agents import assets
-from market.bids.records import StorageBid
-from market.case.system import Scarcity
-from market.errors import InputError, SolverError
-from market.prices import Prices
+from market.assets.storage.records import StorageBid
+from market.base.errors import InputError, SolverError
+from market.case.parts import Scarcity
+from market.products.prices import Prices
 from tests.builders import (
     battery,
     farm,

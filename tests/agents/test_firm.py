@@ -8,8 +8,9 @@ import pytest
 from agents import Adjustment, Strategy
 from agents.firm import StrategyError
 from experiments import Game
-from market.bids.records import GeneratorBid, WindBid
-from market.errors import BidError, InfeasibleError, InputError
+from market.assets.generator.records import GeneratorBid
+from market.assets.wind.records import WindBid
+from market.base.errors import BidError, InfeasibleError, InputError
 from tests.builders import market, unit
 from tests.tiny_games import column, experiment, played
 

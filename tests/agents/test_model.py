@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from experiments.bundled import load_case
+from market.assets.generator.records import GeneratorBid
+from market.base.errors import BidError
 from market.bids.adjustment import Adjustment
-from market.bids.records import GeneratorBid
-from market.case.system import Load
+from market.bundled import load_case
+from market.case.parts import Load
 from market.clearing.model import compile_market
-from market.errors import BidError
-from market.physics.conditions import Conditions
+from market.design.conditions import Conditions
 from tests.builders import merit_order, model_of
 
 

@@ -1,8 +1,11 @@
 """Markets that can be solved by hand."""
 
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.frequency import Frequency
-from market.case.system import Case, Line, Load
+from market.assets.generator.records import Generator
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.case.case import Case
+from market.case.parts import Line, Load
+from market.design.frequency import Frequency
 from tests import builders
 
 AWKWARD_NAMES = ("<b>x</b>", r"$\frac{a$", "[red]y[/red]", "=1+1", "NA", "1", "_z")

@@ -1,8 +1,8 @@
 import pytest
 
-from experiments.bundled import case_names, load_case
-from market.errors import InputError
-from market.files.write import write_case
+from market.base.errors import InputError
+from market.bundled import case_names, load_case
+from market.io.write import write_case
 
 
 def test_the_bundled_cases_carry_their_credits_and_survive_a_copy(tmp_path):

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from market.case.assets import Generator
-from market.case.system import Case, Line, Load, Scarcity
-from market.rules import Rules
+from market.assets.generator.records import Generator
+from market.case.case import Case
+from market.case.parts import Line, Load, Scarcity
+from market.design.rules import Rules
 from tests.builders import battery, farm
 from tests.market.random_cases import Dice, random_market, scaled
 

@@ -6,10 +6,15 @@ Half of them use round numbers only, so that costs tie and limits bind exactly.
 import itertools
 import random
 
-from market.bids.records import truthful_bid
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case, Frequency, Line, Load, Risk, Scarcity
-from market.rules import Design, Rules
+from market.assets.generator.records import Generator
+from market.assets.records import truthful_bid
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.case.case import Case
+from market.case.parts import Line, Load, Scarcity
+from market.design.frequency import Frequency
+from market.design.rules import Design, Rules
+from market.design.system import Risk
 
 _TABLES = ("generators", "storage", "wind", "loads", "lines")
 

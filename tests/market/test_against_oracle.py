@@ -12,11 +12,12 @@ import pytest
 from pytest import approx
 
 from agents.model import MarketModel
-from market.case.assets import Generator
-from market.case.system import Case, Load, Scarcity
-from market.errors import InfeasibleError
-from market.prices import Prices
-from market.rules import Rules
+from market.assets.generator.records import Generator
+from market.base.errors import InfeasibleError
+from market.case.case import Case
+from market.case.parts import Load, Scarcity
+from market.design.rules import Rules
+from market.products.prices import Prices
 from tests.market.random_cases import random_bids, random_market, reordered, scaled
 from tests.oracle import Oracle
 

@@ -11,8 +11,8 @@ import pytest
 from pytest import approx
 
 from agents.model import MarketModel
-from market.errors import InfeasibleError
-from market.prices import Prices
+from market.base.errors import InfeasibleError
+from market.products.prices import Prices
 from tests.market import hard_cases
 from tests.oracle import Oracle
 

@@ -1,8 +1,8 @@
 import pytest
 
-from market.case.assets import Generator
-from market.errors import InputError, unknown_name
-from market.spelling import nearest_name, spelled_alike
+from market.assets.generator.records import Generator
+from market.base.errors import InputError, unknown_name
+from market.base.spelling import nearest_name, spelled_alike
 
 FIELDS = list(Generator.model_fields)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from market.arguments import as_path, plain, wrong
+from market.base.arguments import as_path, plain, wrong
 
 
 def checkpoint_path(checkpoint: object, restart: object) -> Path | None:

@@ -26,7 +26,7 @@ from agents.games.fingerprints.fingerprint import (
 from agents.games.memory import UnsavableError, decode, encode
 from experiments.studies.simulate.game import Game, GameState
 from experiments.studies.simulate.rows import RoundRows
-from market.errors import InputError
+from market.base.errors import InputError
 
 FORMAT = 1
 # "grid", which marks the file as ours.

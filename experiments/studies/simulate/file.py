@@ -13,10 +13,10 @@ from agents.games.faults import Faults, located
 from agents.games.settings import map_strategies, merged
 from experiments.bundled import case_names
 from experiments.bundled.examples import experiment_path
-from market.arguments import as_fields, as_path, shown, wrong
-from market.case.system import Case
-from market.errors import InputError
-from market.files.decoding import read_text
+from market.base.arguments import as_fields, as_path, shown, wrong
+from market.base.errors import InputError
+from market.case.case import Case
+from market.io.decoding import read_text
 
 # What a function takes for an experiment. A dict holds the keys of a file.
 Source = Experiment | str | Path | Mapping[str, Any]

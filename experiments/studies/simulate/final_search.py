@@ -11,7 +11,7 @@ from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.rows import bid_as_json
 from experiments.studies.simulate.tables import Gain
 from experiments.workers.out_of_memory import in_words
-from market.errors import GridgameError
+from market.base.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.
 _FEW_FIRMS = 12

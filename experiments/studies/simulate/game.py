@@ -24,11 +24,11 @@ from experiments.studies.simulate.file import Source, read_experiment
 from experiments.studies.simulate.result import game_result, provenance_of
 from experiments.studies.simulate.rows import RoundRows, record_round
 from experiments.studies.simulate.tables import Ledger, round_tables
-from market.arguments import check_callbacks, label, whole_number
-from market.bids.records import Bids, truthful_bid
-from market.case.system import Case
-from market.errors import InfeasibleError, InputError, SolverError
-from market.progress import OnProgress
+from market.assets.records import Bids, truthful_bid
+from market.base.arguments import check_callbacks, label, whole_number
+from market.base.errors import InfeasibleError, InputError, SolverError
+from market.base.progress import OnProgress
+from market.case.case import Case
 
 
 @dataclass(frozen=True)

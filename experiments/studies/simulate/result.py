@@ -14,7 +14,7 @@ from experiments.studies.simulate.remarks import tallied
 from experiments.studies.simulate.settling import late_play, least_settled, settling_table
 from experiments.studies.simulate.tables import Gain, Ledger, round_tables
 from experiments.studies.simulate.verdict import title_of, verdict_of
-from market.errors import InputError
+from market.base.errors import InputError
 
 LAYOUT = Layout(
     kind="simulate",

@@ -9,14 +9,12 @@ import numpy as np
 
 from agents.bidding import Play
 from agents.records import Round
-from agents.strategies.asks import marginal_ask
 from agents.strategies.base import Strategy
-from market.bids.available import available_inertia_s
-from market.bids.caps import fixed_charges
-from market.bids.records import Bid, truthful_bid
-from market.case.assets import Asset, Generator, Storage
-from market.physics.conditions import Conditions
-from market.series import Array, by_period
+from market.assets.misreport import Misreport
+from market.assets.records import Asset, Bid, truthful_bid
+from market.assets.registry import kind_of
+from market.base.series import Array
+from market.design.conditions import Conditions
 
 PROFIT_COLUMNS = (
     "profit",
@@ -143,23 +141,18 @@ def _bid_figures(asset: Asset, bid: Bid, conditions: Conditions) -> tuple[float,
         total = available.sum()
         return 1 - offered(field, available).sum() / total if total > 0 else 0.0
 
-    if isinstance(asset, Generator):
-        power, available_mw = "max_mw", by_period(asset.p_max_mw, periods)
-    elif isinstance(asset, Storage):
-        power, available_mw = "max_discharge_mw", by_period(asset.discharge_max_mw, periods)
-    else:
-        power, available_mw = "max_mw", np.array(asset.forecast_mw)
-    top_mw = offered(power, available_mw)
+    kind = kind_of(asset)
+    has = kind.misreported_amounts(asset, Misreport(), conditions)
+    power, available_mw = kind.amount_field, np.zeros(periods) + has[kind.amount_field][0]
+    top_mw = kind.side * offered(power, available_mw)
     return (
-        marginal_ask(bid, top_mw).mean(),
-        marginal_ask(truth, top_mw).mean(),
-        fixed_charges(bid, periods)[0].mean(),
-        fixed_charges(truth, periods)[0].mean(),
+        kind.marginal_price(bid, top_mw).mean(),
+        kind.marginal_price(truth, top_mw).mean(),
+        kind.fixed_charges(bid, periods)[0].mean(),
+        kind.fixed_charges(truth, periods)[0].mean(),
         float(np.mean(getattr(bid, "reserve_price", 0.0))),
-        float(np.mean(bid.inertia_price)),
+        float(np.mean(getattr(bid, "inertia_price", 0.0))),
         withheld(power, available_mw),
         withheld("max_share", np.ones(periods)),
-        0.0
-        if isinstance(asset, Generator)
-        else withheld("max_inertia_s", available_inertia_s(asset, conditions)),
+        withheld("max_inertia_s", np.zeros(periods) + has.get("max_inertia_s", (0.0,))[0]),
     )

@@ -23,9 +23,9 @@ from experiments.studies.simulate.interrupts import noted_interrupts
 from experiments.studies.simulate.result import game_result, provenance_of
 from experiments.studies.simulate.tables import Gain
 from experiments.workers.out_of_memory import in_words
-from market.arguments import check_callbacks
-from market.errors import GridgameError, InputError
-from market.progress import OnProgress
+from market.base.arguments import check_callbacks
+from market.base.errors import GridgameError, InputError
+from market.base.progress import OnProgress
 
 # Called with what is being done, the clearings done so far, and the clearings in all.
 OnGameProgress = Callable[[str, int, int], None]

@@ -13,7 +13,7 @@ from experiments.studies.simulate.rows import (
     ROUND_COLUMNS,
     RoundRows,
 )
-from market.case.system import Case
+from market.case.case import Case
 
 _ASSET_COLUMNS = (*PROFIT_COLUMNS, *REALISED_COLUMNS, *BID_COLUMNS)
 

@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 from experiments.studies.stress.draws import Errors
 from experiments.studies.stress.limits import LIMITS
 from experiments.studies.stress.real_time import RealTime
-from market.series import Array
+from market.base.series import Array
 
 # The chance that every interval of a run holds at once.
 CONFIDENCE = 0.99

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from experiments.studies.stress.draws import GivenErrors
-from market.case.limits import MAX_MAGNITUDE
-from market.case.system import Case
-from market.errors import InputError, unknown_name
-from market.files.cells import without_zero_decimals
-from market.files.periods import read_periods
-from market.files.series_table import name_matcher
-from market.files.tables import Row, Table, read_table
-from market.series import Array
+from market.base.errors import InputError, unknown_name
+from market.base.limits import MAX_MAGNITUDE
+from market.base.series import Array
+from market.case.case import Case
+from market.io.cells import without_zero_decimals
+from market.io.periods import read_periods
+from market.io.series_table import name_matcher
+from market.io.table import Row, Table
+from market.io.tables import read_table
 
 _REQUIRED = ("sample", "farm")
 _ERRORS = ("error_mw", "inertia_error_s")

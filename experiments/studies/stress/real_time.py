@@ -12,10 +12,10 @@ import numpy as np
 from experiments.studies.stress.draws import Errors
 from experiments.studies.stress.limits import LIMITS
 from experiments.studies.stress.network import FlowResponse
-from market.case.assets import Asset
-from market.case.system import Case
+from market.assets.records import Asset
+from market.base.series import Array, by_period
+from market.case.case import Case
 from market.schedule import Schedule
-from market.series import Array, by_period
 
 # A solver leaves a unit that sits on its limit this close to it, as a part of its size.
 _ROUNDING = 1e-6

@@ -18,20 +18,14 @@ from experiments.studies.stress.errors_file import read_errors
 from experiments.studies.stress.limits import LIMITS
 from experiments.studies.stress.real_time import RealTime
 from experiments.studies.stress.verdict import stress_verdict
-from market.arguments import (
-    as_path,
-    as_seed,
-    check_callbacks,
-    real_number,
-    whole_number,
-)
+from market.base.arguments import as_path, as_seed, check_callbacks, real_number, whole_number
+from market.base.errors import InputError
+from market.base.progress import OnProgress
+from market.base.series import by_period
 from market.bundled import load_case
-from market.case.system import Case
-from market.errors import InputError
-from market.progress import OnProgress
-from market.rules import Design, Rules
+from market.case.case import Case
+from market.design.rules import Design, Rules
 from market.schedule import Schedule
-from market.series import by_period
 
 DEFAULT_SAMPLES = 100_000
 _NEEDS_VARIANCE = (

@@ -1,8 +1,9 @@
 import pytest
 
 from agents.games.changes import CaseChanges
-from market.case.system import Risk, Scarcity
-from market.errors import InputError
+from market.base.errors import InputError
+from market.case.parts import Scarcity
+from market.design.system import Risk
 from tests.builders import market, merit_order, unit
 from tests.tiny_games import every_kind, played
 

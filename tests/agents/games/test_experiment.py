@@ -4,9 +4,9 @@ import pytest
 from pydantic import ValidationError
 
 from experiments import Experiment, Game, load_experiment
-from market.errors import InputError
-from market.files.write import write_case
-from market.rules import Rules
+from market.base.errors import InputError
+from market.design.rules import Rules
+from market.io.write import write_case
 from tests.builders import merit_order
 from tests.tiny_games import column, every_kind, experiment
 

@@ -6,8 +6,8 @@ import pytest
 
 from agents import Adjustment
 from agents.games.memory import UnsavableError, decode, encode
-from market.bids.records import GeneratorBid
-from market.prices import Prices
+from market.assets.generator.records import GeneratorBid
+from market.products.prices import Prices
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,11 @@ from pytest import approx
 
 from agents.incentives.search import is_pivotal, search_firm
 from agents.incentives.trials import firm_profit
-from market.bids.records import GeneratorBid, truthful_bid
-from market.case.system import Scarcity
-from market.errors import InfeasibleError
-from market.rules import Rules
+from market.assets.generator.records import GeneratorBid
+from market.assets.records import truthful_bid
+from market.base.errors import InfeasibleError
+from market.case.parts import Scarcity
+from market.design.rules import Rules
 from tests.builders import battery, grid_of_50_hz, market, merit_order, model_of, play, unit
 
 

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from agents.strategies.registry import STRATEGIES
 from experiments import Game, load_experiment
 from experiments.studies.simulate.checkpoint import Checkpoint
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.tiny_games import EVERY_VARIATION, every_kind, experiment
 
 pytestmark = [pytest.mark.parametrize("name", STRATEGIES), pytest.mark.filterwarnings("error")]

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from experiments import Game
-from market.bids.records import GeneratorBid
-from market.errors import InputError
+from market.assets.generator.records import GeneratorBid
+from market.base.errors import InputError
 from tests.tiny_games import column, experiment, played
 
 

@@ -9,9 +9,9 @@ from agents.strategies.learner import default_actions, place_in_range
 from agents.strategies.q_learning import QLearning
 from agents.strategies.roth_erev import RothErev
 from experiments import Game
-from market.errors import InputError
-from market.physics.conditions import Conditions
-from market.rules import Rules
+from market.base.errors import InputError
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 from tests.builders import market, unit
 from tests.tiny_games import battery, column, every_kind, experiment, farm, played
 

@@ -9,7 +9,7 @@ import pytest
 from experiments.cli import main
 from experiments.cli.registry import COMMANDS
 from experiments.results import saving
-from market.errors import InfeasibleError, InputError, SolverError
+from market.base.errors import InfeasibleError, InputError, SolverError
 
 
 @pytest.fixture

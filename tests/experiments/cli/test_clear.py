@@ -3,7 +3,7 @@ import json
 import pytest
 
 from experiments.cli import main
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.experiments.small_markets import block_offer, merit_order
 
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from experiments.cli import main
-from market.files.read import read_case
 from market.importers.matpower import import_matpower
+from market.io.read import read_case
 from tests.market.importers.matpower_sample import as_text, sample, saved
 from tests.market.importers.rts_sample import write_rts
 

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from experiments import list_examples
-from experiments.bundled import load_case
 from experiments.bundled.examples import experiment_path
 from experiments.cli import main
+from market.bundled import load_case
 
 
 @pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.name)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from experiments.cli import progress
-from market.progress import SolveProgress
+from market.base.progress import SolveProgress
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 from experiments import load_result
 from experiments.cli import main
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order
 
 GAME = """

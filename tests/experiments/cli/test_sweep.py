@@ -5,7 +5,7 @@ import pytest
 
 from experiments.cli import main
 from experiments.studies.simulate.game import Game
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order
 
 

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from experiments.cli import main
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.experiments.small_markets import (
     AWKWARD_NAMES,
     awkward_market,

@@ -3,8 +3,8 @@
 import threading
 
 from agents import operator
-from market.files.write import write_case
-from market.progress import SolveProgress
+from market.base.progress import SolveProgress
+from market.io.write import write_case
 from tests.builders import market, unit
 
 CHEAP, MIDDLE, DEAR = "<b>x</b>", "$a$ [red]b[/red]", "=1+1"

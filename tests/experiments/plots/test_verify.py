@@ -4,7 +4,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from experiments import clear, verify
-from market.case.assets import Generator
+from market.assets.generator.records import Generator
 from tests.experiments.plots.figure_checks import assert_readable, texts
 from tests.experiments.small_markets import (
     AWKWARD_NAMES,

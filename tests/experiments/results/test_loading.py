@@ -3,7 +3,7 @@ import json
 import pytest
 
 from experiments import load_result, rebuild_report
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.experiments.small_results import sample_result, snapshot
 
 

@@ -13,7 +13,7 @@ from experiments import load_result, rebuild_report
 from experiments.plots import drawing
 from experiments.results.folder import results_folder
 from experiments.results.result import Layout
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.experiments.small_results import LAYOUT, sample_result, snapshot
 
 CHECKOUT = Path(__file__).parents[3]

@@ -1,8 +1,8 @@
 import pytest
 
 from experiments import compare
-from market.case.assets import Generator
-from market.errors import InfeasibleError, InputError
+from market.assets.generator.records import Generator
+from market.base.errors import InfeasibleError, InputError
 from tests.experiments.small_markets import block_offer, inertia_market, merit_order, two_buses
 
 

@@ -5,9 +5,9 @@ from pytest import approx
 
 from experiments import incentives, load_result
 from experiments.cli import main
-from market.bids.records import GeneratorBid
-from market.errors import InputError
-from market.files.write import write_case
+from market.assets.generator.records import GeneratorBid
+from market.base.errors import InputError
+from market.io.write import write_case
 from tests.builders import market, merit_order, play, unit
 
 

@@ -3,9 +3,10 @@ import pytest
 
 from experiments import verify
 from experiments.studies.verify_words import describe_change
-from market.errors import InputError
-from market.prices import Prices
-from market.schedule import GeneratorSchedule, WindSchedule
+from market.assets.generator.records import GeneratorSchedule
+from market.assets.wind.records import WindSchedule
+from market.base.errors import InputError
+from market.products.prices import Prices
 from tests.experiments.small_markets import block_offer, merit_order
 
 

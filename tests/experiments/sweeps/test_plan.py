@@ -5,9 +5,9 @@ import pytest
 from agents.games.faults import Faults
 from experiments.sweeps.definition import define
 from experiments.sweeps.plan import plan_runs
-from market.errors import InputError
-from market.files.write import write_case
-from market.rules import Design
+from market.base.errors import InputError
+from market.design.rules import Design
+from market.io.write import write_case
 from tests.builders import market, merit_order, unit
 from tests.experiments.small_markets import inertia_market
 from tests.experiments.sweeps.small_sweeps import one_round, write_sweep

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 from experiments import load_result, sweep
 from experiments.cli import main
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.experiments.sweeps.small_sweeps import measured, write_sweep
 from tests.experiments.workers.processes import eventually, has_ended, loopback_cluster
 

@@ -8,7 +8,7 @@ import pytest
 from experiments import sweep
 from experiments.studies.simulate.game import Game
 from experiments.sweeps import play
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.builders import merit_order
 from tests.experiments.sweeps.small_sweeps import measured, one_round
 

@@ -6,7 +6,7 @@ import time
 import warnings
 from pathlib import Path
 
-from market.errors import InputError
+from market.base.errors import InputError
 
 
 class TwoPartError(InputError):

@@ -7,7 +7,7 @@ import pytest
 from experiments.workers import cluster
 from experiments.workers.base import WorkerDiedError
 from experiments.workers.choice import open_workers
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.experiments.workers.processes import loopback_cluster
 from tests.experiments.workers.small_tasks import perform
 

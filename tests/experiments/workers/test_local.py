@@ -6,7 +6,7 @@ import pytest
 
 from experiments.workers.base import WorkerDiedError
 from experiments.workers.choice import open_workers
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.experiments.workers.processes import eventually, has_ended
 from tests.experiments.workers.small_tasks import perform
 

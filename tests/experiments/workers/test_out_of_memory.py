@@ -8,7 +8,7 @@ import pytest
 from agents import Strategy
 from experiments import sweep
 from experiments.cli import main
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order
 from tests.experiments.sweeps.small_sweeps import one_round
 

@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from market.assets.generator.records import GeneratorBid
+from market.assets.records import truthful_bid
+from market.assets.storage.records import StorageBid
+from market.assets.wind.records import WindBid
+from market.base.errors import BidError
 from market.bids.adjustment import Adjustment
-from market.bids.records import GeneratorBid, StorageBid, WindBid, truthful_bid
 from market.bids.splice import splice
 from market.bids.validation import check_bid
-from market.errors import BidError
-from market.physics.conditions import Conditions
-from market.rules import Rules
+from market.design.conditions import Conditions
+from market.design.rules import Rules
 from tests.builders import battery, farm, grid_of_50_hz, market, merit_order, outputs, play, unit
 
 CASE = market(

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from market.case.assets import Generator
-from market.case.frequency import frequency_after_loss
-from market.case.system import Case, Frequency, Load
-from market.errors import InputError
+from market.assets.generator.records import Generator
+from market.base.errors import InputError
+from market.case.case import Case
+from market.case.parts import Load
+from market.design.frequency import Frequency
+from market.frequency_response import frequency_after_loss
 
 RATING_MW = 1000
 

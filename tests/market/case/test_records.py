@@ -3,10 +3,14 @@ import warnings
 
 import pytest
 
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case, Line, Load, Risk, Scarcity
-from market.case.validation import CaseWarning
-from market.errors import InputError
+from market.assets.generator.records import Generator
+from market.assets.storage.records import Storage
+from market.assets.wind.records import WindFarm
+from market.base.errors import InputError
+from market.base.validation import CaseWarning
+from market.case.case import Case
+from market.case.parts import Line, Load, Scarcity
+from market.design.system import Risk
 
 UNIT = Generator(name="G", bus="a", p_max_mw=100, p_min_mw=10)
 BATTERY = Storage(

@@ -9,20 +9,29 @@ from statistics import NormalDist
 
 import numpy as np
 
-from market.bids.records import truthful_bid
-from market.case.assets import Generator, Storage, WindFarm
-from market.case.system import Case, Frequency, Line, Load, Risk
+from market.assets.generator.records import Generator, GeneratorSchedule
+from market.assets.records import truthful_bid
+from market.assets.storage.records import Storage, StorageSchedule
+from market.assets.wind.records import WindFarm, WindSchedule
+from market.base.record import Record
+from market.case.case import Case
+from market.case.parts import Line, Load
+from market.design.frequency import Frequency
+from market.design.rules import Rules
+from market.design.system import Risk
 from market.outcome import Outcome, Payment, Settlement
-from market.prices import Prices
-from market.record import Record
-from market.rules import Rules
-from market.schedule import GeneratorSchedule, Schedule, Shortage, StorageSchedule, WindSchedule
+from market.products.prices import Prices
+from market.schedule import Schedule, Shortage
 
 ONE_SIGMA = NormalDist().cdf(-1)
 
 
 def arrays(*rows):
     return [np.array(row, dtype=float) for row in rows]
+
+
+def by_product(*rows):
+    return dict(zip(("energy", "reserve", "inertia"), arrays(*rows), strict=True))
 
 
 def hand_case():
@@ -75,7 +84,7 @@ def hand_outcome():
         },
         flows_mw=np.array([[60.0, 70, 45]]),
         angles_rad=np.array([none, [-0.06, -0.07, -0.045]]),
-        shortage=Shortage(*arrays([none, none], [none, none], none, none), cost=0.0),
+        shortage=Shortage(by_product([none, none], none, none), *arrays([none, none]), cost=0.0),
         bid_cost=1500.25,
         lower_bound=1500.25,
         gap=0.0,
@@ -86,12 +95,12 @@ def hand_outcome():
     )
     settlement = Settlement(
         to_assets={
-            "base": Payment(*arrays([500, 660, 360], [3, 2, 1], [25, 0, 50]), 0.0),
-            "peak": Payment(*arrays([0, 300, 0], [0, 2, 0], none), 0.0),
-            "battery": Payment(*arrays([-50, 60, 0], [0, 0, 1], [0.5, 0, 1]), 0.0),
-            "farm": Payment(*arrays([200, 220, 135], none, [1.5, 0, 3]), 0.0),
+            "base": Payment(by_product([500, 660, 360], [3, 2, 1], [25, 0, 50]), 0.0),
+            "peak": Payment(by_product([0, 300, 0], [0, 2, 0], none), 0.0),
+            "battery": Payment(by_product([-50, 60, 0], [0, 0, 1], [0.5, 0, 1]), 0.0),
+            "farm": Payment(by_product([200, 220, 135], none, [1.5, 0, 3]), 0.0),
         },
-        from_load=Payment(*arrays([650, 1520, 495], [3, 4, 2], [27, 0, 54]), 0.0),
+        from_load=Payment(by_product([650, 1520, 495], [3, 4, 2], [27, 0, 54]), 0.0),
         congestion_rent=280.0,
     )
     return Outcome(schedule, prices, settlement, None, (), False)
@@ -123,6 +132,10 @@ def changed(whole, path, value):
         items = list(whole)
         items[int(key)] = changed(whole[int(key)], rest, value)
         return tuple(items) if isinstance(whole, tuple) else np.array(items)
+    if isinstance(whole, Payment) and key in whole.by_product:
+        return changed(whole, ["by_product", key, *rest], value)
+    if isinstance(whole, Shortage) and key not in vars(whole):
+        return changed(whole, ["short", key.partition("_")[0], *rest], value)
     part = {key: changed(getattr(whole, key), rest, value)}
     if isinstance(whole, Record):
         return whole.model_copy(update=part)

@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 
+from market.base.errors import SolverError
 from market.checker import check_outcome
-from market.errors import SolverError
 from market.outcome import Payment, Settlement
-from tests.market.checker.by_hand import COSTS, hand_case, hand_market, hand_outcome
+from tests.market.checker.by_hand import COSTS, by_product, hand_case, hand_market, hand_outcome
 
 BASE, PEAK = "case.generators.0", "case.generators.1"
 BATTERY, FARM, TIE = "case.storage.0", "case.wind.0", "case.lines.0"
@@ -91,7 +91,7 @@ def test_the_published_formulation_has_its_own_edges(path, touching, step, messa
     ("changes", "message"),
     [
         ({f"{PLAN}.base.output_mw.0": 51}, "bus 1: energy does not balance, by 1 MW in period 1"),
-        ({f"{PLAN}.base.reserve_share.0": 0.9}, "reserve shares do not balance, by 0.1"),
+        ({f"{PLAN}.base.reserve_share.0": 0.9}, "reserve does not balance, by 0.1"),
         ({f"{PLAN}.base.on.0": 0.9}, "neither on nor off"),
         ({f"{PLAN}.peak.output_mw.0": 1}, "peak: output and reserve pass the upper limit"),
         ({f"{PLAN}.peak.reserve_share.0": 0.1}, "peak: the reserve share is out of range"),
@@ -202,7 +202,7 @@ def test_correlated_errors_add_up():
         "case.wind": (first, second),
         "bids": bids | {"twin": bids["farm"]},
         PLAN: outcome.schedule.assets | {"twin": idle},
-        PAID: outcome.settlement.to_assets | {"twin": Payment(zero, zero, zero, 0.0)},
+        PAID: outcome.settlement.to_assets | {"twin": Payment(by_product(zero, zero, zero), 0.0)},
     }
     check(changes | {"case.wind_error_correlation": ((1, 1), (1, 1))})
     fails(changes, "the bid cost is wrong")
@@ -244,7 +244,7 @@ def test_make_whole_covers_the_loss():
 
 def paid_aside(rule, amounts):
     def payment(side):
-        return Payment(np.zeros(3), np.zeros(3), np.zeros(3), side)
+        return Payment(by_product(*np.zeros((3, 3))), side)
 
     to_assets = {name: payment(side) for name, side in amounts.items()}
     settlement = Settlement(to_assets, payment(sum(amounts.values())), 0.0)
@@ -268,5 +268,5 @@ def test_vcg_payments_must_add_up():
 def test_the_checker_loads_nothing_of_the_optimisation_model():
     code = "import sys, market.checker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-    model = ("pyomo", "highspy", "clarabel", "market.physics", "market.solver", "market.clearing")
+    model = ("pyomo", "highspy", "clarabel", "market.solver", "market.clearing")
     assert [name for name in loaded.decode().split() if name.startswith(model)] == []

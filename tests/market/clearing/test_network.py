@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.case.system import Line
+from market.base.errors import InputError
+from market.case.parts import Line
 from market.clearing.network import Network
-from market.errors import InputError
 from tests.builders import market, outputs, play, triangle, unit
 
 

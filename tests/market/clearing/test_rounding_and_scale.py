@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from experiments import load_case
-from market.case.system import Scarcity
+from market.case.parts import Scarcity
 from tests.builders import market, model_of, play, unit
 
 

@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from market.case.system import Line, Scarcity
-from market.errors import InfeasibleError
+from market.base.errors import InfeasibleError
+from market.case.parts import Line, Scarcity
 from tests.builders import battery, farm, grid_of_50_hz, market, play, triangle, unit
 
 

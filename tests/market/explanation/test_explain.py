@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from experiments import explain
-from experiments.bundled import load_case
 from experiments.cli import main
-from market.case.system import Load
+from market.bundled import load_case
+from market.case.parts import Load
 from tests.builders import (
     farm,
     grid_of_50_hz,

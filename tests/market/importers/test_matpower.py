@@ -4,12 +4,12 @@ import re
 import pandas as pd
 import pytest
 
-from market.case.system import Case
-from market.case.validation import CaseWarning
-from market.errors import InputError
+from market.base.errors import InputError
+from market.base.validation import CaseWarning
+from market.case.case import Case
 from market.importers.matpower import import_matpower
-from tests.market.files.damage import damaged, outcome_of
 from tests.market.importers.matpower_sample import as_text, bus, cost, gen, sample, saved
+from tests.market.io.damage import damaged, outcome_of
 
 TEXT = as_text(sample())
 

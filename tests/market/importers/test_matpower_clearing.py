@@ -7,9 +7,9 @@ from pypower.ppoption import ppoption
 from pypower.rundcopf import rundcopf
 
 from agents.model import MarketModel
-from market.errors import InfeasibleError
+from market.base.errors import InfeasibleError
+from market.design.rules import Rules
 from market.importers.matpower import import_matpower
-from market.rules import Rules
 from tests.market.importers.matpower_sample import (
     as_arrays,
     as_text,

@@ -4,13 +4,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from market.case.system import Case
-from market.case.validation import CaseWarning
-from market.errors import InputError
+from market.base.errors import InputError
+from market.base.validation import CaseWarning
+from market.case.case import Case
 from market.importers.matpower import import_matpower
 from market.importers.rts_gmlc import import_rts_gmlc
-from tests.market.files.damage import one_damaged, outcome_of
 from tests.market.importers.rts_sample import TABLES, write_rts
+from tests.market.io.damage import one_damaged, outcome_of
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,10 @@
 import pytest
 from pytest import approx
 
-from market.case.system import Scarcity
-from market.errors import InfeasibleError, InputError
+from market.base.errors import InfeasibleError, InputError
+from market.case.parts import Scarcity
+from market.design.rules import Rules
 from market.pricing import convex_hull
-from market.rules import Rules
 from tests.builders import farm, hua_baldick, market, merit_order, model_of, play, unit
 
 

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from agents.model import MarketModel
-from experiments.bundled import load_case
+from market.bundled import load_case
 from market.solver import master, tree
 from tests.builders import play, scarf
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from market.solver.convex import solve_convex
 from market.solver.outer import solve_mixed
-from market.solver.program import Program, Squares, picking
+from market.solver.program import Program, Squares, selector
 
 
 def facilities(fixed, weights, demand):
@@ -23,7 +23,7 @@ def facilities(fixed, weights, demand):
         np.append(np.full(n, -np.inf), demand),
         np.append(np.zeros(n), demand),
     )
-    outputs = picking(n + np.arange(n), 2 * n)
+    outputs = selector(n + np.arange(n), 2 * n)
     squares = Squares(outputs, np.array(weights), np.arange(n), np.zeros(n), np.full(n, 10.0))
     return replace(program, integer=np.arange(2 * n) < n, squares=squares)
 

@@ -5,7 +5,7 @@ from agents import Strategy
 from agents.strategies.fixed import Markup
 from experiments import Experiment, Game, load_experiment, simulate, sweep
 from market import BidError, GeneratorBid, InputError
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order
 from tests.tiny_games import column, experiment, played
 

@@ -6,7 +6,7 @@ import pytest
 from agents import Strategy
 from experiments import simulate
 from experiments.studies.simulate.checkpoint import Checkpoint
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.builders import merit_order
 from tests.tiny_games import experiment
 

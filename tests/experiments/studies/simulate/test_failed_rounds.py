@@ -8,7 +8,7 @@ from experiments import Game
 from experiments.dashboard.jobs import Job
 from experiments.dashboard.session import Session
 from market import GridgameError
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order, model_of
 from tests.tiny_games import column, experiment
 

@@ -6,8 +6,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from experiments import Game, load_experiment, verify
-from market.errors import InfeasibleError, InputError
-from market.files.write import write_case
+from market.base.errors import InfeasibleError, InputError
+from market.io.write import write_case
 from tests.builders import market, merit_order, unit
 from tests.experiments.small_markets import two_buses
 from tests.tiny_games import (

@@ -6,7 +6,7 @@ import pytest
 from experiments import Game, simulate, sweep
 from experiments.cli import main
 from experiments.studies.simulate.remarks import tallied
-from market.files.write import write_case
+from market.io.write import write_case
 from tests.builders import merit_order
 
 pytestmark = pytest.mark.filterwarnings("default")

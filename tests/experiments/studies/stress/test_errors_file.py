@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from experiments.studies.stress.errors_file import read_errors
-from market.errors import InputError
+from market.base.errors import InputError
 from tests.market.checker.by_hand import hand_case
 
 CLEAN = """sample,period,farm,error_mw

@@ -13,7 +13,7 @@ from experiments.studies.stress.draws import Errors, error_batches
 from experiments.studies.stress.network import FlowResponse
 from experiments.studies.stress.real_time import RealTime
 from experiments.studies.stress.verdict import stress_verdict
-from market.case.system import Line
+from market.case.parts import Line
 from tests.market.checker.by_hand import hand_case, hand_market
 
 BASE, BATTERY = "case.generators.0", "case.storage.0"

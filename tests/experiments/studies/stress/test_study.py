@@ -5,10 +5,12 @@ from pytest import approx
 
 import experiments
 from experiments.cli import main
-from market.case.assets import Generator, WindFarm
-from market.case.system import Case, Load, Scarcity
-from market.errors import InputError
-from market.files.write import write_case
+from market.assets.generator.records import Generator
+from market.assets.wind.records import WindFarm
+from market.base.errors import InputError
+from market.case.case import Case
+from market.case.parts import Load, Scarcity
+from market.io.write import write_case
 from tests.builders import battery, farm, market, unit
 
 PROMISED = ("generator_upper", "generator_lower", "storage_discharge", "storage_charge", "inertia")

@@ -1,0 +1,63 @@
+"""A price-responsive buyer, its bid and its schedule."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.series import Array, PerPeriod
+from market.base.validation import FieldError, NonNegative, Number
+
+
+class DemandBid(Bid):
+    """A buyer's stated inverse demand and the most that it wants."""
+
+    value_per_mwh: PerPeriod = 0.0
+    value_slope: PerPeriod = 0.0
+    max_mw: PerPeriod | None = None
+
+
+@dataclass(frozen=True)
+class DemandSchedule(AssetSchedule):
+    consumption_mw: Array
+
+    @property
+    def energy_mw(self) -> Array:
+        return 0.0 - self.consumption_mw
+
+
+class Demand(Asset):
+    """A buyer whose willingness to pay for the q-th MW is value_per_mwh − value_slope·q."""
+
+    kind = table = "demand"
+    series_files: ClassVar = {"demand_max": "max_mw"}
+    bid_type = DemandBid
+    schedule_type = DemandSchedule
+    cost_fields = ("value_per_mwh", "value_slope")
+
+    p_max_mw: NonNegative
+    value_per_mwh: Number
+    value_slope: NonNegative = 0.0
+    # The most that it wants in each period, in place of p_max_mw.
+    max_mw: tuple[NonNegative, ...] | None = None
+
+    @property
+    def rating_mw(self) -> float:
+        return 0.0
+
+    @property
+    def is_buyer(self) -> bool:
+        return True
+
+    @property
+    def wanted_mw(self) -> PerPeriod:
+        """The most that it would consume."""
+        return self.p_max_mw if self.max_mw is None else self.max_mw
+
+    def _check(self) -> Iterator[FieldError]:
+        for period, mw in enumerate(self.max_mw or ()):
+            if mw > self.p_max_mw * (1 + 1e-12):
+                reason = (
+                    f"{mw:.12g} is above p_max_mw ({self.p_max_mw:.12g}); change one of the two"
+                )
+                yield FieldError(("max_mw", period), reason)

@@ -1,0 +1,1 @@
+"""Synchronous machines, which are on or off."""

@@ -1,0 +1,145 @@
+"""Generators as a kind: their costs, their state, and their part in prices."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from market.assets.block import Physics
+from market.assets.generator.bidding import GeneratorBidding
+from market.assets.generator.curves import curve_segments, slope_at
+from market.assets.generator.physics import generator_physics
+from market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
+from market.assets.kind import Formula
+from market.base.periods import in_periods
+from market.base.series import Array, by_period
+from market.base.tolerance import FEASIBILITY
+from market.design.conditions import Conditions
+from market.design.margins import power_margins_mw
+
+
+class GeneratorKind(GeneratorBidding):
+    def physics(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
+        return generator_physics(asset, bid, conditions)
+
+    def cost(
+        self,
+        asset: Generator,
+        bid: GeneratorBid,
+        schedule: GeneratorSchedule,
+        conditions: Conditions,
+    ) -> Array:
+        on, share, expected = schedule.on, schedule.reserve_share, _expected(schedule, conditions)
+        hourly = on * bid.no_load_cost + expected * bid.linear_cost
+        hourly += (expected**2 + (share * conditions.error_std_mw) ** 2) * bid.quadratic_cost
+        hourly += share * bid.reserve_price + schedule.inertia_mws * bid.inertia_price
+        if bid.cost_curve:
+            slopes, intercepts = curve_segments(bid, conditions.periods)
+            hourly += on * (slopes * expected[:, None] + intercepts).max(axis=1)
+        change = np.diff(on, prepend=float(asset.initial_on))
+        events = change.clip(0) * bid.startup_cost + (-change).clip(0) * bid.shutdown_cost
+        return conditions.period_hours * hourly + events
+
+    def intake_mw(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> float:
+        return max(-asset.p_min_mw, 0.0)
+
+    def forced_mw(self, asset: Generator) -> float:
+        return max(asset.p_min_mw, -asset.p_max_mw, abs(asset.output_before_mw))
+
+    def cautions(
+        self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
+    ) -> Iterator[str]:
+        if conditions.formulation == "published":
+            excess = _expected(schedule, conditions) - schedule.on * asset.p_max_mw
+            if when := in_periods(excess > FEASIBILITY * max(asset.rating_mw, 1.0)):
+                yield (
+                    f"{asset.name} is expected to deliver more than its capacity {when}, which the "
+                    "published formulation allows."
+                )
+
+    def liftable_limits(self, asset: Generator) -> Mapping[str, tuple[str, Any]]:
+        return {
+            "ramp_mw_per_h": ("ramp limit of {:g} MW/h", None),
+            "min_up_h": ("minimum up time of {:g} h", 0.0),
+            "min_down_h": ("minimum down time of {:g} h", 0.0),
+            "must_run": ("must-run status", False),
+            "p_min_mw": ("minimum output of {:g} MW", min(asset.p_min_mw, 0.0)),
+        }
+
+    def state_after(
+        self, asset: Generator, schedule: GeneratorSchedule, period_hours: float
+    ) -> dict[str, Any]:
+        on = schedule.on > 0.5
+        is_on = bool(on[-1])
+        otherwise = np.flatnonzero(on != is_on)
+        hours = period_hours * (len(on) - 1 - otherwise[-1] if len(otherwise) else len(on))
+        if not len(otherwise) and asset.initial_on == is_on:
+            hours += np.inf if asset.initial_hours is None else asset.initial_hours
+        output_mw = np.clip(schedule.output_mw[-1], asset.p_min_mw, asset.p_max_mw)
+        # What cannot bind is left out, so that rounds that are alike share a cached clearing.
+        owed_hours = asset.min_up_h if is_on else asset.min_down_h
+        return {
+            "initial_on": is_on,
+            "initial_mw": float(output_mw) if is_on and asset.ramp_mw_per_h is not None else None,
+            "initial_hours": float(hours) if hours < owed_hours else None,
+        }
+
+    def marginal_offers(
+        self,
+        asset: Generator,
+        bid: GeneratorBid,
+        schedule: GeneratorSchedule,
+        conditions: Conditions,
+    ) -> tuple[Array, Array]:
+        output, on = schedule.output_mw, schedule.on > 0
+        near, expected = FEASIBILITY * np.abs(output), _expected(schedule, conditions)
+        down = power_margins_mw(conditions, asset.risk or conditions.risk.generator)[1]
+        floor = asset.p_min_mw + down * schedule.reserve_share
+        if asset.ramp_mw_per_h is not None:
+            first = asset.output_before_mw if asset.initial_on else -np.inf
+            running = np.concatenate([[first], np.where(on, output, -np.inf), [-np.inf]])
+            step = asset.ramp_mw_per_h * conditions.period_hours
+            floor = np.maximum(floor, np.maximum(running[:-2], running[2:]) - step)
+        return (
+            np.where(on & (output - floor > near), slope_at(bid, expected, -near), np.nan),
+            np.where(on, slope_at(bid, expected, near), np.nan),
+        )
+
+    def price_formula(
+        self,
+        asset: Generator,
+        bid: GeneratorBid,
+        schedule: GeneratorSchedule,
+        conditions: Conditions,
+        product: str,
+        t: int,
+    ) -> Formula | None:
+        """The three propositions of Liang, Mieth and Dvorkin, as they hold in our model."""
+        if product == "inertia":
+            return Formula("proposition 3", asset.inertia_s * asset.rating_mw, {})
+        linear, quadratic, asked = (
+            float(by_period(cost, conditions.periods)[t])
+            for cost in (bid.linear_cost, bid.quadratic_cost, bid.reserve_price)
+        )
+        # The printed formulas divide by c₂, so only units that have one can take part.
+        if quadratic <= 0:
+            return None
+        mean, spread = conditions.error_mean_mw[t], conditions.error_std_mw[t]
+        weight, output, share = 0.5 / quadratic, schedule.output_mw[t], schedule.reserve_share[t]
+        if product == "energy":
+            terms = {
+                "linear costs": weight * linear,
+                "demand left to these units": output,
+                "mean forecast error": mean * share,
+            }
+            return Formula("proposition 1", weight, terms)
+        terms = {
+            "linear costs": weight * (mean * linear + asked),
+            "mean error times output": mean * output,
+            "mean square error": (mean**2 + spread**2) * share,
+        }
+        return Formula("proposition 2", weight, terms) if product == "reserve" else None
+
+
+def _expected(schedule: GeneratorSchedule, conditions: Conditions) -> Array:
+    return schedule.output_mw + schedule.reserve_share * conditions.error_mean_mw

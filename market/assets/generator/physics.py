@@ -1,0 +1,254 @@
+"""A generator's limits and costs, with commitment u, output P, participation factor α, starts v
+and stops w.
+
+Starts and stops use the turn-on and turn-off inequalities of Rajan and Takriti, which describe the
+convex hull of the commitments. Ramps use the two-period inequalities of Damcı-Kurt et al., and the
+start-up and shut-down limits of Morales-España et al.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Binary, NonNegativeReals, Var, quicksum
+
+from market.assets.block import Physics, Shape, Square, Terms, offered, stated
+from market.assets.generator.curves import curve_segments
+from market.assets.generator.records import (
+    POLYNOMIAL_COSTS,
+    Generator,
+    GeneratorBid,
+    GeneratorSchedule,
+)
+from market.base.series import Array
+from market.base.tolerance import periods_owed
+from market.design.conditions import Conditions
+from market.design.margins import power_margins_mw
+
+_PRICES = (*POLYNOMIAL_COSTS, "reserve_price", "inertia_price")
+_EVENT_COSTS = ("startup_cost", "shutdown_cost")
+
+
+@dataclass(frozen=True)
+class GeneratorShape(Shape):
+    size_mw: float
+    p_min_mw: float
+    p_max_mw: float
+    inertia_mws: float
+    risk: float
+    min_up_periods: int
+    min_down_periods: int
+    # None where the limit can never bind.
+    ramp_mw: float | None
+    pays_for_starts: bool
+    curve_segments: int
+
+    @property
+    def relaxation_is_hull(self) -> bool:
+        """Without ramps, each period's limits are scaled by u, and u ranges over its own hull."""
+        return self.ramp_mw is None
+
+    @property
+    def couples_periods(self) -> bool:
+        has_minimum_times = max(self.min_up_periods, self.min_down_periods) > 1
+        return self.pays_for_starts or has_minimum_times or self.ramp_mw is not None
+
+    def build(self, block: Any, conditions: Conditions) -> Terms:
+        """cost = c₀·u + c₁·(P + M·α) + c₂·((P + M·α)² + S²·α²), and inertia = u·H·P_max."""
+        periods, hours, given = range(conditions.periods), conditions.period_hours, block.given
+        for name in (*_PRICES, "max_mw", "max_share"):
+            given.add_component(name, Var(periods))
+        block.on = on = Var(periods, within=Binary, doc="commitment")
+        block.output_mw = output = Var(periods, doc="output")
+        block.reserve_share = share = Var(periods, within=NonNegativeReals, doc="share")
+
+        self._limit_output(block, conditions)
+        expected = [output[t] + conditions.error_mean_mw[t] * share[t] for t in periods]
+        inertia = [self.inertia_mws * on[t] for t in periods]
+        cost = hours * quicksum(
+            given.no_load_cost[t] * on[t]
+            + given.linear_cost[t] * expected[t]
+            + given.reserve_price[t] * share[t]
+            + given.inertia_price[t] * inertia[t]
+            for t in periods
+        )
+        if self.curve_segments:
+            cost += hours * self._follow_curve(block, expected)
+        if self.couples_periods:
+            cost += self._count_starts(block, periods)
+        if self.ramp_mw is not None:
+            self._limit_ramps(block, conditions, self.ramp_mw)
+
+        squares = []
+        for t, spread in enumerate(conditions.error_std_mw):
+            weight = hours * given.quadratic_cost[t]
+            squares.append(Square(weight, expected[t], on[t], self.p_min_mw, self.p_max_mw))
+            if spread:
+                squares.append(Square(weight, spread * share[t], on[t], 0.0, spread))
+        return Terms(cost, {"energy": output, "reserve": share, "inertia": inertia}, squares)
+
+    def read(self, values: Callable[[str], Array]) -> GeneratorSchedule:
+        on = np.round(values("on")) + 0.0
+        return GeneratorSchedule(
+            on, values("output_mw"), values("reserve_share"), on * self.inertia_mws
+        )
+
+    def _limit_output(self, block: Any, conditions: Conditions) -> None:
+        up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
+        on, output, share, given = block.on, block.output_mw, block.reserve_share, block.given
+        periods = range(conditions.periods)
+
+        @block.Constraint(periods, doc="upper power limit")
+        def upper_limit(_: Any, t: int) -> Any:
+            """P + up·α ≤ u·P_max"""
+            return output[t] + up[t] * share[t] <= given.max_mw[t] * on[t]
+
+        @block.Constraint(periods, doc="lower power limit")
+        def lower_limit(_: Any, t: int) -> Any:
+            """P − down·α ≥ u·P_min"""
+            return output[t] - down[t] * share[t] >= self.p_min_mw * on[t]
+
+        @block.Constraint(conditions.reserve_periods, doc="largest share")
+        def share_limit(_: Any, t: int) -> Any:
+            """α ≤ u·α_max"""
+            return share[t] <= given.max_share[t] * on[t]
+
+    def _follow_curve(self, block: Any, expected: list[Any]) -> Any:
+        periods, segments, given = range(len(expected)), range(self.curve_segments), block.given
+        given.slope, given.intercept = Var(periods, segments), Var(periods, segments)
+        block.curve_cost = cost = Var(periods)
+
+        # Without a label, a constraint is part of the asset's own cost.
+        @block.Constraint(periods, segments)
+        def cost_curve(_: Any, t: int, k: int) -> Any:
+            """cost ≥ slope_k·(P + M·α) + intercept_k·u, for each segment k"""
+            return cost[t] >= given.slope[t, k] * expected[t] + given.intercept[t, k] * block.on[t]
+
+        return quicksum(cost.values())
+
+    def _count_starts(self, block: Any, periods: range) -> Any:
+        given, on = block.given, block.on
+        given.on_before = Var()
+        given.startup_cost, given.shutdown_cost = Var(periods), Var(periods)
+        block.start = start = Var(periods, within=NonNegativeReals)
+        block.stop = stop = Var(periods, within=NonNegativeReals)
+
+        def recent(events: Any, t: int, length: int) -> Any:
+            return quicksum(events[s] for s in range(max(0, t - length + 1), t + 1))
+
+        @block.Constraint(periods, doc="starts and stops")
+        def transition(_: Any, t: int) -> Any:
+            """v_t − w_t = u_t − u_(t−1)"""
+            return start[t] - stop[t] == on[t] - (on[t - 1] if t else given.on_before)
+
+        @block.Constraint(periods, doc="starts and stops")
+        def minimum_up(_: Any, t: int) -> Any:
+            """Σ v over the last T_up periods ≤ u_t"""
+            return recent(start, t, self.min_up_periods) <= on[t]
+
+        @block.Constraint(periods, doc="starts and stops")
+        def minimum_down(_: Any, t: int) -> Any:
+            """Σ w over the last T_down periods ≤ 1 − u_t"""
+            return recent(stop, t, self.min_down_periods) <= 1 - on[t]
+
+        return quicksum(
+            given.startup_cost[t] * start[t] + given.shutdown_cost[t] * stop[t] for t in periods
+        )
+
+    def _limit_ramps(self, block: Any, conditions: Conditions, ramp: float) -> None:
+        """R is the ramp, E = max(P_min, R), and P lies between `low` and `high` while on."""
+        on, output, start, stop = block.on, block.output_mw, block.start, block.stop
+        block.given.output_before_mw = Var()
+        periods, edge = range(conditions.periods), max(self.p_min_mw, ramp)
+        low, high = (end.tolist() for end in _output_range(self, conditions))
+        before = [block.given.output_before_mw, *output.values()]
+
+        @block.Constraint(periods, doc="ramp limit")
+        def ramp_up(_: Any, t: int) -> Any:
+            """P_t − P_(t−1) ≤ R·(u_t − v_t) + E·v_t − low·w_t"""
+            # The output before the horizon is data, so a stop may release the row exactly.
+            released = (low[t - 1] if t else before[0]) * stop[t]
+            return output[t] - before[t] <= ramp * (on[t] - start[t]) + edge * start[t] - released
+
+        @block.Constraint(periods, doc="ramp limit")
+        def ramp_down(_: Any, t: int) -> Any:
+            """P_(t−1) − P_t ≤ R·(u_t − v_t) + E·w_t − low·v_t"""
+            running = ramp * (on[t] - start[t])
+            return before[t] - output[t] <= running + edge * stop[t] - low[t] * start[t]
+
+        events = []
+        for t in (t for t in periods if high[t] > edge):
+            ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
+            # A run of one period both starts and stops, so it cannot be cut twice.
+            events += [(t, end) for end in ([quicksum(ends)] if self.min_up_periods > 1 else ends)]
+
+        @block.Constraint(range(len(events)), doc="ramp limit")
+        def first_and_last_output(_: Any, at: int) -> Any:
+            """P_t ≤ high·u_t − (high − E)·(v_t + w_(t+1))"""
+            t, event = events[at]
+            return output[t] <= high[t] * on[t] - (high[t] - edge) * event
+
+
+def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
+    periods, hours = conditions.periods, conditions.period_hours
+    slopes, intercepts = curve_segments(bid, periods)
+    prices = stated(bid, (*_PRICES, *_EVENT_COSTS), periods)
+    prices |= {"slope": slopes, "intercept": intercepts}
+    max_mw = offered(bid.max_mw, unit.p_max_mw, periods)
+    amounts: dict[str, Array | float] = {
+        "max_mw": max_mw,
+        "max_share": offered(bid.max_share, 1.0, periods),
+        "on_before": float(unit.initial_on),
+        "output_before_mw": unit.output_before_mw,
+    }
+    shape = GeneratorShape(
+        size_mw=max(unit.p_max_mw, -unit.p_min_mw),
+        p_min_mw=unit.p_min_mw,
+        p_max_mw=unit.p_max_mw,
+        inertia_mws=unit.inertia_s * unit.rating_mw,
+        risk=unit.risk or conditions.risk.generator,
+        min_up_periods=max(1, periods_owed(unit.min_up_h, hours)),
+        min_down_periods=max(1, periods_owed(unit.min_down_h, hours)),
+        ramp_mw=None,
+        pays_for_starts=any(np.any(prices[name]) for name in _EVENT_COSTS),
+        curve_segments=slopes.shape[1],
+    )
+    if unit.ramp_mw_per_h is not None:
+        low, high = _output_range(shape, conditions)
+        if unit.ramp_mw_per_h * hours < high.max() - min(low.min(), 0.0):
+            shape = replace(shape, ramp_mw=unit.ramp_mw_per_h * hours)
+    share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
+    on = _commitment_bounds(unit, conditions)
+    free = _costs_nothing_on(unit, shape, prices, max_mw)
+    bounds: dict[str, Any] = {"on": on, "reserve_share": (0.0, share_ceiling)}
+    return Physics(shape, prices, amounts, bounds, {"on": free})
+
+
+def _costs_nothing_on(
+    unit: Generator, shape: GeneratorShape, prices: dict[str, Array], max_mw: Array
+) -> Any:
+    idling = prices["no_load_cost"] + prices["inertia_price"] * shape.inertia_mws
+    if shape.curve_segments:
+        idling += prices["intercept"].max(axis=1)
+    can_idle = unit.p_min_mw == 0 or (unit.p_min_mw < 0 and shape.ramp_mw is None)
+    free = (idling <= 1e-12) & (max_mw >= 0) & can_idle
+    if shape.couples_periods:
+        free &= free.all() and (unit.initial_on or not np.any(prices["startup_cost"]))
+    return free
+
+
+def _output_range(shape: GeneratorShape, conditions: Conditions) -> tuple[Array, Array]:
+    """A large mean error makes a margin negative, which lets the schedule pass a limit."""
+    up, down = power_margins_mw(conditions, shape.risk)
+    return shape.p_min_mw + np.minimum(down, 0.0), shape.p_max_mw - np.minimum(up, 0.0)
+
+
+def _commitment_bounds(unit: Generator, conditions: Conditions) -> tuple[Array, Array]:
+    lower = np.full(conditions.periods, float(unit.must_run))
+    upper = np.ones(conditions.periods)
+    if unit.initial_hours is not None:
+        minimum_h = unit.min_up_h if unit.initial_on else unit.min_down_h
+        held = periods_owed(minimum_h, conditions.period_hours, unit.initial_hours)
+        lower[:held] = upper[:held] = float(unit.initial_on)
+    return lower, upper

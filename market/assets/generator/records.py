@@ -1,0 +1,155 @@
+"""A generator, its bid and its schedule."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.series import Array, PerPeriod
+from market.base.tolerance import FEASIBILITY
+from market.base.validation import FieldError, NonNegative, Number, RiskLevel
+
+# Points of (MW, total $ an hour while on), in rising MW.
+CostCurve = tuple[tuple[Number, Number], ...]
+# The costs that a curve takes the place of.
+POLYNOMIAL_COSTS = ("no_load_cost", "linear_cost", "quadratic_cost")
+
+
+class GeneratorBid(Bid):
+    """A generator's stated costs and offered amounts."""
+
+    fractions = ("max_share",)
+
+    no_load_cost: PerPeriod = 0.0
+    linear_cost: PerPeriod = 0.0
+    quadratic_cost: PerPeriod = 0.0
+    startup_cost: PerPeriod = 0.0
+    shutdown_cost: PerPeriod = 0.0
+    # One curve, or one for each period, in place of the first three costs.
+    cost_curve: CostCurve | tuple[CostCurve, ...] = ()
+    reserve_price: PerPeriod = 0.0
+    inertia_price: PerPeriod = 0.0
+    max_mw: PerPeriod | None = None
+    max_share: PerPeriod | None = None
+
+
+@dataclass(frozen=True)
+class GeneratorSchedule(AssetSchedule):
+    on: Array
+    output_mw: Array
+    reserve_share: Array
+    inertia_mws: Array
+
+    @property
+    def energy_mw(self) -> Array:
+        return self.output_mw
+
+
+class Generator(Asset):
+    """A synchronous machine that is on or off in each period."""
+
+    kind = "generator"
+    table = "generators"
+    bid_type = GeneratorBid
+    schedule_type = GeneratorSchedule
+    cost_fields = (
+        "no_load_cost",
+        "linear_cost",
+        "quadratic_cost",
+        "startup_cost",
+        "shutdown_cost",
+        "cost_curve",
+    )
+
+    p_max_mw: Number
+    p_min_mw: Number = 0.0
+    inertia_s: NonNegative = 0.0
+    no_load_cost: Number = 0.0
+    linear_cost: Number = 0.0
+    quadratic_cost: NonNegative = 0.0
+    startup_cost: NonNegative = 0.0
+    shutdown_cost: NonNegative = 0.0
+    cost_curve: CostCurve = ()
+    min_up_h: NonNegative = 0.0
+    min_down_h: NonNegative = 0.0
+    ramp_mw_per_h: NonNegative | None = None
+    initial_on: bool = False
+    initial_mw: Number | None = None
+    initial_hours: NonNegative | None = None
+    must_run: bool = False
+    risk: RiskLevel | None = None
+
+    @property
+    def rating_mw(self) -> float:
+        return max(self.p_max_mw, 0.0)
+
+    @property
+    def is_buyer(self) -> bool:
+        return self.p_min_mw < 0 and self.p_max_mw <= 0
+
+    @property
+    def output_before_mw(self) -> float:
+        """Output in the period before the first."""
+        if not self.initial_on:
+            return 0.0
+        return self.p_min_mw if self.initial_mw is None else self.initial_mw
+
+    def _true_costs(self) -> dict[str, Any]:
+        return super()._true_costs() | dict.fromkeys(
+            POLYNOMIAL_COSTS if self.cost_curve else (), 0.0
+        )
+
+    def _check(self) -> Iterator[FieldError]:
+        yield from self._check_within("p_min_mw", None, "p_max_mw")
+        if self.initial_on:
+            yield from self._check_within("initial_mw", "p_min_mw", "p_max_mw", FEASIBILITY)
+        elif abs(self.initial_mw or 0.0) > FEASIBILITY:
+            reason = f"is {self.initial_mw:g}, but the unit starts off; set initial_on, or drop it"
+            yield FieldError(("initial_mw",), reason)
+        elif (
+            self.must_run
+            and self.initial_hours is not None
+            and self.initial_hours < self.min_down_h
+        ):
+            yield FieldError(
+                ("must_run",),
+                f"the unit has been off for {self.initial_hours:g} h of its min_down_h "
+                f"({self.min_down_h:g}), so it cannot run in the first period; "
+                "set initial_on, raise initial_hours or drop must_run",
+            )
+        if self.cost_curve:
+            yield from _check_cost_curve(self.cost_curve)
+
+    def _remarks(self) -> list[str]:
+        remarks = []
+        if self.cost_curve and (self.no_load_cost or self.linear_cost or self.quadratic_cost):
+            remarks.append(
+                f"generator {self.name!r} has a cost curve, so its no_load_cost, linear_cost "
+                "and quadratic_cost are not used"
+            )
+        if self.ramp_mw_per_h == 0 and self.p_max_mw > self.p_min_mw:
+            remarks.append(
+                f"generator {self.name!r} has a ramp_mw_per_h of 0, so its output cannot move; "
+                "leave it empty for no limit"
+            )
+        return remarks
+
+
+def _check_cost_curve(curve: CostCurve) -> Iterator[FieldError]:
+    if len(curve) < 2:
+        yield FieldError(("cost_curve", 0, 0), "a cost curve needs two points or more; add one")
+    slope_before = -float("inf")
+    for point, ((mw_before, cost_before), (mw, cost)) in enumerate(pairwise(curve), start=1):
+        if mw <= mw_before:
+            reason = f"{mw:g} MW follows {mw_before:g} MW; give each point a higher output"
+            yield FieldError(("cost_curve", point, 0), reason)
+            return
+        slope = (cost - cost_before) / (mw - mw_before)
+        if slope < slope_before - 1e-9 * max(1.0, abs(slope)):
+            yield FieldError(
+                ("cost_curve", point, 1),
+                f"the marginal cost falls from {slope_before:.10g} to {slope:.10g} $/MWh at "
+                f"{mw_before:g} MW; make the curve convex, with a slope that never falls",
+            )
+        slope_before = slope

@@ -1,0 +1,162 @@
+"""What a kind of asset declares. No other code asks which kind an asset is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from market.assets.block import Physics
+from market.assets.misreport import Caps, Misreport, asked_price
+from market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
+from market.base.errors import BidError
+from market.base.series import Array, by_period
+from market.design.conditions import Conditions
+
+A = TypeVar("A", bound=Asset)
+B = TypeVar("B", bound=Bid)
+S = TypeVar("S", bound=AssetSchedule)
+
+# By field of a bid, the least and the most that it may be.
+Ranges = dict[str, tuple[Array | float, Array | float]]
+
+
+class Formula(NamedTuple):
+    """An asset's part in a closed formula for a price: a weighted mean over such assets."""
+
+    name: str
+    weight: float
+    # Already weighted. They take the place of its marginal cost.
+    terms: dict[str, float]
+
+
+class Kind(ABC, Generic[A, B, S]):
+    """The behaviour of one kind. Two methods are required.
+
+    The others suit a seller whose bid has one price for energy and one amount.
+    """
+
+    # The fields of its bid that hold the price of energy and the MW offered.
+    price_field: ClassVar[str] = "linear_cost"
+    amount_field: ClassVar[str] = "max_mw"
+    # 1 if it trades energy by selling, and -1 if by buying.
+    side: ClassVar[int] = 1
+    # Whether its cost per MWh is the bulk of what it bids, so that mark-ups are its first lever.
+    competes_on_price: ClassVar[bool] = True
+
+    # Physics.
+
+    @abstractmethod
+    def physics(self, asset: A, bid: B, conditions: Conditions) -> Physics:
+        """Its block and data. Costs come from the bid alone, never from the asset."""
+
+    @abstractmethod
+    def cost(self, asset: A, bid: B, schedule: S, conditions: Conditions) -> Array:
+        """Expected dollars in each period, by the terms of a bid. A benefit is negative."""
+
+    def available_mw(self, asset: A, periods: int) -> Array:
+        """The most that it could trade on its `side` in each period."""
+        return by_period(asset.rating_mw, periods)
+
+    def intake_mw(self, asset: A, bid: B, conditions: Conditions) -> float:
+        """About the most power that it would take from the system."""
+        return 0.0
+
+    def forced_mw(self, asset: A) -> float:
+        """The most power that its own limits can force it to deliver or take."""
+        return 0.0
+
+    def cautions(self, asset: A, schedule: S, conditions: Conditions) -> Iterable[str]:
+        """Sentences on what a real asset could not do in this schedule."""
+        return ()
+
+    def liftable_limits(self, asset: A) -> Mapping[str, tuple[str, Any]]:
+        """By field, the words for a limit and the value that lifts it, in the order of blame."""
+        return {}
+
+    def state_after(self, asset: A, schedule: S, period_hours: float) -> dict[str, Any]:
+        """The fields with which it would begin the next horizon."""
+        return {}
+
+    def own_terms(self, asset: A, scheduled: S, conditions: Conditions) -> B:
+        """The costs and amounts of its own problem in the equilibrium tests."""
+        return truthful_bid(asset)
+
+    # Bids.
+
+    def allowed_ranges(self, asset: A, conditions: Conditions) -> Ranges:
+        """The amounts that its bid may limit. None in such a field stands for the most."""
+        return {self.amount_field: (0.0, self.available_mw(asset, conditions.periods))}
+
+    def check_bid(self, bid: B, periods: int) -> None:
+        """Raise BidError if the bid is not convex."""
+
+    def series_of(self, bid: B, field: str, periods: int) -> Any:
+        """A field of a bid, as one value or as a tuple with one for each period."""
+        return getattr(bid, field)
+
+    def with_fields(self, bid: B, fields: Mapping[str, Any]) -> B:
+        """The bid that states these fields, and is otherwise the same."""
+        return bid.replace(**fields)
+
+    def energy_prices(self, asset: A, bid: B, periods: int) -> Array:
+        """The lowest and highest price per MWh that a bid states: two rows, by period."""
+        return np.array([self.marginal_price(bid, np.zeros(periods))] * 2)
+
+    def fixed_charges(self, bid: B, periods: int) -> Array:
+        """The no-load, start-up and shut-down charges of a bid: three rows, by period."""
+        return np.zeros((3, periods))
+
+    def marginal_price(self, bid: B, energy_mw: Array) -> Array:
+        """The $/MWh that a bid states for the last MW of this output in each period."""
+        return by_period(getattr(bid, self.price_field), len(energy_mw))
+
+    def with_adder(self, bid: B, adder: Array) -> B:
+        """The bid with this many $/MWh more stated for all its energy, by period."""
+        raised = np.asarray(getattr(bid, self.price_field)) + adder
+        return bid.replace(**{self.price_field: raised.tolist()})
+
+    # Prices.
+
+    def marginal_offers(
+        self, asset: A, bid: B, schedule: S, conditions: Conditions
+    ) -> tuple[Array, Array]:
+        """Its offer for its last MW if that could be turned down, and for its next. Else NaN."""
+        nothing = np.full(conditions.periods, np.nan)
+        price = self.marginal_price(bid, schedule.energy_mw)
+        return np.where(schedule.energy_mw > 0, price, nothing), nothing
+
+    def price_formula(
+        self, asset: A, bid: B, schedule: S, conditions: Conditions, product: str, t: int
+    ) -> Formula | None:
+        """Its part in a published formula for a product's price, if there is one."""
+        return None
+
+    # Misreports.
+
+    def levers(self, asset: A, conditions: Conditions) -> set[str]:
+        """The fields of an `Adjustment` that can make a difference to it."""
+        return {"energy_price", "markup", "withhold_mw"}
+
+    def misreported_costs(self, asset: A, change: Misreport, caps: Caps) -> dict[str, Any]:
+        """The costs that it states under an adjustment, by field."""
+        true = getattr(truthful_bid(asset), self.price_field)
+        return {self.price_field: asked_price(change, true, caps)}
+
+    def misreported_amounts(self, asset: A, change: Misreport, conditions: Conditions) -> Ranges:
+        """By field, what it has and what it offers under an adjustment."""
+        has = self.available_mw(asset, conditions.periods)
+        return {self.amount_field: (has, has * (1 - change.withhold_mw))}
+
+
+def check_within(
+    name: str, values: Array, least: Array | float, most: Array | float, by: str
+) -> None:
+    """Raise BidError at the first period in which a field of a bid is out of range."""
+    slack = 1e-9 * (1 + np.abs(values))
+    outside = np.flatnonzero((values < least - slack) | (values > most + slack))
+    if len(outside):
+        at = outside[0]
+        low, high = (np.broadcast_to(end, values.shape)[at] for end in (least, most))
+        limit = f"at least {low:g}" if values[at] < low else f"at most {high:g}"
+        raise BidError(f"{name} is {values[at]:g} in period {at + 1}, and {by} allows {limit}")

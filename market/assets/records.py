@@ -1,0 +1,142 @@
+"""What the records of every kind share: the asset, its bid and its schedule."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from market.base.arguments import wrong
+from market.base.record import DataRecord
+from market.base.series import Array
+from market.base.validation import CaseRecord, FieldError, Name
+from market.products.registry import PRODUCTS
+
+
+class Bid(DataRecord):
+    """What an owner tells the operator. Prices are per hour, and an amount of None is all of it."""
+
+
+# By asset name.
+Bids = Mapping[str, Bid]
+
+
+class AssetSchedule:
+    """What one asset does. A subclass is a frozen dataclass of arrays by period.
+
+    It has an attribute for each product, named by the product's `quantity`. That is zero for a
+    product that its kind does not sell.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def energy_mw(self) -> Array: ...
+        @property
+        def reserve_share(self) -> Array: ...
+        @property
+        def inertia_mws(self) -> Array: ...
+    else:
+
+        def __getattr__(self, name: str) -> Array:
+            if vars(self) and any(name == product.quantity for product in PRODUCTS.values()):
+                return np.zeros_like(next(iter(vars(self).values())))
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    @property
+    def commitment(self) -> Array | None:
+        """1 in each period in which the asset is on, or None if it is never switched."""
+        return vars(self).get("on")
+
+    def sold(self, product: str) -> Array:
+        """The amount of a product that it sells in each period. A purchase is negative."""
+        return getattr(self, PRODUCTS[product].quantity)
+
+
+class Asset(CaseRecord):
+    """Something that an agent owns, with its true costs."""
+
+    # The field of `Case`, and the file, that lists the assets of this kind.
+    table: ClassVar[str]
+    # Each file with a column for each asset, and the field that it fills.
+    series_files: ClassVar[Mapping[str, str]] = {}
+    bid_type: ClassVar[type[Bid]]
+    schedule_type: ClassVar[type[AssetSchedule]]
+    # What only the owner knows. A truthful bid states these in fields of the same names.
+    cost_fields: ClassVar[tuple[str, ...]] = ()
+
+    name: Name
+    bus: Name
+    owner: Name = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _owns_itself_by_default(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not data.get("owner") and "name" in data:
+            return data | {"owner": data["name"]}
+        return data
+
+    @property
+    def rating_mw(self) -> float:
+        """The most power that it can deliver, which counts in the system's rating."""
+        raise NotImplementedError
+
+    @property
+    def is_switched(self) -> bool:
+        """Whether it is on or off in each period."""
+        return "on" in getattr(self.schedule_type, "__dataclass_fields__", ())
+
+    @property
+    def is_buyer(self) -> bool:
+        """Whether the asset only consumes, so that its cost is a consumer's benefit, negated."""
+        return False
+
+    def without_costs(self) -> Self:
+        """Return what the operator may know of this asset."""
+        fields = type(self).model_fields
+        blank = {
+            name: 0.0 if fields[name].is_required() else fields[name].default
+            for name in self.cost_fields
+        }
+        return self.model_copy(update=blank) if blank else self
+
+    def _true_costs(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.cost_fields}
+
+    def _check_within(
+        self, field: str, lowest: str | None, highest: str, slack: float = 0
+    ) -> Iterator[FieldError]:
+        """Check one field, if it is given, against the fields that bound it."""
+        value = getattr(self, field)
+        if value is None:
+            return
+        for bound, sign, side in ((lowest, -1, "below"), (highest, 1, "above")):
+            if bound is None:
+                continue
+            limit = getattr(self, bound)
+            if sign * (value - limit) > slack * max(1.0, abs(limit)):
+                reason = f"{value:.12g} is {side} {bound} ({limit:.12g}); change one of the two"
+                yield FieldError((field,), reason)
+
+
+def truthful_bid(asset: Asset) -> Any:
+    """Return the bid that states an asset's true costs and withholds nothing.
+
+    Args:
+        asset: A generator, battery, wind farm or buyer.
+
+    Returns:
+        A bid of the type that suits the asset.
+
+    Raises:
+        InputError: `asset` is not an asset.
+
+    Example:
+        >>> import gridgame
+        >>> unit = gridgame.Generator(name="A", bus="1", p_max_mw=100, linear_cost=20)
+        >>> truthful_bid(unit).replace(max_mw=60).linear_cost
+        20.0
+    """
+    if not isinstance(asset, Asset):
+        raise wrong("asset", asset, "give a Generator, Storage, WindFarm or Demand")
+    return asset.bid_type(**asset._true_costs())

@@ -1,0 +1,123 @@
+"""Batteries as a kind."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from market.assets.block import Physics
+from market.assets.kind import Kind, Ranges
+from market.assets.misreport import Caps, Misreport, clipped
+from market.assets.records import truthful_bid
+from market.assets.storage.physics import available_inertia_s, storage_physics
+from market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from market.base.periods import in_periods
+from market.base.series import Array, by_period
+from market.base.tolerance import FEASIBILITY
+from market.design.conditions import Conditions
+from market.design.margins import held_mwh_per_mws, power_margins_mw, swing_mwh
+
+
+class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
+    price_field = "discharge_cost"
+    amount_field = "max_discharge_mw"
+    competes_on_price = False
+
+    def physics(self, asset: Storage, bid: StorageBid, conditions: Conditions) -> Physics:
+        return storage_physics(asset, bid, conditions)
+
+    def cost(
+        self, asset: Storage, bid: StorageBid, schedule: StorageSchedule, conditions: Conditions
+    ) -> Array:
+        drawn, stored = _expected_flows(schedule, conditions)
+        hourly = drawn * bid.discharge_cost + stored * bid.charge_cost
+        hourly += schedule.discharge_share * bid.reserve_price
+        return conditions.period_hours * (hourly + schedule.inertia_mws * bid.inertia_price)
+
+    def intake_mw(self, asset: Storage, bid: StorageBid, conditions: Conditions) -> float:
+        return min(asset.charge_max_mw, asset.energy_max_mwh / conditions.period_hours)
+
+    def cautions(
+        self, asset: Storage, schedule: StorageSchedule, conditions: Conditions
+    ) -> Iterator[str]:
+        flows = np.array(_expected_flows(schedule, conditions))
+        if when := in_periods(flows.min(axis=0) > FEASIBILITY * max(flows.max(), 1.0)):
+            yield f"{asset.name} charges and discharges at once {when}."
+        share = schedule.discharge_share + schedule.charge_share
+        if conditions.back_reserve or not share.any():
+            return
+        risk, level = asset.risk or conditions.risk.storage, schedule.level_mwh
+        kept = held_mwh_per_mws(conditions) * schedule.inertia_mws
+        kept += swing_mwh(conditions, risk) * share / asset.efficiency
+        room = np.minimum(level - asset.energy_min_mwh, asset.energy_max_mwh - level)
+        down = power_margins_mw(conditions, risk)[1]
+        absorbed = down * schedule.discharge_share - schedule.energy_mw
+        lacks = kept - room > FEASIBILITY * max(asset.energy_max_mwh, 1.0)
+        lacks |= absorbed - asset.charge_max_mw > FEASIBILITY * max(asset.charge_max_mw, 1.0)
+        if when := in_periods(lacks & (share > FEASIBILITY)):
+            yield (
+                f"{asset.name} sells reserve {when} without the energy or the room to deliver it "
+                "at its risk level. Use --back-reserve to require them."
+            )
+
+    def liftable_limits(self, asset: Storage) -> Mapping[str, tuple[str, Any]]:
+        return {
+            "energy_final_mwh": ("final state of charge of {:g} MWh", None),
+            "inertia_fixed_s": ("fixed inertia constant of {:g} s", asset.inertia_fixed_s and 0.0),
+        }
+
+    def state_after(
+        self, asset: Storage, schedule: StorageSchedule, period_hours: float
+    ) -> dict[str, Any]:
+        level = np.clip(schedule.level_mwh[-1], asset.energy_min_mwh, asset.energy_max_mwh)
+        return {"energy_initial_mwh": float(level)}
+
+    def own_terms(
+        self, asset: Storage, scheduled: StorageSchedule, conditions: Conditions
+    ) -> StorageBid:
+        if conditions.design.storage_inertia != "fixed":
+            return truthful_bid(asset)
+        # A fixed inertia constant is no choice, even where less than the usual was offered.
+        return truthful_bid(asset).replace(max_inertia_s=tuple(scheduled.inertia_s.tolist()))
+
+    def allowed_ranges(self, asset: Storage, conditions: Conditions) -> Ranges:
+        return {
+            "max_discharge_mw": (0.0, asset.discharge_max_mw),
+            "max_charge_mw": (0.0, asset.charge_max_mw),
+            "max_share": (0.0, 1.0),
+            "max_inertia_s": (0.0, asset.inertia_max_s),
+        }
+
+    def energy_prices(self, asset: Storage, bid: StorageBid, periods: int) -> Array:
+        prices = [by_period(bid.discharge_cost, periods), by_period(bid.charge_cost, periods)]
+        return np.sort(prices, axis=0)
+
+    def levers(self, asset: Storage, conditions: Conditions) -> set[str]:
+        levers = super().levers(asset, conditions)
+        if conditions.design.storage_reserve and conditions.reserve_periods:
+            levers |= {"reserve_price", "withhold_share"}
+        if available_inertia_s(asset, conditions).any():
+            levers |= {"inertia_price", "withhold_inertia"}
+        return levers
+
+    def misreported_costs(self, asset: Storage, change: Misreport, caps: Caps) -> dict[str, Any]:
+        charging = clipped(asset.charge_cost * (1 + change.markup), caps.energy)
+        return super().misreported_costs(asset, change, caps) | {"charge_cost": charging}
+
+    def misreported_amounts(
+        self, asset: Storage, change: Misreport, conditions: Conditions
+    ) -> Ranges:
+        rating, inertia = asset.discharge_max_mw, available_inertia_s(asset, conditions)
+        return {
+            "max_discharge_mw": (rating, rating * (1 - change.withhold_mw)),
+            "max_share": (1.0, 1 - change.withhold_share),
+            "max_inertia_s": (inertia, inertia * (1 - change.withhold_inertia)),
+        }
+
+
+def _expected_flows(schedule: StorageSchedule, conditions: Conditions) -> tuple[Array, Array]:
+    mean = conditions.error_mean_mw
+    return (
+        schedule.discharge_mw + schedule.discharge_share * mean,
+        schedule.charge_mw + schedule.charge_share * mean,
+    )

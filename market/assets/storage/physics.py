@@ -1,0 +1,185 @@
+"""A battery's limits and costs, with discharge D, charge C, their participation factors α_d and
+α_c, virtual inertia constant H, state of charge e and one-way efficiency k.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core import NonNegativeReals, Var, quicksum
+
+from market.assets.block import Physics, Shape, Terms, offered, stated
+from market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from market.base.series import Array
+from market.design.conditions import Conditions
+from market.design.margins import headroom_mw_per_mws, held_mwh_per_mws, power_margins_mw, swing_mwh
+
+_PRICES = ("discharge_cost", "charge_cost", "reserve_price", "inertia_price")
+_DECISIONS = {
+    "discharge_mw": "discharging",
+    "charge_mw": "charging",
+    "discharge_share": "discharging share",
+    "charge_share": "charging share",
+    "inertia_s": "virtual inertia",
+}
+
+
+@dataclass(frozen=True)
+class StorageShape(Shape):
+    size_mw: float
+    rating_mw: float
+    energy_min_mwh: float
+    energy_max_mwh: float
+    efficiency: float
+    risk: float
+
+    def build(self, block: Any, conditions: Conditions) -> Terms:
+        """cost = c_d·(D + M·α_d) + c_c·(C + M·α_c), and inertia = H·D_max."""
+        periods, mean, given = range(conditions.periods), conditions.error_mean_mw, block.given
+        for name in (*_PRICES, "max_discharge_mw", "max_charge_mw"):
+            given.add_component(name, Var(periods))
+        for name, words in _DECISIONS.items():
+            block.add_component(name, Var(periods, within=NonNegativeReals, doc=words))
+
+        inertia = [self.rating_mw * block.inertia_s[t] for t in periods]
+        drawn = [block.discharge_mw[t] + mean[t] * block.discharge_share[t] for t in periods]
+        stored = [block.charge_mw[t] + mean[t] * block.charge_share[t] for t in periods]
+        self._limit_power(block, conditions, inertia)
+        self._track_level(block, conditions, inertia, drawn, stored)
+        cost = conditions.period_hours * quicksum(
+            given.discharge_cost[t] * drawn[t]
+            + given.charge_cost[t] * stored[t]
+            + given.reserve_price[t] * block.discharge_share[t]
+            + given.inertia_price[t] * inertia[t]
+            for t in periods
+        )
+        energy = [block.discharge_mw[t] - block.charge_mw[t] for t in periods]
+        reserve = [block.discharge_share[t] - block.charge_share[t] for t in periods]
+        return Terms(cost, {"energy": energy, "reserve": reserve, "inertia": inertia})
+
+    def read(self, values: Callable[[str], Array]) -> StorageSchedule:
+        return StorageSchedule(
+            **{name: values(name) for name in (*_DECISIONS, "level_mwh")},
+            inertia_mws=self.rating_mw * values("inertia_s"),
+        )
+
+    def _limit_power(self, block: Any, conditions: Conditions, inertia: list[Any]) -> None:
+        up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
+        periods, given, headroom = (
+            range(conditions.periods),
+            block.given,
+            headroom_mw_per_mws(conditions),
+        )
+        out, into = block.discharge_mw, block.charge_mw
+        out_share, in_share = block.discharge_share, block.charge_share
+        outward = [out[t] + headroom * inertia[t] + up[t] * out_share[t] for t in periods]
+        inward = [into[t] + headroom * inertia[t] + up[t] * in_share[t] for t in periods]
+
+        @block.Constraint(periods, doc="discharge limit")
+        def discharge_limit(_: Any, t: int) -> Any:
+            """D + power·H + up·α_d ≤ D_max"""
+            return outward[t] <= given.max_discharge_mw[t]
+
+        @block.Constraint(periods, doc="charge limit")
+        def charge_limit(_: Any, t: int) -> Any:
+            """C + power·H + up·α_c ≤ C_max"""
+            return inward[t] <= given.max_charge_mw[t]
+
+        # An error of the other sign turns a share round, so the other power limit must hold it.
+        backed = conditions.reserve_periods if conditions.back_reserve else []
+
+        @block.Constraint(backed, doc="discharge limit")
+        def discharge_reversal(_: Any, t: int) -> Any:
+            """D − C + power·H + up·α_d + down·α_c ≤ D_max"""
+            return outward[t] - into[t] + down[t] * in_share[t] <= given.max_discharge_mw[t]
+
+        @block.Constraint(backed, doc="charge limit")
+        def charge_reversal(_: Any, t: int) -> Any:
+            """C − D + power·H + up·α_c + down·α_d ≤ C_max"""
+            return inward[t] - out[t] + down[t] * out_share[t] <= given.max_charge_mw[t]
+
+    def _track_level(
+        self,
+        block: Any,
+        conditions: Conditions,
+        inertia: list[Any],
+        drawn: list[Any],
+        stored: list[Any],
+    ) -> None:
+        periods, hours = range(conditions.periods), conditions.period_hours
+        held, efficiency = held_mwh_per_mws(conditions), self.efficiency
+        block.given.level_before_mwh = Var()
+        block.level_mwh = level = Var(periods, doc="state of charge")
+        swing = (conditions.back_reserve * swing_mwh(conditions, self.risk) / efficiency).tolist()
+        kept = [
+            held * inertia[t] + swing[t] * (block.discharge_share[t] + block.charge_share[t])
+            for t in periods
+        ]
+
+        @block.Constraint(periods, doc="value of stored energy")
+        def level_balance(_: Any, t: int) -> Any:
+            """e_t − e_(t−1) = Δt·(k·(C + M·α_c) − (D + M·α_d)/k)"""
+            before = level[t - 1] if t else block.given.level_before_mwh
+            return level[t] - before == hours * (efficiency * stored[t] - drawn[t] / efficiency)
+
+        @block.Constraint(periods, doc="lowest level")
+        def level_floor(_: Any, t: int) -> Any:
+            """e − energy·H − Δt·z·S·(α_d + α_c)/k ≥ E_min, the last term to back reserve"""
+            return level[t] - kept[t] >= self.energy_min_mwh
+
+        @block.Constraint(periods, doc="highest level")
+        def level_ceiling(_: Any, t: int) -> Any:
+            """e + energy·H + Δt·z·S·(α_d + α_c)/k ≤ E_max, the last term to back reserve"""
+            return level[t] + kept[t] <= self.energy_max_mwh
+
+        # A flow that ran backwards would gain the losses that it should pay, and so make energy.
+        surplus = [t for t in periods if conditions.error_mean_mw[t] < 0]
+
+        @block.Constraint(surplus, doc="least expected discharge")
+        def discharge_floor(_: Any, t: int) -> Any:
+            """D + M·α_d ≥ 0"""
+            return drawn[t] >= 0
+
+        @block.Constraint(surplus, doc="least expected charge")
+        def charge_floor(_: Any, t: int) -> Any:
+            """C + M·α_c ≥ 0"""
+            return stored[t] >= 0
+
+
+def available_inertia_s(unit: Storage, conditions: Conditions) -> Array:
+    """By period, the inertia constant that the design lets a battery offer."""
+    mode, nothing = conditions.design.storage_inertia, np.zeros(conditions.periods)
+    if conditions.frequency is None or mode == "none":
+        return nothing
+    is_set = mode == "fixed" and unit.inertia_fixed_s is not None
+    return nothing + (unit.inertia_fixed_s or 0.0 if is_set else unit.inertia_max_s)
+
+
+def storage_physics(unit: Storage, bid: StorageBid, conditions: Conditions) -> Physics:
+    periods, design = conditions.periods, conditions.design
+    shape = StorageShape(
+        max(unit.discharge_max_mw, unit.charge_max_mw),
+        unit.rating_mw,
+        unit.energy_min_mwh,
+        unit.energy_max_mwh,
+        unit.efficiency,
+        unit.risk or conditions.risk.storage,
+    )
+    amounts: dict[str, Array | float] = {
+        "max_discharge_mw": offered(bid.max_discharge_mw, unit.discharge_max_mw, periods),
+        "max_charge_mw": offered(bid.max_charge_mw, unit.charge_max_mw, periods),
+        "level_before_mwh": unit.energy_initial_mwh,
+    }
+    share = np.array(conditions.needs_reserve, dtype=float) * design.storage_reserve
+    inertia = offered(bid.max_inertia_s, available_inertia_s(unit, conditions), periods)
+    level_floor = np.full(periods, -np.inf)
+    if unit.energy_final_mwh is not None:
+        level_floor[-1] = unit.energy_final_mwh
+    bounds: dict[str, tuple[Array | float, Array | float]] = {
+        "discharge_share": (0.0, offered(bid.max_share, share, periods)),
+        "charge_share": (0.0, share),
+        "inertia_s": (inertia if design.storage_inertia == "fixed" else 0.0, inertia),
+        "level_mwh": (level_floor, np.inf),
+    }
+    return Physics(shape, stated(bid, _PRICES, periods), amounts, bounds)

@@ -1,0 +1,1 @@
+"""Wind farms and other variable renewables."""

@@ -1,0 +1,61 @@
+"""Wind farms as a kind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from market.assets.block import Physics
+from market.assets.kind import Kind, Ranges
+from market.assets.misreport import Misreport
+from market.assets.wind.physics import available_inertia_s, firm_inertia_s, wind_physics
+from market.assets.wind.records import WindBid, WindFarm, WindSchedule
+from market.base.series import Array
+from market.design.conditions import Conditions
+
+
+class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
+    competes_on_price = False
+
+    def physics(self, asset: WindFarm, bid: WindBid, conditions: Conditions) -> Physics:
+        return wind_physics(asset, bid, conditions)
+
+    def cost(
+        self, asset: WindFarm, bid: WindBid, schedule: WindSchedule, conditions: Conditions
+    ) -> Array:
+        hourly = schedule.output_mw * bid.linear_cost + schedule.inertia_mws * bid.inertia_price
+        return conditions.period_hours * hourly
+
+    def available_mw(self, asset: WindFarm, periods: int) -> Array:
+        return np.array(asset.forecast_mw)
+
+    def liftable_limits(self, asset: WindFarm) -> Mapping[str, tuple[str, Any]]:
+        return {"curtailable": ("ban on curtailment", True)}
+
+    def allowed_ranges(self, asset: WindFarm, conditions: Conditions) -> Ranges:
+        forecast = np.array(asset.forecast_mw)
+        return {
+            "max_mw": (0.0 if asset.curtailable else forecast, forecast),
+            "max_inertia_s": (0.0, firm_inertia_s(asset, conditions)),
+        }
+
+    def marginal_offers(
+        self, asset: WindFarm, bid: WindBid, schedule: WindSchedule, conditions: Conditions
+    ) -> tuple[Array, Array]:
+        last, nothing = super().marginal_offers(asset, bid, schedule, conditions)
+        return last if asset.curtailable else nothing, nothing
+
+    def levers(self, asset: WindFarm, conditions: Conditions) -> set[str]:
+        levers = {"energy_price", *(["withhold_mw"] if asset.curtailable else [])}
+        if available_inertia_s(asset, conditions).any():
+            levers |= {"inertia_price", "withhold_inertia"}
+        return levers
+
+    def misreported_amounts(
+        self, asset: WindFarm, change: Misreport, conditions: Conditions
+    ) -> Ranges:
+        forecast, inertia = np.array(asset.forecast_mw), available_inertia_s(asset, conditions)
+        return {
+            "max_mw": (forecast, forecast * (1 - change.withhold_mw * asset.curtailable)),
+            "max_inertia_s": (inertia, inertia * (1 - change.withhold_inertia)),
+        }

@@ -1,0 +1,1 @@
+"""What every other part uses: errors, records, argument checks and tolerances."""

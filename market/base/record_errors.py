@@ -1,0 +1,105 @@
+"""Pydantic's complaints about a record, in our own words and all at once."""
+
+from collections.abc import Collection
+from typing import Any, Self, get_args
+
+from pydantic import VERSION, ValidationError
+from pydantic_core import ErrorDetails, PydanticCustomError
+from pydantic_core.core_schema import ErrorType
+
+from market.base.arguments import shown
+from market.base.errors import InputError, unknown_name
+
+_MOST_FAULTS = 10
+_REMEDIES = {
+    "greater_than": "it must be above {gt:g}",
+    "greater_than_equal": "it must be at least {ge:g}",
+    "less_than": "it must be below {lt:g}",
+    "less_than_equal": "it must be at most {le:g}",
+    "finite_number": "give a finite number",
+    "literal_error": "choose {expected}",
+    "tuple_type": "give a list",
+    "string_type": "give text",
+    **dict.fromkeys(("float_type", "float_parsing"), "give a number"),
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "give a whole number"),
+    **dict.fromkeys(("bool_type", "bool_parsing"), "give true or false"),
+}
+
+
+# Before 2.10, pydantic's error cannot be subclassed, so it is raised as it is.
+CAN_REWORD = tuple(map(int, VERSION.split(".")[:2])) >= (2, 10)
+_PYDANTICS: Any = (ValidationError,) if CAN_REWORD else ()
+
+
+class RecordError(*_PYDANTICS, InputError):  # type: ignore[misc]
+    """A record's fields are wrong. It is pydantic's error too, with the same `errors()`."""
+
+    def __new__(cls, message: str, *contents: Any) -> Self:
+        """Like any other error, it can be made from a message alone."""
+        error = super().__new__(cls, message, *(contents or [[]]))
+        error.args = (message,)
+        return error
+
+    def __init__(self, *_: Any) -> None:
+        pass
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+    def __repr__(self) -> str:
+        return f"RecordError({self.args[0]!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _record_error, (str(self), self.title, self.errors())
+
+
+def reworded(error: ValidationError, fields: Collection[str]) -> ValueError:
+    if not CAN_REWORD:
+        return error
+    message = f"{error.title}: {'; '.join(faults(error, fields))}"
+    return _record_error(message, error.title, error.errors())
+
+
+def faults(error: ValidationError, fields: Collection[str]) -> list[str]:
+    """Word each wrong value, given the names of the record's fields."""
+    by_field: dict[object, list[ErrorDetails]] = {}
+    for problem in error.errors(include_url=False):
+        by_field.setdefault(problem["loc"][:1], []).append(problem)
+    found = [_worded(each, fields) for alike in by_field.values() for each in _fitting(alike)]
+    if len(found) > _MOST_FAULTS:
+        found[_MOST_FAULTS:] = [f"and {len(found) - _MOST_FAULTS} more"]
+    return found
+
+
+def _fitting(problems: list[ErrorDetails]) -> list[ErrorDetails]:
+    """A field that takes a number or a series fails as both: keep the complaints that fit."""
+
+    def form(problem: ErrorDetails) -> list[str]:
+        return [step for step in problem["loc"][1:2] if isinstance(step, str)]
+
+    best = min(problems, key=lambda each: (each["type"].endswith("_type"), -len(each["loc"])))
+    return [problem for problem in problems if form(problem) == form(best)]
+
+
+def _worded(problem: ErrorDetails, fields: Collection[str]) -> str:
+    kind, steps = problem["type"], problem["loc"]
+    reason = problem["msg"].removeprefix("Value error, ")
+    if not steps:
+        return reason
+    place = str(steps[0]) + "".join(f"[{step}]" for step in steps if isinstance(step, int))
+    if kind == "extra_forbidden" and len(steps) == 1:
+        return unknown_name("field", place, fields)
+    if kind == "missing":
+        return f"{place} is missing"
+    if kind in _REMEDIES:
+        reason = _REMEDIES[kind].format(**problem.get("ctx", {}))
+    return f"{place} = {shown(problem['input'])}: {reason}"
+
+
+def _record_error(message: str, title: str, problems: list[Any]) -> RecordError:
+    for problem in problems:
+        if problem["type"] not in get_args(ErrorType):
+            problem["type"] = PydanticCustomError(problem["type"], problem["msg"])
+    error = RecordError.from_exception_data(title, problems)
+    error.args = (message,)
+    return error

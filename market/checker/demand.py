@@ -1,0 +1,32 @@
+"""Buyers' limits and stated benefits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from market.assets.demand.records import Demand, DemandBid, DemandSchedule
+from market.base.series import Array
+from market.case.case import Case
+from market.checker.findings import Findings, tolerance_for
+from market.checker.tables import stacked, table
+from market.checker.uncertainty import Shortfall
+from market.design.rules import Rules
+
+
+def check_demand(
+    findings: Findings,
+    case: Case,
+    rules: Rules,
+    shortfall: Shortfall,
+    buyers: Sequence[Demand],
+    bids: Sequence[DemandBid],
+    plans: Sequence[DemandSchedule],
+) -> Array:
+    """Note every broken limit, and return the bid's benefit, negated, by buyer and period."""
+    used, names = stacked(plans, "consumption_mw"), [buyer.name for buyer in buyers]
+    most = np.minimum(table(buyers, "p_max_mw"), table(buyers, "max_mw", np.inf))
+    most = np.minimum(most, table(bids, "max_mw", np.inf))
+    excess = np.maximum(-used, used - most)
+    findings.none_above("consumption is out of range", excess, tolerance_for(used), "MW", names)
+    mean_value = table(bids, "value_per_mwh") - table(bids, "value_slope") * used / 2
+    return -case.period_hours * mean_value * used

@@ -1,0 +1,23 @@
+"""How much of each shipped product must be bought."""
+
+import numpy as np
+
+from market.base.series import Array
+from market.case.case import Case
+from market.checker.tables import table
+from market.checker.uncertainty import Shortfall
+
+
+def energy(case: Case, shortfall: Shortfall) -> Array:
+    row_of = {bus: row for row, bus in enumerate(case.buses)}
+    load = np.zeros((len(row_of), case.periods))
+    np.add.at(load, [row_of[each.bus] for each in case.loads], table(case.loads, "mw"))
+    return load
+
+
+def reserve(case: Case, shortfall: Shortfall) -> Array:
+    return shortfall.reserve_required
+
+
+def inertia(case: Case, shortfall: Shortfall) -> Array:
+    return np.full(case.periods, case.inertia_required_mws)

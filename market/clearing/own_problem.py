@@ -1,0 +1,82 @@
+"""A price taker's problem: the most that one asset can earn at posted prices."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from pyomo.core import Block, ConcreteModel, Var, quicksum
+
+from market.assets.block import Shape
+from market.assets.records import Asset, AssetSchedule, Bid
+from market.assets.registry import kind_of
+from market.base.errors import InfeasibleError
+from market.base.series import Array
+from market.clearing.blocks import add_assets, fill, oversized, read_schedule, within_reach
+from market.design.conditions import Conditions
+from market.products.prices import Prices
+from market.products.registry import PRODUCTS
+from market.solver.outer import solve_mixed
+from market.solver.template import Template
+
+_GAP = 1e-8
+
+
+@dataclass(frozen=True)
+class BestResponse:
+    schedule: AssetSchedule
+    profit: float
+    # No schedule earns more than this.
+    bound: float
+    # The money that the asset's whole range could move. Solvers are accurate relative to it.
+    scale: float
+
+
+def is_oversized(asset: Asset, bid: Bid, conditions: Conditions, reach_mw: float) -> bool:
+    """Whether `best_response` would use only a part of the asset at this reach."""
+    return bool(oversized([kind_of(asset).physics(asset, bid, conditions)], reach_mw))
+
+
+def best_response(
+    asset: Asset,
+    bid: Bid,
+    conditions: Conditions,
+    prices: Prices,
+    *,
+    commitment: Array | None = None,
+    commitment_price: Array | None = None,
+    reach_mw: float = math.inf,
+) -> BestResponse:
+    """Maximise profit at the costs in `bid`.
+
+    It may be held to a `commitment`, or be paid `commitment_price` for each hour on.
+    An asset far larger than `reach_mw` uses only an ample multiple of that.
+    """
+    physics = kind_of(asset).physics(asset, bid, conditions)
+    template = _compile(physics.shape, conditions)
+    posted = {product: prices.of(product, asset.bus) for product in PRODUCTS}
+    program = fill(template, [physics], posted, reach_mw)
+    program = within_reach(program, template, [physics], reach_mw)
+    if commitment is not None:
+        program = program.fixing(template.columns[0, "on"], commitment)
+    if commitment_price is not None:
+        program.cost[template.columns[0, "on"]] -= conditions.period_hours * commitment_price
+    solution = solve_mixed(program, gap=_GAP, absolute_gap=1e-10 * np.abs(program.cost).sum())
+    if solution is None:
+        raise InfeasibleError(f"{asset.name} cannot keep to its own limits")
+    schedule = read_schedule(template, 0, physics, solution.x)
+    sizes = np.where(program.integer, 1.0, 16 * program.units)
+    scale = np.abs(program.cost) @ sizes + program.squares.weights @ program.squares.span**2
+    return BestResponse(schedule, -solution.value, -solution.bound, float(scale))
+
+
+@lru_cache(maxsize=512)
+def _compile(shape: Shape, conditions: Conditions) -> Template:
+    periods = range(conditions.periods)
+    model = ConcreteModel()
+    (terms,) = add_assets(model, [shape], conditions)
+    model.given, revenue = Block(), 0
+    for product, sold in terms.sales.items():
+        model.given.add_component(product, price := Var(periods))
+        revenue += conditions.period_hours * quicksum(price[t] * sold[t] for t in periods)
+    return Template(model, terms.cost - revenue, terms.squares)

@@ -1,0 +1,42 @@
+"""Who supplies the marginal unit, found by dispatching again with a little more or less demand."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from market.clearing.commit import Cleared
+from market.clearing.ties import share_dispatch
+from market.products.registry import PRODUCTS
+from market.schedule import Schedule
+from market.solver.convex import solve_convex
+
+# The least share of the step that counts as a response.
+_RESPONDS = 1e-3
+
+
+def responses(cleared: Cleared, product: str, bus: str, t: int, step: float) -> dict[str, float]:
+    """Each asset's share of `step` more demand for a product, largest first."""
+    problem, fixed = copy(cleared.problem), cleared.fixed
+    if PRODUCTS[product].by_bus:
+        problem.load_mw = problem.load_mw.copy()
+        problem.load_mw[problem.network.bus_index[bus], t] += step
+    shift, tagged = np.zeros(fixed.rows), fixed.is_tagged
+    shift[tagged] = step * problem.price_row(product, fixed.row_tags[tagged], bus, t)
+    probed = replace(fixed, row_lower=fixed.row_lower + shift, row_upper=fixed.row_upper + shift)
+    solution = solve_convex(probed, problem.with_broken_lines)
+    if solution is None:
+        return {}
+    moved = problem.schedule(share_dispatch(problem, solution.program, solution.x), solution.bound)
+    before, after = (_sold(plan, product, t) for plan in (cleared.schedule, moved))
+    shares = {name: round((after[name] - before[name]) / step, 4) for name in sorted(before)}
+    ranked = sorted(shares.items(), key=lambda pair: -abs(pair[1]))
+    return {name: share for name, share in ranked if abs(share) > _RESPONDS}
+
+
+def _sold(schedule: Schedule, product: str, t: int) -> dict[str, float]:
+    sold = {name: float(plan.sold(product)[t]) for name, plan in schedule.assets.items()}
+    short = schedule.shortage.short[product][..., t].sum()
+    if PRODUCTS[product].by_bus:
+        short -= schedule.shortage.surplus_mw[:, t].sum()
+    return sold | {"(shortage)": float(short)}

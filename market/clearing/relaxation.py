@@ -1,0 +1,30 @@
+"""The market with each commitment between 0 and 1, and costs in perspective form."""
+
+from collections.abc import Mapping, Sequence
+
+from market.base.errors import SolverError
+from market.base.series import Array
+from market.clearing.commit import Cleared
+from market.clearing.valid_prices import ValidPrices
+from market.solver.convex import solve_convex
+from market.solver.hull import with_hull
+
+
+class Relaxation:
+    def __init__(self, cleared: Cleared) -> None:
+        # It gains the line limits that each solve needs.
+        self._problem, self._program = cleared.problem, cleared.relaxed
+
+    def solve(self, pools: Mapping[str, Sequence[Array]]) -> tuple[float, ValidPrices]:
+        """Return the cost and its prices. An asset in `pools` mixes only those commitments."""
+        problem, program = self._problem, self._program
+        for at, asset in enumerate(problem.assets):
+            if asset.name in pools:
+                program = with_hull(program, problem.columns_of(at), pools[asset.name])
+        solution = solve_convex(program, problem.with_broken_lines)
+        if solution is None:
+            raise SolverError("Clarabel found the relaxed market infeasible, though it cleared")
+        program = problem.with_full_lines(solution.program, solution.x, within=1e-4)
+        self._program = problem.with_lines_of(self._program, program)
+        linear = program.linearised(solution.tangent_points, perspective=True)
+        return solution.value, ValidPrices(problem, linear)

@@ -1,0 +1,38 @@
+"""The pricing rules, and what each can do. Their code loads on first use."""
+
+from typing import Literal, NamedTuple
+
+
+class PricingRule(NamedTuple):
+    """What the rest of the program may know of a rule. Nothing compares its name."""
+
+    name: str
+    # "module:function". The function takes a `Cleared` market and returns a `Pricing`.
+    price: str
+    posts_prices: bool
+    # Whether its prices are duals with the commitment fixed, which gives κ and an explanation.
+    fixes_commitment: bool = False
+    # What it pays beside prices: nothing, each accepted bid, that and all that the firm saves the
+    # market, or amounts of its own, of which the checker can test only the totals.
+    uplift: Literal["none", "bid", "bid and savings", "own"] = "none"
+
+    @property
+    def clears_for_each_firm(self) -> bool:
+        return self.uplift == "bid and savings"
+
+
+RESTRICTED = PricingRule(
+    "restricted", "market.pricing.restricted:price", True, fixes_commitment=True
+)
+PAY_AS_BID = PricingRule("pay-as-bid", "market.pricing.pay_as_bid:price", False, uplift="bid")
+
+PRICING_RULES = {
+    rule.name: rule
+    for rule in (
+        RESTRICTED,
+        PricingRule("relaxed", "market.pricing.relaxed:price", True),
+        PricingRule("convex-hull", "market.pricing.convex_hull:price", True),
+        PAY_AS_BID,
+        PricingRule("vcg", "market.pricing.vcg:price", False, uplift="bid and savings"),
+    )
+}

@@ -1,0 +1,96 @@
+"""Explain the prices of one period, where they are duals with the commitment fixed."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from market.assets.registry import kind_of
+from market.base.errors import SolverError
+from market.clearing.commit import Cleared
+from market.clearing.optimality import MARGINAL_COST, OptimalityConditions
+from market.clearing.probe import responses
+from market.clearing.valid_prices import ValidPrices
+from market.explanation_records import BindingLimit, Breakdown, Explanation, PriceRange
+from market.pricing.selection import select_prices
+from market.products.prices import Prices
+from market.products.registry import PRODUCTS
+
+# The probe of demand, as a share of the requirement.
+_PROBE = 1e-5
+
+
+def explain_prices(cleared: Cleared, prices: Prices, period: int, bus: str) -> Explanation:
+    """`period` counts from 1."""
+    t, valid = period - 1, ValidPrices.with_fixed_commitment(cleared)
+    posted = select_prices(cleared, valid)
+    conditions = OptimalityConditions(cleared, posted)
+    own = list(conditions.breakdowns(t))
+    nodal, full_lines = _nodal_theorem(cleared, posted, prices, t, bus)
+    breakdowns = (nodal, *_formulas(cleared, prices, t, bus, own), *own)
+    for each in breakdowns:
+        size = 1 + sum(abs(part) for part in each.parts.values())
+        if abs(sum(each.parts.values()) - each.price) > 1e-6 * size:
+            raise SolverError(
+                f"the parts of the {each.product} price ({each.view} {each.subject}) add up to "
+                f"{sum(each.parts.values()):.8g}, not {each.price:.8g}"
+            )
+    ranges = tuple(_ranges(cleared, valid, prices, t, bus))
+    return Explanation(ranges, breakdowns, (*full_lines, *conditions.binding_limits(t)))
+
+
+def _ranges(
+    cleared: Cleared, valid: ValidPrices, prices: Prices, t: int, bus: str
+) -> Iterator[PriceRange]:
+    """The interval of valid values of each price, and who sets it."""
+    case, conditions = cleared.problem.case, cleared.problem.conditions
+    for name, product in PRODUCTS.items():
+        if not product.is_traded(case, conditions)[t]:
+            continue
+        size = (
+            np.abs(product.requirement(case, conditions)[..., t]).sum() or cleared.problem.reach_mw
+        )
+        price, (low, high) = float(prices.of(name, bus)[t]), valid.interval(name, bus, t)
+        same = 1e-6 * (1 + abs(price))
+        # The top of the interval is the cost of one more unit; the bottom, the saving on one less.
+        unit = "next" if high - price <= same else "last" if price - low <= same else None
+        step = _PROBE * size * (1 if product.per_mw else 10) * (1 if unit == "next" else -1)
+        setters = responses(cleared, name, bus, t, step) if unit else {}
+        yield PriceRange(name, price, low, high, unit, setters)
+
+
+def _nodal_theorem(
+    cleared: Cleared, posted: ValidPrices, prices: Prices, t: int, bus: str
+) -> tuple[Breakdown, list[BindingLimit]]:
+    """The price at the island's reference bus, plus a part for each full line; and those lines."""
+    network = cleared.problem.network
+    island = network.island_of[network.bus_index[bus]]
+    reference = network.buses[int(np.argmax(network.island_of == island))]
+    flows = np.abs(cleared.problem.power_flow(cleared.x)[0][:, t])
+    full = np.flatnonzero(flows > network.limits_mw * (1 - 1e-7)).tolist()
+    parts, limits = {f"energy at bus {reference}": float(prices.energy[reference][t])}, []
+    for line, (part, shadow_price) in zip(full, posted.congestion(bus, t, full), strict=True):
+        parts[f"congestion on {network.lines[line].name}"] = part
+        limits.append(BindingLimit(network.lines[line].name, "line limit", shadow_price))
+    return Breakdown("energy", "nodal theorem", "", float(prices.energy[bus][t]), parts), limits
+
+
+def _formulas(
+    cleared: Cleared, prices: Prices, t: int, bus: str, own: Sequence[Breakdown]
+) -> Iterator[Breakdown]:
+    """Each price as a weighted mean of the conditions of the assets that have a formula for it."""
+    problem, assets = cleared.problem, {asset.name: asset for asset in cleared.problem.assets}
+    for product in PRODUCTS:
+        price, sums, totals = float(prices.of(product, bus)[t]), {}, {}  # type: ignore[var-annotated]
+        for member in (each for each in own if each.product == product):
+            asset, plan = assets[member.subject], cleared.schedule.assets[member.subject]
+            bid, conditions = problem.bids[asset.name], problem.conditions
+            if formula := kind_of(asset).price_formula(asset, bid, plan, conditions, product, t):
+                others = {k: part for k, part in member.parts.items() if k != MARGINAL_COST}
+                others |= {"congestion": price - member.price} if price != member.price else {}
+                terms = formula.terms | {k: formula.weight * part for k, part in others.items()}
+                totals[formula.name] = totals.get(formula.name, 0.0) + formula.weight
+                parts = sums.setdefault(formula.name, {})
+                parts |= {label: parts.get(label, 0.0) + term for label, term in terms.items()}
+        for name, parts in sums.items():
+            means = {label: float(part / totals[name]) for label, part in parts.items()}
+            yield Breakdown(product, name, "", price, means)

@@ -1,0 +1,273 @@
+"""Read a case from a folder or a workbook."""
+
+import warnings
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from market.base.errors import Faults, InputError, unknown_name
+from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES
+from market.base.validation import CaseWarning, FieldError
+from market.case.case import Case
+from market.case.consistency import check_names
+from market.case.parts import Load
+from market.io.buses import buses_of, respellings
+from market.io.correlation import CorrelationTable, read_correlation
+from market.io.headings import match_headings
+from market.io.layout import (
+    BUS_COLUMNS,
+    CORRELATION,
+    CURVE_COLUMNS,
+    FARM_SERIES,
+    RECORD_TABLES,
+    record_columns,
+)
+from market.io.period_columns import TIME_HEADINGS
+from market.io.quantities import Quantities
+from market.io.record_table import UNREAD, RecordTable
+from market.io.series_checks import (
+    check_same_periods,
+    mention_doubtful_loads,
+    mention_per_unit,
+    period_hours,
+)
+from market.io.series_table import SeriesTable, Subjects
+from market.io.sources import open_source
+from market.io.table import Row, Table, as_name
+from market.io.units import field_unit
+
+
+def read_case(path: str | Path) -> Case:
+    """Read the case in a folder or an .xlsx workbook.
+
+    One `InputError` lists every fault with its file, row and column. A doubt is a `CaseWarning`.
+    """
+    return _CaseReader(Path(path)).read()
+
+
+class _CaseReader:
+    """Gathers each record's fields, and remembers their cells for the sake of errors."""
+
+    def __init__(self, path: Path) -> None:
+        self.faults = Faults()
+        self.source = open_source(path, self.faults)
+        self.tables: dict[str, Table] = {}
+        self.record_tables: dict[str, RecordTable] = {}
+        # A table that could not be read has no entry.
+        self.fields: dict[str, list[dict[str, Any]]] = {}
+        # By the field that each fills.
+        self.series: dict[str, SeriesTable] = {}
+        # By generator, in the order of its curve.
+        self.curve_rows: dict[str, list[Row]] = {}
+        self.correlation: CorrelationTable | None = None
+
+    def read(self) -> Case:
+        for name in RECORD_TABLES:
+            with self.faults.caught():
+                self.fields[name] = self._record_fields(name)
+        for step in (self._add_loads, self._add_cost_curves, self._add_correlation):
+            with self.faults.caught():
+                step()
+        for name, field in FARM_SERIES.items():
+            with self.faults.caught():
+                self._add_series(name, "wind", field)
+        self._unify_buses()
+        fields: dict[str, Any] = {"name": self.source.default_name, **self.source.settings.fields}
+        with self.faults.caught():
+            fields["period_hours"] = period_hours(fields.get("period_hours"), self.series.values())
+        fields[CORRELATION] = self.correlation.matrix if self.correlation else None
+        return self._case(fields, {name: self._records(name) for name in self.fields})
+
+    def _case(self, fields: dict[str, Any], records: dict[str, Any]) -> Case:
+        is_sound = not self.faults.messages
+        try:
+            case = Case(**fields, **(records if is_sound else {}))
+        except FieldError as error:
+            self._note([f for f in error.faults if is_sound or f.path[0] in fields])
+        # Names and buses can be checked in records that have other faults.
+        names = (name for rows in records.values() for each in rows for name in _identity(each))
+        if not is_sound and len(records) > len(RECORD_TABLES) and UNREAD not in names:
+            self._note(list(check_names(Case.model_construct(**records))))
+        self.faults.raise_any()
+        return case
+
+    def _table(self, name: str, known: Collection[str], needed_for: str = "") -> Table | None:
+        """Return a table, or None if it is absent or has no rows and can be done without."""
+        table = self.source.table(name, known)
+        if needed_for and (table is None or not table.columns):
+            state = "missing" if table is None else "empty"
+            raise InputError(f"{self.source.place(name)} is {state}; it must give {needed_for}")
+        if table is None or not (table.rows or needed_for):
+            if table is not None:
+                warnings.warn(f"{table.source} has no rows", CaseWarning, stacklevel=2)
+            return None
+        self.tables[name] = table
+        return table
+
+    def _record_fields(self, name: str) -> list[dict[str, Any]]:
+        required, optional = record_columns(RECORD_TABLES[name])
+        needed_for = "each generator's name, bus and p_max_mw" if name == "generators" else ""
+        table = self._table(name, (*required, *optional), needed_for)
+        if table is None:
+            return []
+        if len(table.rows) > (limit := MAX_LINES if name == "lines" else MAX_ASSETS):
+            raise table.error(f"is past the limit of {limit:,} rows; use a smaller case")
+        self.record_tables[name] = RecordTable(table, RECORD_TABLES[name], self.faults)
+        return self.record_tables[name].fields
+
+    def _by_name(self, table: str) -> dict[str, dict[str, Any]] | None:
+        """Return a table's records, or None if other tables cannot be checked against them."""
+        rows = self.fields.get(table)
+        if rows is None or any(fields["name"] is UNREAD for fields in rows):
+            return None
+        return {fields["name"]: fields for fields in rows}
+
+    def _read_series(self, table: Table, field: str, subjects: Subjects) -> SeriesTable:
+        unit, hours = field_unit(field), self.source.settings.fields.get("period_hours")
+        assert unit is not None
+        stated = hours if isinstance(hours, int | float) and 0 < hours < 1e12 else None
+        series = SeriesTable(table, unit, subjects, stated, self.faults)
+        check_same_periods(series, self.series.values())
+        self.series[field] = series
+        return series
+
+    def _add_loads(self) -> None:
+        table = self._table("load", TIME_HEADINGS, "a period column, and MW for each bus")
+        assert table is not None
+        if len(table.columns) > MAX_BUSES + 1:
+            raise table.error(f"is past the limit of {MAX_BUSES:,} buses; use a smaller case")
+        records = [fields for rows in self.fields.values() for fields in rows]
+        buses = {bus for fields in records for bus in buses_of(fields)}
+        buses.update(map(as_name, table.columns[1:] if table.is_literal else ()))
+        load = self._read_series(table, "mw", Subjects("bus", buses))
+        # With lines, a column that names no bus is refused.
+        if not self.fields.get("lines"):
+            mention_doubtful_loads(load, buses)
+        mention_per_unit(load, list(load.values), sum(map(_rating_mw, records)))
+        self.fields["loads"] = [{"bus": bus, "mw": load.values.get(bus, ())} for bus in load.cells]
+
+    def _add_cost_curves(self) -> None:
+        table, units = self._table("cost_curves", CURVE_COLUMNS), self._by_name("generators")
+        if table is None:
+            return
+        self.curve_columns = columns = match_headings(table, CURVE_COLUMNS, (), self.faults)
+        if units is None or len(columns) < len(CURVE_COLUMNS):
+            return
+        mw, cost = (
+            Quantities(table, columns[name][0], field_unit(name), columns[name][1])
+            for name in CURVE_COLUMNS[1:]
+        )
+        points: dict[str, list[tuple[Any, Any, Row]]] = {}
+        for row in table.rows:
+            if (name := table.name(row, at := columns["generator"][0])) not in units:
+                self.faults.add(table.error(unknown_name("generator", name[:60], units), row, at))
+                continue
+            figures: list[Any] = [UNREAD, UNREAD]
+            for index, column in enumerate((mw, cost)):
+                with self.faults.caught():
+                    figures[index] = column.read(row)
+            points.setdefault(name, []).append((figures[0], figures[1], row))
+        for name, curve in points.items():
+            if any(UNREAD in point for point in curve):
+                units[name]["cost_curve"] = UNREAD
+                continue
+            output, per_h, row = curve[0]
+            if (
+                len(curve) == 1
+                and output == units[name].get("p_min_mw", 0) == units[name]["p_max_mw"]
+            ):
+                # A unit with one output has one cost. Its marginal cost is taken as the average.
+                curve.append((0.0, 0.0, row) if output else (1.0, per_h, row))
+            curve.sort(key=lambda point: point[0])
+            units[name]["cost_curve"] = [point[:2] for point in curve]
+            self.curve_rows[name] = [row for _, _, row in curve]
+
+    def _add_correlation(self) -> None:
+        farms = self._by_name("wind")
+        if farms is not None and (table := self._table(CORRELATION, farms)):
+            self.correlation = read_correlation(table, list(farms))
+
+    def _add_series(self, name: str, home: str, field: str) -> None:
+        """Fill a field of the records in table `home` from a table with a column for each."""
+        is_needed = RECORD_TABLES[home].model_fields[field].is_required()
+        for fields in self.fields.get(home, []) if is_needed else ():
+            fields[field] = UNREAD
+        if (records := self._by_name(home)) is None:
+            return
+        needed_for = "a period column, and MW for each farm" if is_needed and records else ""
+        if (table := self._table(name, TIME_HEADINGS, needed_for)) is None:
+            return
+        ratings = {key: _rating_mw(fields) for key, fields in records.items() if is_needed}
+        series = self._read_series(table, field, Subjects("farm", records, ratings, f"{home}.csv"))
+        for key, fields in records.items():
+            if key in series.cells:
+                fields[field] = series.values.get(key, UNREAD)
+            elif is_needed:
+                self.faults.add(
+                    table.error("this farm has no forecast; add its column", column=key)
+                )
+            if key in series.values and key in ratings:
+                mention_per_unit(series, [key], ratings[key])
+
+    def _unify_buses(self) -> None:
+        if not self.fields.get("lines") or all(table.is_literal for table in self.tables.values()):
+            return
+        records = [fields for name in RECORD_TABLES for fields in self.fields.get(name, [])]
+        loads = self.fields.get("loads", [])
+        usual = respellings(records, {fields["bus"] for fields in loads})
+        for fields in (*records, *loads):
+            fields |= {key: usual[fields[key]] for key in BUS_COLUMNS if fields.get(key) in usual}
+        for spelling, bus in usual.items():
+            remark = f"bus {spelling!r} was read as bus {bus!r}; if they are two, rename one"
+            warnings.warn(remark, CaseWarning, stacklevel=2)
+
+    def _records(self, name: str) -> list[Any]:
+        """Make a table's records. One with a fault is left unchecked, with the fault noted."""
+        record = RECORD_TABLES.get(name, Load)
+        records = []
+        for index, fields in enumerate(self.fields[name]):
+            try:
+                records.append(record(**fields))
+            except FieldError as error:
+                unread = {key for key, value in fields.items() if value is UNREAD}
+                unread |= {"owner"} if "name" in unread else set()
+                new = [fault for fault in error.faults if fault.path[0] not in unread]
+                self._note([FieldError((name, index, *each.path), each.reason) for each in new])
+                records.append(record.model_construct(**fields))
+        return records
+
+    def _note(self, faults: list[FieldError]) -> None:
+        for fault in faults:
+            self.faults.add(self._located(fault))
+
+    def _located(self, error: FieldError) -> InputError:
+        """Say which cell a record's fault came from."""
+        part, *steps = error.path
+        reason = error.reason
+        numbers = [step for step in steps if isinstance(step, int)]
+        if part == CORRELATION and self.correlation:
+            return self.correlation.error(reason, *numbers)
+        if part not in self.fields:
+            return self.source.settings.error(error.path, reason)
+        if len(steps) < 2:
+            return self.tables["load" if part == "loads" else part].error(reason)
+        index, field, within = numbers[0], str(steps[1]), numbers[1:]
+        fields = self.fields[part][index]
+        if part == "loads":
+            return self.series["mw"].error(reason, list(self.series["mw"].cells)[index], *within)
+        if field == "cost_curve":
+            row = self.curve_rows[fields["name"]][within[0]]
+            column = self.curve_columns[CURVE_COLUMNS[1 + within[1]]][0]
+            return self.tables["cost_curves"].error(reason, row, column)
+        if isinstance(fields.get(field), tuple):
+            return self.series[field].error(reason, fields["name"], *within)
+        return self.record_tables[part].error(reason, index, field)
+
+
+def _identity(record: Any) -> list[Any]:
+    return [getattr(record, key, None) for key in ("name", *BUS_COLUMNS)]
+
+
+def _rating_mw(fields: dict[str, Any]) -> float:
+    rating = fields.get("p_max_mw")
+    return rating if isinstance(rating, float) else 0.0

@@ -1,0 +1,181 @@
+"""Write a case as a folder that `read_case` reads back without loss."""
+
+import hashlib
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from market.base.errors import InputError
+from market.case.case import Case
+from market.io import layout
+from market.io.csv_writer import csv_text
+from market.io.decoding import read_bytes
+from market.io.table import heading_key
+
+# The checksums of what was written, by which a later write knows its own unedited files.
+_MANIFEST = ".gridgame-case.json"
+
+
+def write_case(
+    case: Case, folder: str | Path, *, extra_files: Mapping[str, str] | None = None
+) -> None:
+    """Write `case` into `folder`, with `extra_files` (a licence, say) beside it, or write nothing.
+
+    An earlier case there is replaced only if this function wrote it and nobody has edited it
+    since. Other files are left alone.
+    """
+    folder = Path(folder)
+    texts = _case_files(case)
+    for name, text in (extra_files or {}).items():
+        if name != Path(name).name or name.startswith(".") or not name or _is_case_file(name):
+            raise InputError(f"{name!r} cannot be an extra file of a case; give a plain, new name")
+        texts[name] = text
+    files = {name: text.encode("utf-8", "replace") for name, text in texts.items()}
+    checksums = {name: _checksum(data) for name, data in files.items()}
+    files[_MANIFEST] = json.dumps({"format": 1, "sha256": checksums}, indent=1).encode() + b"\n"
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file; give a folder to write the case in")
+        _install(folder, files, _replaceable(folder, files) if folder.exists() else [])
+    except OSError as error:
+        raise InputError(f"cannot write the case to {folder}: {error.strerror}") from None
+
+
+def _case_files(case: Case) -> dict[str, str]:
+    files = {"case.toml": _settings_text(case)}
+    files["load.csv"] = _series_text({load.bus: load.mw for load in case.loads})
+    for name in layout.RECORD_TABLES:
+        if getattr(case, name) or name == "generators":
+            files[f"{name}.csv"] = _records_text(name, getattr(case, name))
+    if points := [(unit.name, *point) for unit in case.generators for point in unit.cost_curve]:
+        files["cost_curves.csv"] = csv_text(layout.CURVE_COLUMNS, points)
+    for name, field in layout.FARM_SERIES.items():
+        values = {farm.name: getattr(farm, field) for farm in case.wind}
+        if series := {farm: value for farm, value in values.items() if isinstance(value, tuple)}:
+            files[f"{name}.csv"] = _series_text(series)
+    if case.wind_error_correlation is not None:
+        farms = [farm.name for farm in case.wind]
+        rows = [(farm, *row) for farm, row in zip(farms, case.wind_error_correlation, strict=True)]
+        files[f"{layout.CORRELATION}.csv"] = csv_text(["farm", *farms], rows)
+    return files
+
+
+def _settings_text(case: Case) -> str:
+    settings: dict[str, Any] = {"format": layout.FORMAT, "name": case.name}
+    settings |= {"period_hours": case.period_hours, "base_mva": case.base_mva}
+    if case.notes:
+        settings["notes"] = case.notes
+    for name in layout.SECTIONS:
+        section = getattr(case, name)
+        if section and (values := section.model_dump(exclude_defaults=name != "risk")):
+            settings[name] = values
+    return tomli_w.dumps(settings)
+
+
+def _records_text(name: str, records: Sequence[Any]) -> str:
+    """Leave out the optional columns that no record needs."""
+    required, optional = layout.record_columns(layout.RECORD_TABLES[name])
+    fields = layout.RECORD_TABLES[name].model_fields
+
+    def is_needed(record: Any, column: str) -> bool:
+        default = record.name if column == "owner" else fields[column].default
+        return cell(record, column) not in (None, default)
+
+    def cell(record: Any, column: str) -> object:
+        value = getattr(record, column)
+        return None if isinstance(value, tuple) else value
+
+    columns = required + [key for key in optional if any(is_needed(each, key) for each in records)]
+    return csv_text(columns, ([cell(record, key) for key in columns] for record in records))
+
+
+def _series_text(series: Mapping[str, tuple[float, ...]]) -> str:
+    rows = enumerate(zip(*series.values(), strict=True), start=1)
+    return csv_text(["period", *series], ((period, *values) for period, values in rows))
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        return dict(manifest["sha256"]) if manifest["format"] == 1 else {}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def is_unedited(file: Path) -> bool:
+    """Tell whether a file is as `write_case` left it."""
+    checksum = _checksums(file.parent).get(file.name)
+    return checksum is not None and checksum == _checksum(read_bytes(file))
+
+
+def _is_case_file(name: str) -> bool:
+    is_table = Path(name).suffix.lower() in (".csv", ".tsv", ".txt")
+    return name.lower() == "case.toml" or (
+        is_table and heading_key(Path(name).stem) in layout.TABLES
+    )
+
+
+def _replaceable(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Return the files that must make way, having checked that they are ours and unedited."""
+    ours = _checksums(folder)
+    new_names = {name.lower() for name in files}
+    old = []
+    for entry in sorted(folder.iterdir()):
+        is_ours = (entry.name == _MANIFEST and bool(ours)) or (
+            entry.name in ours
+            and entry.is_file()
+            and not entry.is_symlink()
+            and _checksum(entry.read_bytes()) == ours[entry.name]
+        )
+        if is_ours:
+            old.append(entry.name)
+        elif entry.name.lower() in new_names or _is_case_file(entry.name):
+            why = "has been edited since it was written" if entry.name in ours else "already exists"
+            raise InputError(
+                f"{entry} {why}, and will not be overwritten; choose another folder, or remove it"
+            )
+    return old
+
+
+def _install(folder: Path, files: Mapping[str, bytes], old: list[str]) -> None:
+    """Stage the files, then move them in. On any failure, put back what was there."""
+    is_new = not folder.exists()
+    staging = (folder.parent if is_new else folder) / f".gridgame-{uuid.uuid4().hex}"
+    new, kept = staging / "new", staging / "old"
+    moves = [(new, folder)]
+    if not is_new:
+        # generators.csv leaves first and arrives last, so that even a killed process cannot
+        # leave a mixture that reads as a case.
+        leaving = sorted(old, key=lambda name: name != "generators.csv")
+        arriving = sorted(files, key=lambda name: name == "generators.csv")
+        moves = [(folder / name, kept / name) for name in leaving]
+        moves += [(new / name, folder / name) for name in arriving]
+    started = []
+    try:
+        new.mkdir(parents=True)
+        kept.mkdir()
+        for name, data in files.items():
+            with (new / name).open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        for source, target in moves:
+            started.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(started):
+            if not source.exists():
+                target.rename(source)
+        shutil.rmtree(staging, ignore_errors=True)
+        raise
+    shutil.rmtree(staging, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""What is traded. Each product declares its unit, scope, requirement and cap."""

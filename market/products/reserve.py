@@ -1,0 +1,19 @@
+"""Reserve: participation factors in the wind forecast error, which add up to 1."""
+
+import numpy as np
+
+from market.design.margins import power_margins_mw
+from market.products.product import Product
+
+RESERVE = Product(
+    name="reserve",
+    quantity="reserve_share",
+    unit="of the full share",
+    price_unit="$/h per full share",
+    requirement=lambda _, conditions: np.array(conditions.needs_reserve, dtype=float),
+    check="market.checker.requirements:reserve",
+    tied_up_mw=lambda facts: float(np.max(power_margins_mw(facts, facts.risk.generator))),
+    per_mw=None,
+    priority=1e2,
+    withheld_by="withhold_share",
+)

@@ -1,0 +1,163 @@
+"""The linear part of a program, held in HiGHS so that re-solves start warm."""
+
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from market.base.errors import SolverError
+from market.base.series import Array, Indices
+from market.base.tolerance import COMMITMENT
+from market.solver.program import Program, row_factors, widened
+
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+_MODEL = highspy.HighsModelStatus
+_STATUSES: dict[Any, Status] = {
+    _MODEL.kOptimal: "optimal",
+    _MODEL.kInfeasible: "infeasible",
+    # Nothing is as cheap as the option objective_bound.
+    _MODEL.kObjectiveBound: "infeasible",
+    _MODEL.kUnbounded: "unbounded",
+    _MODEL.kTimeLimit: "stopped",
+    _MODEL.kInterrupt: "stopped",
+    _MODEL.kSolutionLimit: "stopped",
+}
+# The dual simplex method can leave the status open, most often on a narrowly infeasible problem.
+_OTHER_METHODS: tuple[dict[str, Any], ...] = (
+    {"presolve": "on"},
+    {"presolve": "off", "simplex_strategy": 4},
+    {"presolve": "off", "simplex_scale_strategy": 0},
+    {"presolve": "off", "solver": "ipm"},
+)
+
+
+class Highs:
+    """Squares are ignored, and integers too unless `integers` is set."""
+
+    def __init__(
+        self, program: Program, *, accuracy: float = COMMITMENT, integers: bool = False
+    ) -> None:
+        self.highs = highspy.Highs()
+        self.set_options(
+            output_flag=False,
+            # One thread gives the same answer on every machine, and leaves the rest to sweeps.
+            threads=1,
+            primal_feasibility_tolerance=accuracy,
+            dual_feasibility_tolerance=accuracy,
+            small_matrix_value=1e-12,
+        )
+        matrix = program.matrix
+        _accepted(
+            self.highs.passModel(
+                program.columns,
+                program.rows,
+                matrix.nnz,
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMinimize),
+                0.0,
+                program.cost,
+                program.lower,
+                program.upper,
+                program.row_lower,
+                program.row_upper,
+                matrix.indptr.astype(np.int32),
+                matrix.indices.astype(np.int32),
+                matrix.data,
+                (program.integer & integers).astype(np.int32),
+            )
+        )
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _accepted(self.highs.setOptionValue(name, value))
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        _accepted(
+            self.highs.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data)
+        )
+
+    def set_cost(self, cost: Array) -> None:
+        columns = np.arange(len(cost), dtype=np.int32)
+        _accepted(self.highs.changeColsCost(len(cost), columns, cost))
+
+    def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None:
+        _accepted(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def start_from(self, x: Array) -> None:
+        _accepted(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
+
+    def solve(self) -> Status:
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # HiGHS keeps one pool of threads, which other code in this process may have sized.
+            self.set_options(threads=0)
+            self.highs.run()
+        for method in _OTHER_METHODS:
+            if self.highs.getModelStatus() in _STATUSES:
+                break
+            usual = {name: self.highs.getOptionValue(name)[1] for name in method}
+            self.highs.clearSolver()
+            self.set_options(**method)
+            self.highs.run()
+            self.set_options(**usual)
+        status = self.highs.getModelStatus()
+        if status not in _STATUSES:
+            raise SolverError(f"HiGHS stopped with status {self.highs.modelStatusToString(status)}")
+        return _STATUSES[status]
+
+    def optimum(self, purpose: str) -> Array:
+        """Solve a problem that is known to have an optimum."""
+        status = self.solve()
+        if status != "optimal":
+            raise SolverError(f"HiGHS found the problem of {purpose} {status}")
+        return self.x
+
+    @property
+    def x(self) -> Array:
+        return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def row_duals(self) -> Array:
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def reduced_costs(self) -> Array:
+        return np.array(self.highs.getSolution().col_dual)
+
+    @property
+    def value(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+
+class ScaledHighs(Highs):
+    """Takes and gives points in the program's own units, and solves in those of ordinary size.
+
+    A program that is of ordinary size already is left as it is. Integer columns must have unit 1.
+    """
+
+    def __init__(self, program: Program, *, integers: bool = False) -> None:
+        is_ordinary = program.units.min() >= 2**-2 and program.units.max() <= 2**10
+        self._units = None if is_ordinary else program.units
+        super().__init__(program if is_ordinary else program.rescaled()[0], integers=integers)
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        if self._units is not None:
+            matrix = widened(matrix, len(self._units)) @ sparse.diags_array(self._units)
+            factors = row_factors(matrix, self._units > 0)
+            matrix = sparse.csr_array(sparse.diags_array(factors) @ matrix)
+            lower, upper = lower * factors, upper * factors
+        super().add_rows(matrix, lower, upper)
+
+    def start_from(self, x: Array) -> None:
+        super().start_from(x if self._units is None else x / self._units)
+
+    @property
+    def x(self) -> Array:
+        return super().x if self._units is None else super().x * self._units
+
+
+def _accepted(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model or an option: look for extreme values")
