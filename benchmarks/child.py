@@ -11,8 +11,8 @@ from typing import Any
 from agents.model import MarketModel
 from benchmarks.stopwatch import phases
 from benchmarks.workloads import WORKLOADS, random_bids
-from experiments.bundled import load_case
 from market.assets.records import Bids, truthful_bid
+from market.bundled import load_case
 from market.case.case import Case
 from market.clearing.problem import MarketProblem
 from market.design.rules import Rules

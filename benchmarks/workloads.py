@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.games.changes import CaseChanges
-from experiments.bundled import load_case
 from market.assets.records import Bids
 from market.bids.adjustment import Adjustment
+from market.bundled import load_case
 from market.case.case import Case
 from market.design.conditions import Conditions
 from market.design.rules import Rules

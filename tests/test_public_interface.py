@@ -11,7 +11,7 @@ import typer
 
 import experiments
 from experiments.cli.app import build_app
-from experiments.cli.registry import COMMANDS
+from experiments.registry import COMMANDS
 from tests.builders import farm, grid_of_50_hz, market, unit
 
 ROOT = Path(__file__).resolve().parents[1]

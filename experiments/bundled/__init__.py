@@ -1,5 +1,1 @@
-"""The examples that are installed with the package. The cases are in `market.bundled`."""
-
-from market.bundled import CASES, case_names, case_path, load_case
-
-__all__ = ["CASES", "case_names", "case_path", "load_case"]
+"""The example experiments that are installed with the package. The cases are in `market`."""

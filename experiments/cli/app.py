@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
-from experiments.cli.registry import COMMANDS
-from experiments.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
+from experiments.registry import COMMANDS
+from experiments.runtime.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
+from experiments.runtime.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
 from market.base.errors import GridgameError, InputError
 
 
@@ -62,7 +62,7 @@ def build_app(names: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_gridgame)
     for name in names:
-        command = import_module(COMMANDS[name]).command
+        command = import_module(f"{COMMANDS[name]}.command").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

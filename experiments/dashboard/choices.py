@@ -12,8 +12,8 @@ from agents.games.choice import Choice, as_table
 from agents.games.experiment import Experiment
 from agents.strategies.base import Strategy
 from agents.strategies.registry import STRATEGIES
-from experiments.bundled import case_names, case_path
 from market.base.errors import InputError, unknown_name
+from market.bundled import case_names, case_path
 from market.case.case import Case
 from market.design.rules import Rules
 

@@ -2,8 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from experiments.plots.marks import period_axis, span_from_zero, steps
-from experiments.plots.style import (
+from experiments.results.findings import Findings
+from experiments.results.plots.marks import period_axis, span_from_zero, steps
+from experiments.results.plots.style import (
     INK,
     PALETTE,
     PRICE_UNITS,
@@ -11,7 +12,6 @@ from experiments.plots.style import (
     fix_text,
     new_figure,
 )
-from experiments.results.result import Result
 
 CAPTION = "What the last bid tried changes for the firm."
 
@@ -23,7 +23,7 @@ _PANELS = {
 }
 
 
-def draw_sales(result: Result) -> Figure:
+def draw_sales(result: Findings) -> Figure:
     table = result.tables["periods"].set_index(["bid", "period"]).round(6)
     shown = [name for name in _PANELS if name in table and table[name].any()] or ["energy_mw"]
     with figure_style():

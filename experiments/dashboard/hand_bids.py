@@ -13,7 +13,8 @@ from agents.model import MarketModel
 from agents.records import Round
 from agents.strategies.base import Strategy
 from agents.strategies.fixed import Replay
-from experiments.results.result import Layout, Result
+from experiments.results.findings import Layout
+from experiments.results.result import Result
 from experiments.results.wording import PRICE_UNITS, dollars
 from experiments.studies.provenance import record_study
 from experiments.studies.simulate.rows import bid_as_json

@@ -5,8 +5,8 @@ import threading
 import traceback
 from collections.abc import Callable
 
-from experiments.cli.progress import ProgressLine
-from experiments.workers.out_of_memory import in_words, ran_out_of_memory
+from experiments.runtime.progress import ProgressLine
+from experiments.runtime.workers.out_of_memory import in_words, ran_out_of_memory
 from market.base.errors import GridgameError
 from market.base.progress import SolveProgress
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 from agents.games.choice import as_table
 from agents.records import Round
 from agents.strategies.base import Strategy
-from experiments.bundled import load_case
 from experiments.dashboard.choices import Setup
 from experiments.dashboard.jobs import Job, report_progress
 from experiments.results.result import Result
 from experiments.results.warned import collected_warnings
-from experiments.studies.clear import describe_round
+from experiments.studies.clear.run import describe_round
 from experiments.studies.simulate.game import Game
+from market.bundled import load_case
 
 # Rounds that come from memory would flash past.
 _SHORTEST_ROUND_S = 0.15

@@ -8,9 +8,9 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from experiments.dashboard.jobs import message_of
-from experiments.plots.drawing import plots_of
-from experiments.plots.style import figure_bytes
-from experiments.report.page import Picture
+from experiments.results.plots.drawing import plots_of
+from experiments.results.plots.style import figure_bytes
+from experiments.results.report.page import Picture
 from experiments.results.result import Result
 
 

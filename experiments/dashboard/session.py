@@ -12,9 +12,8 @@ from experiments.dashboard.choices import Setup, shipped_strategy, with_paramete
 from experiments.dashboard.hand_bids import Try, describe_tries, try_bid
 from experiments.dashboard.jobs import Job, message_of, report_progress
 from experiments.dashboard.live_game import LiveGame
-from experiments.results.loading import load_result
-from experiments.results.result import Result
-from experiments.studies.verify import verify
+from experiments.results.result import Result, load_result
+from experiments.studies.verify.run import verify
 from market.base.errors import InputError, unknown_name
 from market.design.pricing_rules import PRICING_RULES
 from market.design.rules import Rules

@@ -1,21 +1,21 @@
 """Open a saved result."""
 
 from dataclasses import fields
-from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
+from experiments.results.findings import RESERVED_KEYS, Findings, Layout
 from experiments.results.folder import finish_interrupted_save
 from experiments.results.manifest import SUMMARY, file_hash, is_drawn, read_manifest
 from experiments.results.provenance import Provenance
-from experiments.results.result import RESERVED_KEYS, Layout, Result
 from experiments.results.tables import read_table
-from market.base.arguments import as_path
 from market.base.errors import InputError
 from market.base.record_errors import faults
+
+Record = TypeVar("Record", bound=Findings)
 
 _REMEDY = "Run the command again, into a new folder"
 
@@ -42,13 +42,8 @@ class _Saved(BaseModel):
     files: dict[str, str | None]
 
 
-def load_result(folder: str | PathLike[str]) -> Result:
-    """Open a folder that `--out` or `Result.save` wrote.
-
-    A missing or damaged folder raises InputError. A file that was edited since it was saved, and
-    can still be read, adds a warning to the result.
-    """
-    path = as_path("folder", folder)
+def read_findings(path: Path, record: type[Record]) -> Record:
+    """Read a results folder into `record`, which is `Findings` or a subclass."""
     if not path.is_dir():
         raise InputError(f"there is no folder {path}: name one that --out wrote")
     finish_interrupted_save(path)
@@ -73,7 +68,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
         for name in data_files
         if name not in table_files
     }
-    return Result(
+    return record(
         layout=Layout(
             kind=saved.kind,
             tables={name: table.caption for name, table in saved.tables.items()},

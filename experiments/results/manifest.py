@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from experiments.results.result import FORMAT
+from experiments.results.findings import FORMAT
 from market.base.errors import InputError
 
 SUMMARY = "summary.json"

@@ -5,8 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from experiments.results.findings import Findings
 from experiments.results.folder import staged
-from experiments.results.loading import load_result
+from experiments.results.loading import read_findings
 from experiments.results.manifest import (
     PLOT_FORMATS,
     REPORT,
@@ -15,14 +16,13 @@ from experiments.results.manifest import (
     is_drawn,
     read_manifest,
 )
-from experiments.results.result import Result
 from experiments.results.strict_json import to_json
 from experiments.results.tables import write_table
 from market.base.arguments import ArgumentError, as_path
 from market.base.errors import InputError, unknown_name
 
 
-def save_result(result: Result, folder: Path, plot_format: str) -> Path:
+def save_result(result: Findings, folder: Path, plot_format: str) -> Path:
     _check_format(plot_format)
     with staged(folder) as staging:
         tables = {
@@ -40,7 +40,7 @@ def save_result(result: Result, folder: Path, plot_format: str) -> Path:
         manifest = result.to_dict() | {"tables": tables, "files": files}
         _write_manifest(manifest, staging)
         # Drawn from the files and not from memory, so that a rebuild gives the same pages.
-        failures = _draw(load_result(staging), manifest, staging, {"png", plot_format})
+        failures = _draw(read_findings(staging, Findings), manifest, staging, {"png", plot_format})
     # A fault in a plot must not cost the results of a long run.
     for failure in failures:
         warnings.warn(failure, stacklevel=3)
@@ -56,9 +56,9 @@ def rebuild_report(folder: str | PathLike[str], *, plot_format: str = "png") -> 
     _check_format(plot_format)
     if not (path / SUMMARY).is_file():
         # Says what is wrong, before anything is created there.
-        load_result(path)
+        read_findings(path, Findings)
     with staged(path) as staging:
-        result, manifest = load_result(path), read_manifest(path)
+        result, manifest = read_findings(path, Findings), read_manifest(path)
         had = {name.rpartition(".")[2] for name in manifest["files"]} & set(PLOT_FORMATS)
         if failures := _draw(result, manifest, staging, had | {"png", plot_format}):
             raise InputError(f"the results in {path} may be damaged: {failures[0]}")
@@ -67,11 +67,13 @@ def rebuild_report(folder: str | PathLike[str], *, plot_format: str = "png") -> 
     return path / REPORT
 
 
-def _draw(result: Result, manifest: dict[str, Any], staging: Path, formats: set[str]) -> list[str]:
+def _draw(
+    result: Findings, manifest: dict[str, Any], staging: Path, formats: set[str]
+) -> list[str]:
     """Write the plots, the report and the manifest. Returns a line for each plot that failed."""
-    from experiments.plots.drawing import draw_plots, plots_of
-    from experiments.plots.style import figure_bytes
-    from experiments.report.page import Picture, report_page
+    from experiments.results.plots.drawing import draw_plots, plots_of
+    from experiments.results.plots.style import figure_bytes
+    from experiments.results.report.page import Picture, report_page
 
     pictures, failures = [], []
     # In a fixed order, since each rendering refines the figure's layout.

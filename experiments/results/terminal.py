@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from experiments.results.result import Result
+from experiments.results.findings import Findings
 from experiments.results.wording import counted, readable_table
 
 _MOST_ROWS = 30
@@ -17,7 +17,7 @@ _WRAP_PAST = 60
 _HEADLINE_STYLES = {True: "bold green", False: "bold red", None: "bold"}
 
 
-def print_result(result: Result, console: Console) -> None:
+def print_result(result: Findings, console: Console) -> None:
     headline, *details = result.verdict.split("\n")
     console.print(_text(result.title, "dim"), soft_wrap=True)
     console.print(_text(headline, _HEADLINE_STYLES[result.holds]), soft_wrap=True)
@@ -30,7 +30,7 @@ def print_result(result: Result, console: Console) -> None:
             _print_table(name, table, console)
 
 
-def as_text(result: Result) -> str:
+def as_text(result: Findings) -> str:
     text = io.StringIO()
     print_result(result, Console(file=text, width=100, color_system=None, force_jupyter=False))
     return "".join(f"warning: {line}\n" for line in result.warnings) + text.getvalue().rstrip()

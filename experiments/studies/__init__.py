@@ -1,1 +1,1 @@
-"""The Python function behind each command that studies one case."""
+"""One folder for each command: its run, tables, text, plots and command line."""

@@ -17,7 +17,7 @@ from experiments.results.wording import readable_table
 _MOST_ROWS = 100
 
 # The report's own macros, which escape every name.
-_templates = Environment(loader=PackageLoader("experiments.report"), autoescape=True)
+_templates = Environment(loader=PackageLoader("experiments.results.report"), autoescape=True)
 _VERDICT = _templates.from_string(
     '{% import "parts.html" as parts %}{{ parts.verdict(headline, details, warnings) }}'
 )

@@ -11,10 +11,10 @@ from agents.games.choice import split_path
 from agents.games.experiment import FORMAT, Experiment, without_format
 from agents.games.faults import Faults, located
 from agents.games.settings import map_strategies, merged
-from experiments.bundled import case_names
 from experiments.bundled.examples import experiment_path
 from market.base.arguments import as_fields, as_path, shown, wrong
 from market.base.errors import InputError
+from market.bundled import case_names
 from market.case.case import Case
 from market.io.decoding import read_text
 

@@ -7,10 +7,10 @@ from agents.incentives.search import search_firm
 from agents.records import Round
 from agents.strategies.fixed import Truthful
 from agents.strategies.informed import rules_for_search
+from experiments.runtime.workers.out_of_memory import in_words
 from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.rows import bid_as_json
 from experiments.studies.simulate.tables import Gain
-from experiments.workers.out_of_memory import in_words
 from market.base.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.

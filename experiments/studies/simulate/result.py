@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from agents.games.experiment import Experiment, identify
+from experiments.results.findings import Layout
 from experiments.results.provenance import Provenance, record_run
-from experiments.results.result import Layout, Result
+from experiments.results.result import Result
 from experiments.studies.simulate.remarks import tallied
 from experiments.studies.simulate.settling import late_play, least_settled, settling_table
 from experiments.studies.simulate.tables import Gain, Ledger, round_tables

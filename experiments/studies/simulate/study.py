@@ -14,6 +14,7 @@ from agents.games.lineup import check_variants
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
 from experiments.results.warned import collected_warnings
+from experiments.runtime.workers.out_of_memory import in_words
 from experiments.studies.simulate.arguments import checkpoint_path
 from experiments.studies.simulate.checkpoint import Checkpoint
 from experiments.studies.simulate.file import Source, read_experiment
@@ -22,7 +23,6 @@ from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.interrupts import noted_interrupts
 from experiments.studies.simulate.result import game_result, provenance_of
 from experiments.studies.simulate.tables import Gain
-from experiments.workers.out_of_memory import in_words
 from market.base.arguments import check_callbacks
 from market.base.errors import GridgameError, InputError
 from market.base.progress import OnProgress

@@ -11,7 +11,7 @@ from agents.games.fingerprints.code import code_of
 from agents.strategies.fixed import Markup
 from experiments import simulate, sweep
 from market import InputError, Rules
-from tests.experiments.sweeps.small_sweeps import measured
+from tests.experiments.studies.sweep.small_sweeps import measured
 from tests.tiny_games import experiment
 
 # Each number from 101 up decides what the strategy bids, by another route.

@@ -6,8 +6,8 @@ import warnings
 
 import pytest
 
-from experiments.cli import main
-from experiments.cli.registry import COMMANDS
+from experiments.cli.app import main
+from experiments.registry import COMMANDS
 from experiments.results import saving
 from market.base.errors import InfeasibleError, InputError, SolverError
 

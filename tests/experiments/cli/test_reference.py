@@ -6,7 +6,7 @@ import typer
 
 from experiments import compare, verify
 from experiments.cli.app import build_app
-from experiments.cli.registry import COMMANDS
+from experiments.registry import COMMANDS
 from tests.experiments.small_markets import awkward_market
 
 DOCS = Path(__file__).parents[3] / "docs"

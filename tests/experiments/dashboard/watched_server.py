@@ -3,7 +3,7 @@
 import sys
 
 from agents import operator
-from experiments.cli import main
+from experiments.cli.app import main
 from tests.experiments.dashboard.three_firms import endless_clearing
 
 

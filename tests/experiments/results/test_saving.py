@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 from experiments import load_result, rebuild_report
-from experiments.plots import drawing
+from experiments.results.findings import Layout
 from experiments.results.folder import results_folder
-from experiments.results.result import Layout
+from experiments.results.plots import drawing
 from market.base.errors import InputError
 from tests.experiments.small_results import LAYOUT, sample_result, snapshot
 

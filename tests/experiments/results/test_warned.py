@@ -4,9 +4,9 @@ import warnings
 import pytest
 
 from experiments import clear, write_case
-from experiments.cli import main
+from experiments.cli.app import main
 from experiments.results.warned import collected_warnings
-from experiments.workers.reply import reply_to
+from experiments.runtime.workers.reply import reply_to
 from market import CaseWarning
 from tests.builders import market, unit
 

@@ -4,7 +4,7 @@ import warnings
 import pytest
 
 from experiments import Game, simulate, sweep
-from experiments.cli import main
+from experiments.cli.app import main
 from experiments.studies.simulate.remarks import tallied
 from market.io.write import write_case
 from tests.builders import merit_order

@@ -12,7 +12,7 @@ from experiments.studies.stress.counting import count_violations, joint_interval
 from experiments.studies.stress.draws import Errors, error_batches
 from experiments.studies.stress.network import FlowResponse
 from experiments.studies.stress.real_time import RealTime
-from experiments.studies.stress.verdict import stress_verdict
+from experiments.studies.stress.text import stress_verdict
 from market.case.parts import Line
 from tests.market.checker.by_hand import hand_case, hand_market
 

@@ -1,0 +1,49 @@
+"""Find and draw the plots of a result."""
+
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from experiments.registry import COMMANDS
+from experiments.results.findings import Findings
+from experiments.results.plots.style import figure_style, fix_text
+from market.base.errors import InputError, unknown_name
+
+
+class Plot(NamedTuple):
+    # The file's name without its suffix. A list of figures is saved as NAME_1, NAME_2 and so on.
+    name: str
+    caption: str
+    # Returns None where the result has nothing for this plot to show.
+    draw: Callable[[Findings], Figure | list[Figure] | None]
+
+
+class Drawn(NamedTuple):
+    name: str
+    figure: Figure
+
+
+def plots_of(kind: str) -> Sequence[Plot]:
+    if kind not in COMMANDS or not find_spec(module := f"{COMMANDS[kind]}.plots"):
+        return ()
+    return import_module(module).PLOTS
+
+
+def draw_plots(result: Findings, *names: str) -> Iterator[Drawn]:
+    """Draw the named plots, or all that the result's kind has."""
+    plots = {plot.name: plot for plot in plots_of(result.kind)}
+    for name in names or plots:
+        if name not in plots:
+            raise InputError(unknown_name("plot", name, plots))
+        with figure_style():
+            figures = plots[name].draw(result)
+            if isinstance(figures, Figure):
+                drawn = [Drawn(name, figures)]
+            else:
+                drawn = [Drawn(f"{name}_{n}", page) for n, page in enumerate(figures or [], 1)]
+            for page in drawn:
+                fix_text(page.figure)
+        yield from drawn

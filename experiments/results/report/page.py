@@ -1,0 +1,69 @@
+"""Fill the templates. Escaping is on, so users' names stay text."""
+
+import base64
+import json
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from experiments.results.findings import Findings
+from experiments.results.wording import readable_table
+
+_MOST_REPORT_ROWS = 200
+_MOST_NOTEBOOK_ROWS = 30
+
+_templates = Environment(
+    loader=PackageLoader("experiments.results.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+
+    @property
+    def address(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+def report_page(result: Findings, pictures: Sequence[Picture], failures: Sequence[str]) -> str:
+    """Return `report.html`: one file, which loads nothing from anywhere."""
+    gap = result.summary.get("gap", "")
+    return _templates.get_template("report.html").render(
+        _content(result, _MOST_REPORT_ROWS),
+        pictures=pictures,
+        warnings=(*result.warnings, *failures),
+        settings={name: _setting(value) for name, value in result.settings.items()},
+        gap=f"{gap:.2g}" if isinstance(gap, int | float) else None,
+    )
+
+
+def notebook_view(result: Findings) -> str:
+    return _templates.get_template("notebook.html").render(_content(result, _MOST_NOTEBOOK_ROWS))
+
+
+def _content(result: Findings, most_rows: int) -> dict[str, Any]:
+    headline, *details = result.verdict.split("\n")
+    return {
+        "result": result,
+        "headline": headline,
+        "details": [
+            (is_list, [line.removeprefix("- ") for line in lines])
+            for is_list, lines in groupby(filter(None, details), lambda line: line[:2] == "- ")
+        ],
+        "warnings": result.warnings,
+        "tables": {name: readable_table(table, most_rows) for name, table in result.tables.items()},
+    }
+
+
+def _setting(value: Any) -> str:
+    if value is None:
+        return "none"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

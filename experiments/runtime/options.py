@@ -1,0 +1,75 @@
+"""The arguments and options that commands share. Each command gives its own defaults."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from market.design.pricing_rules import PRICING_RULES
+
+
+class PlotFormats(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+Case = Annotated[
+    str,
+    Argument(metavar="CASE", help="A case folder or workbook, or a name from `gridgame list`."),
+]
+Design = Annotated[
+    int, Option("--design", metavar="1..6", help="Which products storage and wind may sell.")
+]
+Formulation = Annotated[
+    str,
+    Option(
+        "--formulation",
+        metavar="corrected|published",
+        help="The chance constraints' exact form, or the form that the paper prints.",
+    ),
+]
+Pricing = Annotated[
+    str, Option("--pricing", metavar="RULE", help=f"One of {', '.join(PRICING_RULES)}.")
+]
+MakeWhole = Annotated[
+    bool, Option("--make-whole", help="Pay each asset any loss that it makes on its bid.")
+]
+BackReserve = Annotated[
+    bool,
+    Option("--back-reserve", help="Make a battery hold energy and room for one period of reserve."),
+]
+Gap = Annotated[float, Option("--gap", metavar="GAP", help="The relative optimality gap to prove.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="Stop each clearing after this long, with its best schedule and a warning.",
+    ),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", min=0, help="The seed of every random draw.")]
+LotterySeed = Annotated[
+    int, Option("--seed", metavar="N", min=0, help="The seed of the lottery among tied bids.")
+]
+Out = Annotated[
+    Path | None,
+    Option("--out", metavar="DIR", help="Write tables, plots, summary.json and report.html here."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
+PlotFormat = Annotated[
+    PlotFormats, Option("--plot-format", help="Write each plot in this format, as well as PNG.")
+]
+Jobs = Annotated[
+    int | None,
+    Option("--jobs", metavar="N", help="Work in N processes on this machine.  [default: 1]"),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Work on the Dask cluster at tcp://HOST:PORT, which must be on a trusted network.",
+    ),
+]

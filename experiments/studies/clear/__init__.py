@@ -1,0 +1,1 @@
+"""Clear, price and settle one horizon."""

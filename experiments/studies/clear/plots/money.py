@@ -1,0 +1,115 @@
+"""What each agent earns, and what it could earn instead."""
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from experiments.results.findings import Findings
+from experiments.results.plots.marks import (
+    period_axis,
+    piled_bars,
+    rows_height,
+    side_by_side,
+    span_from_zero,
+    steps,
+)
+from experiments.results.plots.style import (
+    GREY,
+    INK,
+    PALETTE,
+    PRODUCT_COLOURS,
+    agent_colours,
+    legend_beside,
+    new_figure,
+    shortened,
+)
+
+_MOST_AGENTS = 80
+_MOST_RESPONSES = 20
+_MOST_DEVIATIONS = 4
+
+
+def draw_profits(result: Findings) -> Figure:
+    agents = result.tables["agents"].set_index("agent")
+    size = agents["revenue"].abs() + agents["cost"].abs()
+    names = agents.index[agents.index.isin(size.nlargest(_MOST_AGENTS).index)]
+    revenues = result.tables["revenues"].pivot(index="agent", columns="product", values="revenue")
+    parts = revenues.loc[names, list(PRODUCT_COLOURS)].rename(columns={"side": "side payment"})
+    parts["cost"] = -agents["cost"]
+    colours = PRODUCT_COLOURS | {"side payment": PRODUCT_COLOURS["side"], "cost": GREY}
+    figure, (axes,) = new_figure(height=rows_height(len(names)))
+    legend = piled_bars(axes, parts.loc[:, parts.abs().max() >= 0.005], colours, horizontal=True)
+    legend["profit"] = axes.scatter(
+        agents.loc[names, "profit"], range(len(names)), s=18, marker="D", color=INK, zorder=3
+    )
+    of_all = f": the {len(names)} largest of {len(agents)} agents" * (len(names) < len(agents))
+    axes.set(title=f"Revenue, cost and profit{of_all}", xlabel="$ over the horizon")
+    legend_beside(axes, legend)
+    return figure
+
+
+def draw_best_responses(result: Findings) -> Figure:
+    everyone = result.tables["gains"]
+    # Those who would deviate come first in the table. The largest earners fill any other rows.
+    responses = result.tables["responses"]
+    deviating = everyone["agent"].isin(responses.loc[responses["deviates"], "agent"])
+    content = everyone[~deviating].sort_values("profit", ascending=False, kind="stable")
+    names = [*everyone.loc[deviating, "agent"], *content["agent"]][:_MOST_RESPONSES]
+    figure, panels = new_figure(
+        1, 3, width=10.5, height=1.8 + 0.3 * len(names), sharex=True, sharey=True
+    )
+    colours = {"on its schedule": GREY, "best response": PALETTE[0]}
+    for axes, (test, rows) in zip(panels, responses.groupby("test", sort=False), strict=True):
+        rows = rows.set_index("agent").loc[names]
+        profits = rows[["scheduled_profit", "best_profit"]].set_axis(list(colours), axis=1)
+        legend = side_by_side(axes, profits, colours, horizontal=True)
+        deviates = rows["deviates"].to_numpy()
+        legend["would deviate"] = axes.scatter(
+            rows["best_profit"][deviates],
+            deviates.nonzero()[0] + 0.2,
+            s=22,
+            marker="D",
+            color=PALETTE[3],
+            zorder=3,
+        )
+        axes.use_sticky_edges = False
+        axes.locator_params(axis="x", nbins=3)
+        outcome = "holds" if result.summary["verdicts"][test] else "fails"
+        axes.set(title=f"{test} {outcome}", xlabel="profit ($)")
+    if len(names) < len(everyone):
+        figure.suptitle(f"{len(names)} of {len(everyone)} agents, largest gains first")
+    legend_beside(panels[-1], legend)
+    return figure
+
+
+def draw_deviations(result: Findings) -> Figure | None:
+    deviations = result.tables["responses"].query("deviates")
+    if deviations.empty:
+        return None
+    # Show the required test if it failed, since that is the verdict.
+    tests = list(deviations["test"].unique())
+    test = result.settings["require"] if result.settings["require"] in tests else tests[0]
+    largest = deviations[deviations["test"] == test].nlargest(_MOST_DEVIATIONS, "gain")
+    schedule, preferred = result.tables["schedule"], result.tables["preferred"]
+    colours = agent_colours(result.tables["agents"]["agent"])
+    units = {"energy_mw": "energy (MW)", "reserve_share": "reserve share"}
+    units |= {"inertia_mws": "inertia (MW·s)"}
+    figure, panels = new_figure(
+        len(largest), 3, width=11.5, height=1 + 1.8 * len(largest), sharex=True
+    )
+    for n, row in enumerate(largest.itertuples()):
+        before = schedule[schedule["agent"] == row.agent]
+        after = preferred[(preferred["agent"] == row.agent) & (preferred["test"] == test)]
+        for axes, (column, unit) in zip(panels[3 * n :], units.items(), strict=False):
+            legend: dict[str, Artist] = {
+                "scheduled": steps(axes, before[column].round(4), GREY, linewidth=4),
+                "preferred": steps(axes, after[column].round(4), colours[row.agent]),
+            }
+            axes.set_ylabel(unit)
+            span_from_zero([axes])
+        panels[3 * n].set_title(shortened(row.agent))
+        panels[3 * n + 2].set_title(f"gains ${row.gain:,.2f}", loc="right", fontweight="normal")
+        legend_beside(panels[3 * n + 2], legend)
+    for axes in panels[-3:]:
+        period_axis(axes, len(before), result.summary["period_hours"])
+    figure.suptitle(f"Who would do what instead, in the {test} test", fontweight="bold")
+    return figure

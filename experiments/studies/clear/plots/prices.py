@@ -1,0 +1,83 @@
+"""Prices over the horizon, and over the network."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from experiments.results.findings import Findings
+from experiments.results.plots.marks import (
+    band,
+    by_period,
+    colour_scale,
+    period_axis,
+    period_map,
+    rows_height,
+    span_from_zero,
+    steps,
+)
+from experiments.results.plots.style import PALETTE, PRODUCT_COLOURS, legend_beside, new_figure
+from experiments.results.wording import PRICE_UNITS
+
+MOST_LINES = 20
+
+
+def prices_by_bus(prices: pd.DataFrame, product: str) -> pd.DataFrame:
+    """Rounded, so that solver noise is not drawn as a pattern."""
+    return by_period(prices[prices["product"] == product], "bus", "price").round(6)
+
+
+def label_price_axis(panels: Sequence[Axes], product: str) -> None:
+    """Label the vertical axis that the panels share."""
+    panels[0].set_ylabel(PRICE_UNITS[product])
+    span_from_zero(panels)
+
+
+def draw_prices(result: Findings) -> Figure | None:
+    if "prices" not in result.tables:
+        return None
+    figure, panels = new_figure(3, height=6.5, sharex=True)
+    for axes, product in zip(panels, PRICE_UNITS, strict=True):
+        prices, colour = prices_by_bus(result.tables["prices"], product), PRODUCT_COLOURS[product]
+        low, high = prices.min(axis=1), prices.max(axis=1)
+        line = steps(axes, prices.median(axis=1), colour)
+        if (high - low).max() > 1e-4:
+            spread = band(axes, low, high, colour, alpha=0.25)
+            legend_beside(axes, {"median bus": line, "all buses": spread})
+        axes.set_title(product.capitalize())
+        label_price_axis([axes], product)
+    period_axis(panels[-1], len(prices), result.summary["period_hours"])
+    return figure
+
+
+def draw_price_map(result: Findings) -> Figure | None:
+    if "prices" not in result.tables or "flows" not in result.tables:
+        return None
+    prices = prices_by_bus(result.tables["prices"], "energy")
+    figure, (axes,) = new_figure(height=rows_height(len(prices.columns)))
+    image = period_map(axes, prices)
+    colour_scale(image, [axes], PRICE_UNITS["energy"])
+    axes.set(title="Energy price at each bus", ylabel="bus")
+    period_axis(axes, len(prices), result.summary["period_hours"])
+    return figure
+
+
+def draw_line_loading(result: Findings) -> Figure | None:
+    flows = result.tables.get("flows")
+    if flows is None or not (flows["limit_mw"] > 0).any():
+        return None
+    flows = flows[flows["limit_mw"] > 0]
+    flows = flows.assign(loading=100 * flows["flow_mw"].abs() / flows["limit_mw"])
+    loading = by_period(flows, "line", "loading")
+    ranking = pd.DataFrame({"peak": loading.max().round(2), "mean": loading.mean()})
+    names = ranking.sort_values(["peak", "mean"], ascending=False).index[:MOST_LINES]
+    figure, (axes,) = new_figure(height=rows_height(len(names)))
+    image = period_map(axes, loading[names], cmap="Blues", vmin=0, vmax=100)
+    colour_scale(image, [axes], "% of limit")
+    full = flows[flows["congested"] & flows["line"].isin(names)]
+    axes.scatter(full["period"], names.get_indexer(full["line"]), s=14, color=PALETTE[8])
+    of_all = f" ({len(names)} of {len(loading.columns)})" * (len(names) < len(loading.columns))
+    axes.set(title=f"Most loaded lines{of_all}; a dot marks congestion", ylabel="line")
+    period_axis(axes, len(loading), result.summary["period_hours"])
+    return figure

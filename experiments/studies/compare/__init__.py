@@ -1,0 +1,1 @@
+"""Set designs and pricing rules side by side."""

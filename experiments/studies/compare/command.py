@@ -1,0 +1,80 @@
+"""`gridgame compare`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from experiments.runtime import options
+from experiments.runtime.options import Jobs, Scheduler
+from experiments.runtime.output import deliver, reserved
+from experiments.runtime.progress import progress_line
+from market.base.errors import InputError
+from market.design.pricing_rules import PRICING_RULES
+
+Designs = Annotated[
+    list[str] | None,
+    Option("--design", metavar="N,N...", help="The designs to compare.  [default: 1 to 6]"),
+]
+PricingRules = Annotated[
+    list[str] | None,
+    Option(
+        "--pricing",
+        metavar="RULE,RULE...",
+        help=f"The rules to compare, from {', '.join(PRICING_RULES)}.  "
+        "[default: all; vcg only up to 20 firms]",
+    ),
+]
+
+
+def command(
+    case: options.Case,
+    design: Designs = None,
+    pricing: PricingRules = None,
+    formulation: options.Formulation = "corrected",
+    make_whole: options.MakeWhole = False,
+    back_reserve: options.BackReserve = False,
+    gap: options.Gap = 1e-4,
+    time_limit: options.TimeLimit = None,
+    seed: options.LotterySeed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    plot_format: options.PlotFormat = options.PlotFormats.png,
+) -> None:
+    """Set designs and pricing rules side by side.
+
+    Each design is cleared once on truthful bids, and its schedule is priced under each rule.
+    """
+    from experiments.studies.compare.run import LAYOUT, compare
+
+    with reserved(out, LAYOUT):
+        with progress_line("comparing") as line:
+            result = compare(
+                case,
+                design=[_design_number(word) for word in _words(design)] if design else None,
+                pricing=_words(pricing) if pricing else None,
+                formulation=formulation,
+                make_whole=make_whole,
+                back_reserve=back_reserve,
+                gap=gap,
+                time_limit=time_limit,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                on_progress=line.solving,
+                on_stage=line.stage,
+            )
+        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+
+
+def _words(values: list[str]) -> list[str]:
+    """An option may be repeated, or hold a list."""
+    return " ".join(values).replace(",", " ").split()
+
+
+def _design_number(word: str) -> int:
+    try:
+        return int(word)
+    except ValueError:
+        raise InputError(f"unknown design {word!r}: give numbers from 1 to 6, as in 1,6") from None

@@ -1,0 +1,208 @@
+"""The plots of `compare`."""
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from experiments.results.findings import Findings
+from experiments.results.plots.drawing import Plot
+from experiments.results.plots.marks import (
+    by_period,
+    colour_scale,
+    commitment_map,
+    period_axis,
+    period_map,
+    piled_bars,
+    rows_height,
+    side_by_side,
+    steps,
+)
+from experiments.results.plots.style import (
+    KIND_COLOURS,
+    PALETTE,
+    legend_beside,
+    new_figure,
+    whole_number_axis,
+)
+from experiments.results.wording import PRICE_UNITS
+from experiments.studies.clear.plots.prices import MOST_LINES, label_price_axis, prices_by_bus
+from market.design.pricing_rules import PRICING_RULES
+
+_RULE_COLOURS = dict(zip(PRICING_RULES, PALETTE, strict=False))
+_DESIGN_COLOURS = dict(enumerate((*PALETTE[:5], PALETTE[9]), start=1))
+
+
+def draw_costs(result: Findings) -> Figure:
+    costs = result.tables["designs"].set_index("design")[["total_cost"]]
+    figure, (axes,) = new_figure(width=7.5, height=3.6)
+    piled_bars(axes, costs, {"total_cost": PALETTE[0]})
+    for place, cost in enumerate(costs["total_cost"]):
+        text, height = ("not cleared", 0) if pd.isna(cost) else (f"${cost:,.0f}", max(cost, 0))
+        axes.annotate(text, (place, height), (0, 3), textcoords="offset points", ha="center")
+    axes.margins(y=0.1)
+    axes.set(title="Expected cost", xlabel="design", ylabel="$ over the horizon")
+    return figure
+
+
+def draw_money_by_kind(result: Findings) -> Figure | None:
+    if "kinds" not in result.tables:
+        return None
+    rule, kinds = _first_rule(result.tables["kinds"])
+    figure, panels = new_figure(1, 3, width=11.5, sharey=True)
+    for axes, column in zip(panels, ("cost", "revenue", "profit"), strict=True):
+        legend = side_by_side(axes, _by_design(kinds, "kind", column), KIND_COLOURS)
+        axes.set(title=column.capitalize(), xlabel="design")
+    panels[0].set_ylabel("$ over the horizon")
+    legend_beside(panels[-1], legend)
+    figure.suptitle(f"By kind of asset, under {rule} pricing")
+    return figure
+
+
+def draw_shares(result: Findings) -> Figure | None:
+    shares = result.tables["shares"]
+    products = [name for name in ("reserve", "inertia") if shares[f"{name}_share"].notna().any()]
+    if not products:
+        return None
+    figure, panels = new_figure(1, len(products), sharey=True)
+    for axes, product in zip(panels, products, strict=True):
+        percent = 100 * _by_design(shares, "kind", f"{product}_share")
+        legend = piled_bars(axes, percent, KIND_COLOURS)
+        axes.set(title=f"Who supplies {product}", xlabel="design")
+    panels[0].set_ylabel("% of all that is supplied")
+    legend_beside(panels[-1], legend)
+    return figure
+
+
+def draw_prices(result: Findings) -> Figure | None:
+    if "prices" not in result.tables:
+        return None
+    by_rule = result.tables["prices"].groupby("pricing", sort=False)
+    figure, panels = new_figure(
+        3,
+        len(by_rule),
+        width=max(9, 1.5 + 3.6 * len(by_rule)),
+        height=7.5,
+        sharex=True,
+        sharey="row",
+    )
+    legend: dict[str, Artist] = {}
+    for row, product in enumerate(PRICE_UNITS):
+        row_panels = panels[row * len(by_rule) : (row + 1) * len(by_rule)]
+        for axes, (_, table) in zip(row_panels, by_rule, strict=True):
+            by_design = table.groupby("design", sort=False)
+            for n, (design, rows) in enumerate(by_design):
+                mean = prices_by_bus(rows, product).mean(axis=1)
+                # Later lines are thinner, so that equal prices all stay in view.
+                width = 1.1 + 0.55 * (len(by_design) - 1 - n) * (6 / len(by_design)) ** 0.5
+                legend[str(design)] = steps(axes, mean, _DESIGN_COLOURS[design], linewidth=width)
+        label_price_axis(row_panels, product)
+        for axes, (rule, _) in zip(row_panels, by_rule, strict=True):
+            axes.set_title(f"{product.capitalize()}, {rule}")
+    for axes in panels[-len(by_rule) :]:
+        period_axis(axes, len(mean), result.summary["period_hours"])
+    legend_beside(panels[len(by_rule) - 1], legend, "design")
+    return figure
+
+
+def draw_commitment(result: Findings) -> Figure | None:
+    if result.tables["commitment"].empty:
+        return None
+    by_design = result.tables["commitment"].groupby("design", sort=False)
+    maps = {design: by_period(rows, "agent", "on") for design, rows in by_design}
+    figure, panels = _design_panels(result, maps, "generator")
+    for axes, on in zip(panels, maps.values(), strict=True):
+        legend = commitment_map(axes, on)
+    legend_beside(panels[min(len(panels), 3) - 1], legend)
+    return figure
+
+
+def draw_price_map(result: Findings) -> Figure | None:
+    if "prices" not in result.tables or "congestion" not in result.tables:
+        return None
+    rule, prices = _first_rule(result.tables["prices"])
+    maps = {d: prices_by_bus(rows, "energy") for d, rows in prices.groupby("design", sort=False)}
+    together = pd.concat(maps.values())
+    low, high = together.min(axis=None), together.max(axis=None)
+    figure, panels = _design_panels(result, maps, "bus")
+    for axes, by_bus in zip(panels, maps.values(), strict=True):
+        image = period_map(axes, by_bus, vmin=low, vmax=max(high, low + 0.01))
+    colour_scale(image, panels, PRICE_UNITS["energy"])
+    figure.suptitle(f"Energy price at each bus, under {rule} pricing")
+    return figure
+
+
+def draw_congestion(result: Findings) -> Figure | None:
+    congestion = result.tables.get("congestion")
+    if congestion is None or congestion.empty:
+        return None
+    periods = congestion.groupby(["line", "design"]).size().unstack(fill_value=0)
+    cleared = result.tables["designs"].dropna(subset="total_cost")["design"]
+    names = periods.sum(axis=1).nlargest(MOST_LINES).index
+    shown = periods.loc[names].reindex(columns=cleared, fill_value=0)
+    figure, (axes,) = new_figure(height=1.6 + len(names) * (0.2 + 0.05 * len(cleared)))
+    colours = {str(design): colour for design, colour in _DESIGN_COLOURS.items()}
+    legend_beside(axes, side_by_side(axes, shown, colours, horizontal=True), "design")
+    of_all = f" ({len(names)} of {len(periods)})" * (len(names) < len(periods))
+    axes.set(title=f"Congested lines{of_all}", ylabel="line")
+    whole_number_axis(axes, "periods at the limit")
+    return figure
+
+
+def draw_rules(result: Findings) -> Figure | None:
+    rules = result.tables["rules"]
+    if rules.empty:
+        return None
+    figure, panels = new_figure(2, 2, width=11, height=7)
+    columns = ("consumer_payment", "side_payments", "lost_opportunity", "equilibrium_gap")
+    for axes, column in zip(panels, columns, strict=True):
+        amounts = _by_design(rules, "pricing", column).round(2)
+        legend = side_by_side(axes, amounts, _RULE_COLOURS)
+        title = column.replace("_", " ").capitalize()
+        axes.set(title=title, xlabel="design", ylabel="$ over the horizon")
+    legend_beside(panels[1], legend)
+    return figure
+
+
+def _first_rule(table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    rule = table["pricing"].iloc[0]
+    return rule, table[table["pricing"] == rule]
+
+
+def _by_design(table: pd.DataFrame, key: str, value: str) -> pd.DataFrame:
+    wide = table.pivot(index="design", columns=key, values=value)
+    return wide.loc[table["design"].unique(), table[key].unique()].astype(float)
+
+
+def _design_panels(
+    result: Findings, maps: dict[int, pd.DataFrame], row_label: str
+) -> tuple[Figure, list[Axes]]:
+    periods, names = next(iter(maps.values())).shape
+    columns = min(len(maps), 3)
+    rows = -(-len(maps) // columns)
+    figure, panels = new_figure(
+        rows, columns, width=11, height=rows * (rows_height(names) - 0.4), sharey=True
+    )
+    for axes in panels[len(maps) :]:
+        axes.remove()
+    for n, (axes, design) in enumerate(zip(panels, maps, strict=False)):
+        axes.set(title=f"Design {design}", ylabel="" if n % columns else row_label)
+        period_axis(axes, periods, result.summary["period_hours"])
+    return figure, panels[: len(maps)]
+
+
+PLOTS = (
+    Plot("costs", "The expected cost of each design.", draw_costs),
+    Plot("money_by_kind", "Cost, revenue and profit by kind of asset.", draw_money_by_kind),
+    Plot("shares", "Shares of reserve and inertia over the horizon.", draw_shares),
+    Plot("prices", "Prices by design and rule. Energy is the mean over buses.", draw_prices),
+    Plot("commitment", "Which generators are on in each design.", draw_commitment),
+    Plot("price_map", "The energy price by bus and period.", draw_price_map),
+    Plot("congestion", "How long each line is at its limit.", draw_congestion),
+    Plot(
+        "rules",
+        "The pricing rules side by side. A cross marks a figure that a rule does not have, and "
+        "∞ one that has no bound.",
+        draw_rules,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Say why each price is what it is."""

@@ -1,0 +1,109 @@
+"""`gridgame import`: make a case from another format."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from experiments.runtime import options
+from market.base.errors import InputError
+
+if TYPE_CHECKING:
+    from market.case.case import Case
+
+command = typer.Typer(help="Make a case from a MATPOWER file or from RTS-GMLC.")
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the case in.")]
+
+
+@command.command("matpower")
+def matpower(
+    file: Annotated[Path, typer.Argument(help="A MATPOWER .m file. It is read, never run.")],
+    out: Out,
+    load_profile: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of period,factor that scales the load."),
+    ] = None,
+    period_hours: Annotated[
+        float | None, typer.Option(help="The length of a period, if it is not an hour.")
+    ] = None,
+    free_commitment: Annotated[
+        bool, typer.Option("--free-commitment", help="Let units turn off.")
+    ] = False,
+    inertia: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="An inertia constant for every unit.")
+    ] = None,
+    inertia_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of name,inertia_s for each unit.")
+    ] = None,
+    min_inertia: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Require this much system inertia.")
+    ] = None,
+    nominal_hz: Annotated[
+        float | None, typer.Option(help="The frequency for --min-inertia, if it is not 60 Hz.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Import MATPOWER's DC optimal power flow: by default one period, with every unit must-run."""
+    from experiments.results.warned import collected_warnings
+    from market.importers.matpower import import_matpower
+
+    if inertia is not None and inertia_file is not None:
+        raise InputError("--inertia contradicts --inertia-file; drop one of the two")
+    with collected_warnings() as warned:
+        case = import_matpower(
+            file,
+            load_profile=load_profile,
+            period_hours=period_hours,
+            free_commitment=free_commitment,
+            inertia_s=inertia_file or inertia,
+            min_inertia_s=min_inertia,
+            nominal_hz=nominal_hz,
+        )
+    _deliver(case, out, as_json, warned, {})
+
+
+@command.command("rts-gmlc")
+def rts_gmlc(
+    folder: Annotated[Path, typer.Argument(help="The folder that holds SourceData.")],
+    day: Annotated[str, typer.Option(metavar="YYYY-MM-DD", help="The day to import.")],
+    out: Out,
+    as_json: options.Json = False,
+) -> None:
+    """Import one day of RTS-GMLC, with wind errors estimated from its whole year."""
+    from experiments.results.warned import collected_warnings
+    from market.importers.rts_gmlc import import_rts_gmlc
+    from market.importers.rts_gmlc_files import RtsFolder
+
+    with collected_warnings() as warned:
+        case = import_rts_gmlc(folder, day=day)
+        notice = RtsFolder(folder).notice()
+    _deliver(case, out, as_json, warned, {"NOTICE.md": notice} if notice else {})
+
+
+def _deliver(
+    case: "Case", out: Path, as_json: bool, warned: list[str], extra_files: Mapping[str, str]
+) -> None:
+    import json
+    import shlex
+    import textwrap
+
+    from market.io.write import write_case
+
+    write_case(case, out, extra_files=extra_files)
+    counts = {
+        "periods": case.periods,
+        **{part: len(getattr(case, part)) for part in ("buses", "lines")},
+        **{part: len(getattr(case, part)) for part in ("generators", "storage", "wind")},
+    }
+    if as_json:
+        summary = {"name": case.name, "folder": str(out), **counts}
+        print(json.dumps(summary | {"notes": case.notes, "warnings": warned}))
+        return
+    print(f"Wrote {case.name} to {out}")
+    print(", ".join(f"{part}: {count}" for part, count in counts.items()))
+    print("\nAssumptions and omissions, also in case.toml:")
+    for note in case.notes:
+        print(textwrap.fill(f"- {note}", 100, subsequent_indent="  ", break_on_hyphens=False))
+    print(f"\nNext: gridgame verify {shlex.quote(str(out))}")

@@ -1,0 +1,1 @@
+"""Search for bids that pay better than the truth."""

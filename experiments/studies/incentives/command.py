@@ -1,0 +1,75 @@
+"""`gridgame incentives`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from experiments.runtime import options
+from experiments.runtime.options import Jobs, Scheduler
+from experiments.runtime.output import deliver, reserved
+from experiments.runtime.progress import progress_line
+
+OfferCap = Annotated[
+    float | None,
+    Option(metavar="X", help="The cap in $/MWh. By default, twice the dearest true marginal cost."),
+]
+Firms = Annotated[
+    list[str] | None, Option("--firm", metavar="NAME", help="Search only this firm. Repeatable.")
+]
+Bids = Annotated[
+    int | None,
+    Option(metavar="N", min=1, help="Clearings to spend on each firm. By default, 16 to 300."),
+]
+
+
+def command(
+    case: options.Case,
+    offer_cap: OfferCap = None,
+    firms: Firms = None,
+    bids: Bids = None,
+    design: options.Design = 6,
+    formulation: options.Formulation = "corrected",
+    pricing: options.Pricing = "restricted",
+    make_whole: options.MakeWhole = False,
+    back_reserve: options.BackReserve = False,
+    gap: options.Gap = 1e-4,
+    time_limit: options.TimeLimit = None,
+    seed: options.LotterySeed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    plot_format: options.PlotFormat = options.PlotFormats.png,
+) -> None:
+    """Search each firm's bids for a profitable lie.
+
+    The market is cleared again on each bid, with the other firms truthful. Exits with status 1
+    if a lie pays.
+    """
+    from experiments.studies.incentives.run import LAYOUT, incentives
+
+    def counting(done: int, total: int) -> None:
+        line.stage("searching")
+        line.counting(done, total)
+
+    with reserved(out, LAYOUT):
+        with progress_line("clearing") as line:
+            result = incentives(
+                case,
+                offer_cap=offer_cap,
+                firms=firms,
+                bids=bids,
+                design=design,
+                formulation=formulation,
+                pricing=pricing,
+                make_whole=make_whole,
+                back_reserve=back_reserve,
+                gap=gap,
+                time_limit=time_limit,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                on_progress=line.solving,
+                on_count=counting,
+            )
+        deliver(result, out=out, as_json=as_json, plot_format=plot_format)

@@ -1,0 +1,108 @@
+"""What each firm can gain, and its profit against each part of its bid."""
+
+import math
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from experiments.results.findings import Findings
+from experiments.results.plots.drawing import Plot
+from experiments.results.plots.marks import rows_height, side_by_side
+from experiments.results.plots.style import (
+    GREY,
+    INK,
+    PALETTE,
+    agent_colours,
+    legend_beside,
+    new_figure,
+    shortened,
+)
+
+_LEVERS = {
+    "energy_price": "flat price ($/MWh)",
+    "markup": "mark-up (share of cost)",
+    "withhold_mw": "share of MW withheld",
+    "no_load_adder": "added no-load cost ($/h)",
+    "no_load_markup": "mark-up on fixed costs",
+    "reserve_price": "reserve price ($/h per share)",
+    "withhold_share": "share of reserve withheld",
+    "inertia_price": "inertia price ($/h per MW·s)",
+    "withhold_inertia": "share of inertia withheld",
+}
+_PANELS_ACROSS = 4
+
+
+def gains(result: Findings) -> Figure:
+    firms = result.tables["firms"].set_index("firm")
+    names = {
+        "gain": "the firm's gain",
+        "cost_to_consumers": "extra paid by consumers",
+        "cost_to_system": "extra cost of the system",
+    }
+    figure, (axes,) = new_figure(height=rows_height(len(firms)))
+    colours = dict(zip(names.values(), PALETTE, strict=False))
+    wide = firms[list(names)].rename(columns=names)
+    legend_beside(axes, side_by_side(axes, wide, colours, horizontal=True))
+    found = firms["gain"].any()
+    axes.set_title("The best lie found for each firm" if found else "No profitable lie was found")
+    axes.set_xlabel("$ over the horizon")
+    return figure
+
+
+def profit_against_bid(result: Findings) -> list[Figure]:
+    colours = agent_colours(result.summary["firms"])
+    return [
+        _one_firm(str(firm), trials, result, colours[str(firm)])
+        for firm, trials in result.tables["trials"].groupby("firm", sort=False)
+        if trials["lever"].isin(_LEVERS).any()
+    ]
+
+
+def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) -> Figure:
+    facts = result.summary["firms"][firm]
+    levers = [lever for lever in _LEVERS if (trials["lever"] == lever).any()]
+    rows = math.ceil(len(levers) / _PANELS_ACROSS)
+    across = math.ceil(len(levers) / rows)
+    figure, panels = new_figure(rows, across, width=10, height=0.9 + 2.3 * rows, sharey=True)
+    for axes, lever in zip(panels, levers, strict=False):
+        _one_lever(axes, trials[trials["lever"] == lever], colour)
+        axes.axhline(facts["truthful_profit"], color=INK, linewidth=1, linestyle="--")
+        if facts["gain"]:
+            axes.axhline(facts["profit"], color=colour, linewidth=1, linestyle=":")
+        axes.set(xlabel=_LEVERS[lever], ylabel="profit ($)")
+    for axes in panels[len(levers) :]:
+        axes.remove()
+    legend: dict[str, Artist] = {
+        "this change alone": Line2D([], [], color=colour, marker="o", linestyle=""),
+        "with other changes": Line2D([], [], color=GREY, marker="o", linestyle=""),
+        "truthful": Line2D([], [], color=INK, linewidth=1, linestyle="--"),
+    }
+    if facts["gain"]:
+        legend["best bid found"] = Line2D([], [], color=colour, linewidth=1, linestyle=":")
+    if facts["bids_refused"]:
+        legend["market cannot clear"] = Line2D([], [], color=INK, marker="x", linestyle="")
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=len(legend))
+    figure.suptitle(f"{shortened(firm)}: profit against its bid", x=0.01, ha="left", weight="bold")
+    return figure
+
+
+def _one_lever(axes: Axes, trials: pd.DataFrame, colour: str) -> None:
+    # Points only: a line between two of them would hide a jump.
+    alone = trials["context"].fillna("") == ""
+    for chosen, shade in ((~alone, GREY), (alone, colour)):
+        if len(cleared := trials[chosen].dropna(subset="profit")):
+            sns.scatterplot(cleared, x="setting", y="profit", color=shade, linewidth=0, ax=axes)
+    refused = trials.loc[trials["profit"].isna(), "setting"]
+    axes.plot(refused, [0.04] * len(refused), "x", color=INK, transform=axes.get_xaxis_transform())
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+
+
+PLOTS = (
+    Plot("gains", "What the best lie found earns each firm, and costs others", gains),
+    Plot("profit_against_bid", "A firm's profit on each bid that was tried", profit_against_bid),
+)

@@ -1,0 +1,17 @@
+"""`gridgame list`."""
+
+from experiments.runtime import options
+
+
+def command(as_json: options.Json = False) -> None:
+    """List the bundled cases and experiments."""
+    from experiments.bundled.catalogue import list_examples
+    from experiments.results.strict_json import to_json
+
+    examples = list_examples()
+    if as_json:
+        print(to_json({"examples": [example._asdict() for example in examples]}))
+        return
+    width = max(len(example.name) for example in examples)
+    for example in examples:
+        print(f"{example.name:{width}}  {example.kind:5}  {example.description}")

@@ -1,0 +1,1 @@
+"""Rebuild the plots and report of a saved result."""

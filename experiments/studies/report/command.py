@@ -1,0 +1,18 @@
+"""`gridgame report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.runtime import options
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+    plot_format: options.PlotFormat = options.PlotFormats.png,
+) -> None:
+    """Rebuild the plots and report.html from saved tables, without solving."""
+    from experiments.results.saving import rebuild_report
+
+    typer.echo(rebuild_report(folder, plot_format=str(plot_format)))

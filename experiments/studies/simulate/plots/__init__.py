@@ -1,0 +1,163 @@
+"""The figures of a repeated game."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.results.findings import Findings
+from experiments.results.plots.drawing import Plot
+from experiments.results.plots.marks import piled_bars, rows_height
+from experiments.results.plots.style import (
+    INK,
+    PRICE_UNITS,
+    PRODUCT_COLOURS,
+    agent_colours,
+    new_figure,
+    shortened,
+)
+from experiments.studies.simulate.plots import lines
+from experiments.studies.simulate.plots.profits import cumulative_profits, profit_map, profits
+
+_MOST_BIDDERS = 6
+# With more lines than this in a panel, their bands would hide them.
+_MOST_BANDS = 3
+_MOST_SIDE_BY_SIDE = 3
+# Column -> title and unit.
+_LIES = {
+    "energy_ask": ("Energy ask above cost", PRICE_UNITS["energy"]),
+    "no_load_ask": ("No-load ask above cost", "$/h"),
+    "reserve_ask": ("Reserve ask", PRICE_UNITS["reserve"]),
+    "inertia_ask": ("Inertia ask", PRICE_UNITS["inertia"]),
+    "withheld_power": ("Power withheld", "fraction"),
+    "withheld_reserve": ("Reserve withheld", "fraction"),
+    "withheld_inertia": ("Virtual inertia withheld", "fraction"),
+}
+_REVENUES = {
+    "energy_revenue": "energy",
+    "reserve_revenue": "reserve",
+    "inertia_revenue": "inertia",
+    "side_payment": "side payments",
+}
+
+
+def prices(result: Findings) -> Figure | None:
+    table = result.tables["rounds"]
+    posted = table.dropna(subset="energy_price")
+    if posted.empty:
+        return None
+    views = {
+        f"{product}_price": (f"Mean {product} price", unit)
+        for product, unit in PRICE_UNITS.items()
+        if product == "energy"
+        or posted[[f"{product}_price", f"baseline_{product}_price"]].abs().max(axis=None) > 1e-4
+    }
+    return _market_panels(table, posted, views)
+
+
+def efficiency(result: Findings) -> Figure:
+    table = result.tables["rounds"]
+    views = {
+        "efficiency_loss": ("Efficiency loss: true system cost above the baseline's", "$ a round"),
+        "consumer_payment": ("Consumer payment", "$ a round"),
+    }
+    return _market_panels(table, table.assign(baseline_efficiency_loss=0.0), views)
+
+
+def bids(result: Findings) -> Figure | None:
+    table = result.tables["bids"]
+    table = table.assign(
+        energy_ask=table["energy_ask"] - table["energy_cost"],
+        no_load_ask=table["no_load_ask"] - table["no_load_cost"],
+    )
+    sizes = table[list(_LIES)].abs().groupby(table["agent"]).mean().round(9)
+    lies = [column for column in _LIES if sizes[column].any()]
+    if not lies:
+        return None
+    names = table["agent"].unique().tolist()
+    # The bids of an asset that never sells tell little.
+    sells = result.tables["profits"].groupby("agent")[list(_REVENUES)].any().any(axis=1)
+    boldness = (sizes[lies] / sizes[lies].max()).add(sells, axis=0).where(sizes[lies] > 0)
+    # By rank in each way of straying, so that every panel has its leaders.
+    ranks = boldness.rank(ascending=False, method="first").min(axis=1).dropna()
+    shown = lines.largest(-ranks, max(_MOST_BIDDERS, len(lies)), names)
+    colours = agent_colours(names)
+    variants = dict(list(table.groupby("variant", sort=False)))
+    columns = min(len(variants), _MOST_SIDE_BY_SIDE)
+    figure, grid = lines.panels(len(lies) * len(variants), columns, height=3.0)
+    spread = len(shown) <= _MOST_BANDS
+    pace, places = lines.Pace.of(table), iter(grid)
+    for column in lies:
+        (title, unit), row = _LIES[column], [next(places) for _ in variants]
+        for axes, (variant, own) in zip(row, variants.items(), strict=True):
+            strays = own[column].abs().round(9).groupby(own["agent"]).any()
+            # Where nobody strays, their lines along zero say so.
+            drawn = [name for name in shown if strays[name]] or shown
+            for name in drawn:
+                rows, width = own[own["agent"] == name], lines.line_width(name, drawn)
+                lines.trajectory(
+                    axes, rows, column, colours[name], pace, spread=spread, linewidth=width
+                )
+            which = f"\n{shortened(str(variant))}" if len(variants) > 1 else ""
+            lines.finish(axes, title + which, unit, table)
+        limits = [limit for axes in row for limit in axes.get_ylim()]
+        for axes in row:
+            axes.set_ylim(min(*limits, -0.03 * max(limits)), max(*limits, -0.03 * min(limits)))
+    if len(shown) < len(ranks):
+        note = f"The {len(shown)} sellers that stray furthest, of {len(ranks)} untruthful agents"
+        figure.suptitle(note, x=0.01, ha="left", fontsize="medium")
+    keys = lines.line_keys({name: colours[name] for name in shown})
+    lines.legend_below(
+        figure, keys | lines.reading_keys(table, pace, baseline=False, spread=spread)
+    )
+    return figure
+
+
+def revenue(result: Findings) -> Figure:
+    table = result.tables["profits"]
+    means = table.groupby(["variant", "agent"], sort=False)[[*_REVENUES, "cost"]].mean()
+    most = means.abs().max(axis=None)
+    earned = [column for column in _REVENUES if means[column].abs().max() > 1e-4 * most]
+    colours = dict(zip(_REVENUES.values(), PRODUCT_COLOURS.values(), strict=True))
+    variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
+    columns = min(len(variants), _MOST_SIDE_BY_SIDE)
+    rows = -(-len(variants) // columns)
+    height = 0.6 + rows * (rows_height(agents) - 0.4)
+    figure, grid = new_figure(rows, columns, width=7.5 + 1.2 * columns, height=height, sharex=True)
+    for unused in grid[len(variants) :]:
+        unused.remove()
+    for axes, variant in zip(grid, variants, strict=False):
+        own = means.loc[variant]
+        keys = piled_bars(axes, own[earned].rename(columns=_REVENUES), colours, horizontal=True)
+        keys["true cost"] = axes.scatter(
+            own["cost"], range(len(own)), 40, INK, marker="|", zorder=3
+        )
+        axes.set_title(shortened(variant) if len(variants) > 1 else "Revenue by product")
+        axes.set_xlabel("$ a round, over all rounds")
+        axes.tick_params(labelbottom=True)
+        axes.locator_params(axis="x", nbins=5)
+    lines.legend_below(figure, keys)
+    return figure
+
+
+def _market_panels(
+    whole: pd.DataFrame, table: pd.DataFrame, views: dict[str, tuple[str, str]]
+) -> Figure:
+    colours, pace = lines.variant_colours(whole), lines.Pace.of(whole)
+    figure, grid = lines.panels(len(views), 1, height=2.4)
+    for axes, (column, (title, unit)) in zip(grid, views.items(), strict=True):
+        lines.beside_baseline(axes, table, column, colours, pace)
+        lines.finish(axes, title, unit, whole)
+    drawn = {name: colours[name] for name in table["variant"].unique()}
+    keys = lines.line_keys(drawn) if len(colours) > 1 else {}
+    lines.legend_below(figure, keys | lines.reading_keys(table, pace))
+    return figure
+
+
+PLOTS = (
+    Plot("profits", "Each agent's profit in each round, as a mean over replications", profits),
+    Plot("cumulative_profits", "Each agent's profit so far", cumulative_profits),
+    Plot("profit_map", "Every agent's profit above its truthful baseline", profit_map),
+    Plot("bids", "How far bids stray from the truth, as means over periods", bids),
+    Plot("prices", "Prices as means over periods; energy is weighted by load", prices),
+    Plot("revenue", "Each agent's revenue by product, against its true cost", revenue),
+    Plot("efficiency", "What the bids cost the system and consumers", efficiency),
+)

@@ -1,0 +1,102 @@
+"""Play one run of a sweep and measure it. This is all that a worker does."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import NamedTuple
+
+from agents.games.experiment import identify
+from experiments.results.warned import collected_warnings
+from experiments.runtime.workers.base import versions_here
+from experiments.studies.simulate.checkpoint import Checkpoint
+from experiments.studies.simulate.final_search import remaining_gains
+from experiments.studies.simulate.game import Game
+from experiments.studies.simulate.settling import least_settled, settling_table, window
+from experiments.studies.sweep.measures import PROFIT_MEASURES, ROUND_MEASURES
+from experiments.studies.sweep.plan import Run
+from experiments.studies.sweep.record import RunRecord
+
+_SECONDS_BETWEEN_SAVES = 5.0
+
+Value = tuple[str, str, float]
+
+
+OTHER_CODE = (
+    "a worker held other code or constants for a strategy than this process does, so the run was "
+    "played with the worker's and not saved. Reload edited modules, set no constant from outside "
+    "its module, and install the same code and Python everywhere"
+)
+
+
+class Task(NamedTuple):
+    run: Run
+    checkpoint: Path | None
+    # Whether another process plays it, and so imports the strategies for itself.
+    is_elsewhere: bool
+
+
+def play_run(task: Task) -> RunRecord:
+    run, checkpoint, is_elsewhere = task
+    with collected_warnings() as raised:
+        planned = run.fingerprint.code
+        if is_elsewhere and planned and identify(run.experiment).code != planned:
+            raised.append(OTHER_CODE)
+            checkpoint = None
+        record = _record(run, checkpoint)
+    return record.replace(warnings=tuple(dict.fromkeys([*raised, *record.warnings])))
+
+
+def _record(run: Run, checkpoint: Path | None) -> RunRecord:
+    game = Game(run.experiment.replace(seed=run.seed), replication=run.replication)
+    _play(game, checkpoint)
+    rows = game.ledger().rows
+    values = list(_measure(game, run.last_rounds))
+    remarks = [remark for each in rows for remark in (*each.raised, *each.warnings)]
+
+    gains = list(remaining_gains(game, lambda: None))
+    found = [(each.firm, "gain", each.gain) for each in gains if each.gain is not None]
+    values += found
+    remarks += [f"the search for {g.firm} failed: {g.note}" for g in gains if g.gain is None]
+    if gains and len(found) == len(gains):
+        values.append(("", "total_gain", math.fsum(gain for _, _, gain in found)))
+    return RunRecord(
+        # Rules that post no prices leave those blank.
+        values=tuple(value for value in values if not math.isnan(value[2])),
+        gap=game.tables()["rounds"]["gap"].max(),
+        warnings=tuple(dict.fromkeys(remarks)),
+        versions=versions_here(),
+    )
+
+
+def _play(game: Game, path: Path | None) -> None:
+    with ExitStack() as stack:
+        stack.enter_context(closing(game))
+        checkpoint = None
+        if path is not None and game.experiment.rounds > 1:
+            checkpoint = stack.enter_context(closing(Checkpoint(path, None)))
+            checkpoint.restore(game)
+        due = time.monotonic() + _SECONDS_BETWEEN_SAVES
+        while game.rounds_played < game.experiment.rounds:
+            game.play_round()
+            if checkpoint and time.monotonic() >= due:
+                checkpoint.save(game)
+                due = time.monotonic() + _SECONDS_BETWEEN_SAVES
+
+
+def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:
+    tables, played = game.tables(), game.rounds_played
+    counted = min(last_rounds or window(played), played)
+    rounds, profits = (
+        tables[name][tables[name]["round"] > played - counted] for name in ("rounds", "profits")
+    )
+    for name in ROUND_MEASURES:
+        yield "", name, rounds[name].mean()
+    state = least_settled(settling_table(tables["profits"], tables["bids"])["state"])
+    if state != "too short":
+        yield "", "at_rest", float(state != "moving")
+    for firm, own in profits.groupby("firm", sort=False):
+        for name in PROFIT_MEASURES:
+            if name in own:
+                yield str(firm), name, own[name].sum() / counted

@@ -1,0 +1,66 @@
+"""`sweep`: many games over a grid of settings and seeds."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experiments.runtime.workers.choice import open_workers
+from experiments.studies.simulate.arguments import checkpoint_path
+from market.base.arguments import check_callbacks
+
+if TYPE_CHECKING:
+    from experiments.results.result import Result
+    from experiments.studies.simulate.file import Source
+
+
+def sweep(
+    experiment: "Source",
+    *,
+    grid: Mapping[str, Any] | None = None,
+    seeds: int | Iterable[int] | None = None,
+    last_rounds: int | None = None,
+    show: str | Iterable[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    restart: bool = False,
+    on_count: Callable[[int, int], None] | None = None,
+) -> "Result":
+    """Play an experiment at each point of a grid, once for each seed.
+
+    `experiment` is a TOML file, a bundled name or an `Experiment`. `grid`, `seeds`, `last_rounds`
+    and `show` replace those keys of the file's [sweep] table; a grid reads like
+    `{"rules.design": [1, 6]}`. Runs are shared among `jobs` local processes, or among the workers
+    of the Dask `scheduler`, and the tables are the same either way.
+
+    With `checkpoint`, each run is saved in that folder as it finishes, and a later call plays only
+    the others, unless `restart` is set. A run that fails is listed in the table `failures`, and
+    stops no other. `on_count` hears how many runs are done, and how many there are.
+    """
+    check_callbacks(on_count=on_count)
+    folder = checkpoint_path(checkpoint, restart)
+    options = {"grid": grid, "seeds": seeds, "last_rounds": last_rounds, "show": show}
+    with open_workers(jobs=jobs, scheduler=scheduler) as workers:
+        # The solvers take seconds to import, so the workers do that while this process does.
+        workers.preload("experiments.studies.sweep.play")
+        from agents.games.faults import Faults
+        from experiments.results.provenance import command_line
+        from experiments.results.warned import collected_warnings
+        from experiments.studies.sweep.definition import define
+        from experiments.studies.sweep.plan import plan_runs
+        from experiments.studies.sweep.result import sweep_result
+        from experiments.studies.sweep.running import run_all
+        from experiments.studies.sweep.store import open_store
+
+        with collected_warnings() as raised:
+            faults = Faults()
+            defined = define(
+                experiment, {k: v for k, v in options.items() if v is not None}, faults
+            )
+            runs = plan_runs(defined, faults)
+            with open_store(folder) as store:
+                if store and restart:
+                    store.discard()
+                records = run_all(runs, workers, store, on_count or (lambda done, total: None))
+    source = experiment if isinstance(experiment, str | Path) else "experiment.toml"
+    return sweep_result(defined, runs, records, command_line("sweep", source), raised)

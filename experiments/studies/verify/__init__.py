@@ -1,0 +1,1 @@
+"""Test whether the prices and the schedule form a competitive equilibrium."""

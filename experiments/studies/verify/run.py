@@ -1,0 +1,201 @@
+"""Clear the market, and ask every agent whether it would keep to its schedule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from agents.model import MarketModel
+from agents.records import TESTS, Equilibrium
+from experiments.results.findings import Layout
+from experiments.results.warned import keeps_warnings
+from experiments.studies.clear.run import LAYOUT as CLEAR_LAYOUT
+from experiments.studies.clear.run import Clearing, describe_round
+from experiments.studies.clear.tables import period_table, sales_columns, stacked
+from experiments.studies.clear.text import title_of
+from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.verify.text import equilibrium_verdict
+from market.base.arguments import ArgumentError, as_seed
+from market.base.errors import InputError, unknown_name
+from market.base.progress import OnProgress
+from market.bundled import load_case
+from market.case.case import Case
+from market.design.rules import Design, Rules
+from market.io.given_prices import GivenPrices, as_prices
+
+LAYOUT = Layout(
+    kind="verify",
+    tables={
+        "gains": "Each agent's profit, and its gain from deviating in each test, in $",
+        "responses": "Each agent's scheduled and best profit in each test, in $",
+        "preferred": "The schedule that each deviating agent would prefer",
+        **CLEAR_LAYOUT.tables,
+    },
+    shown=("gains", "price_ranges"),
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Verification(Clearing):
+    """The result of `verify`. `holds` is the verdict of the required test."""
+
+    equilibrium: Equilibrium
+
+    @property
+    def verdicts(self) -> dict[str, bool]:
+        """Whether each of `fixed`, `free` and `compensated` holds."""
+        return dict(self.summary["verdicts"])
+
+    @property
+    def equilibrium_gap(self) -> float:
+        """Cost less the Lagrangian dual value at the posted prices, in $."""
+        return self.equilibrium.gap.total
+
+
+@keeps_warnings
+def verify(
+    case: CaseSource,
+    *,
+    require: str = "fixed",
+    prices: GivenPrices | None = None,
+    design: int | Design | Mapping[str, Any] = 6,
+    formulation: str = "corrected",
+    pricing: str = "restricted",
+    make_whole: bool = False,
+    back_reserve: bool = False,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    seed: int | None = 0,
+    on_progress: OnProgress | None = None,
+) -> Verification:
+    """Clear the market, let every agent solve its own problem, and give the three verdicts.
+
+    `require` names the test that decides `holds`: "fixed", "free" or "compensated". `prices` are
+    posted and settled in place of the operator's: `Prices`, a dict of its fields, or a file or
+    table like `prices.csv`. The other arguments and the errors are those of `clear`.
+    """
+    if not (isinstance(require, str) and require in TESTS):
+        raise ArgumentError(unknown_name("test to require", str(require), TESTS))
+    seed = as_seed(seed)
+    rules = Rules(
+        design=design,
+        formulation=formulation,
+        pricing=pricing,
+        make_whole=make_whole,
+        back_reserve=back_reserve,
+        gap=gap,
+        time_limit=time_limit,
+    )
+    if not rules.posts_prices:
+        raise InputError(
+            f"{pricing} posts no prices, so it has no price-taker test. To ask whether a firm "
+            f"gains by lying under it, use `gridgame incentives` with --pricing {pricing}"
+        )
+    system = load_case(case)
+    posted = None if prices is None else as_prices(prices, system)
+    source = (
+        None if prices is None else str(prices) if isinstance(prices, str | PathLike) else "PRICES"
+    )
+
+    model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
+    model.run_round()
+    equilibrium = model.test_equilibrium(posted)
+    played = model.last_round
+    assert played is not None
+    one_of_many = model.non_unique_prices() if posted is None else {}
+
+    provenance = record_study(
+        "verify",
+        case,
+        system,
+        rules,
+        seed=seed,
+        other_inputs=posted,
+        require=require,
+        prices=source,
+    )
+    cleared = describe_round(played, equilibrium.commitment_prices, provenance, one_of_many)
+    responses = _response_table(system, equilibrium)
+    tables = {
+        "gains": _gain_table(cleared.tables["agents"], responses),
+        "responses": responses,
+        "preferred": _preferred_table(system, equilibrium),
+    }
+    verdict = equilibrium_verdict(
+        played, equilibrium, require=require, one_of_many=one_of_many, own_prices=posted is not None
+    )
+    return Verification(
+        layout=LAYOUT,
+        title=title_of("verify", played, None if posted is None else "your prices"),
+        verdict="\n".join(verdict),
+        holds=equilibrium.holds(require),
+        summary=_summary(cleared, equilibrium),
+        tables=tables | dict(cleared.tables),
+        provenance=provenance,
+        warnings=cleared.warnings,
+        round=played,
+        equilibrium=equilibrium,
+    )
+
+
+def _summary(cleared: Clearing, equilibrium: Equilibrium) -> dict[str, Any]:
+    responses, gap = equilibrium.responses, equilibrium.gap
+    agents = {
+        name: account
+        | {
+            "gain": {test: responses[test][name].gain for test in TESTS},
+            "tolerance": {test: responses[test][name].tolerance for test in TESTS},
+        }
+        for name, account in cleared.summary["agents"].items()
+    }
+    return {
+        "verdicts": {test: equilibrium.holds(test) for test in TESTS},
+        "equilibrium_gap": gap.total,
+        "equilibrium_gap_parts": {
+            "lost_opportunity": sum(gap.lost_opportunity.values()),
+            "surplus_inertia": gap.surplus_inertia,
+            "uncollected_rent": gap.uncollected_rent,
+            "shortage": gap.shortage,
+        },
+        **cleared.summary,
+        "agents": agents,
+    }
+
+
+def _response_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "agent": asset.name,
+            "test": test,
+            "scheduled_profit": response.scheduled_profit,
+            "best_profit": response.best_profit,
+            "gain": response.gain,
+            "tolerance": response.tolerance,
+            "deviates": bool(response.deviates),
+        }
+        for asset in case.assets
+        for test in TESTS
+        for response in [equilibrium.responses[test][asset.name]]
+    )
+
+
+def _gain_table(agents: pd.DataFrame, responses: pd.DataFrame) -> pd.DataFrame:
+    """Agents that would deviate come first, since a terminal shows only the first rows."""
+    gains = responses.pivot(index="agent", columns="test", values="gain")[list(TESTS)]
+    table = agents[["agent", "kind", "profit"]].join(gains.add_prefix("gain_"), on="agent")
+    largest = responses[responses["deviates"]].groupby("agent")["gain"].max()
+    order = table["agent"].map(largest).sort_values(ascending=False, kind="stable").index
+    return table.loc[order].reset_index(drop=True)
+
+
+def _preferred_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
+    tables = [
+        period_table(case, agent=name, test=test, **sales_columns(response.preferred))
+        for test in TESTS
+        for name, response in equilibrium.responses[test].items()
+        if response.deviates
+    ]
+    columns = ["period", "agent", "test", "on", "energy_mw", "reserve_share", "inertia_mws"]
+    return stacked(tables) if tables else pd.DataFrame(columns=columns)

@@ -1,0 +1,57 @@
+import errno
+import os
+
+import highspy
+import numpy as np
+import pytest
+
+from agents import Strategy
+from experiments import sweep
+from experiments.cli import main
+from market.io.write import write_case
+from tests.builders import merit_order
+from tests.experiments.studies.sweep.small_sweeps import one_round
+
+
+def raising(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
+@pytest.fixture(
+    params=[
+        ("run", raising(MemoryError())),
+        ("run", raising(MemoryError("std::bad_alloc"))),
+        ("run", raising(OSError(errno.ENOMEM, os.strerror(errno.ENOMEM)))),
+        ("getModelStatus", lambda _: highspy.HighsModelStatus.kMemoryLimit),
+    ]
+)
+def _no_memory(request, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, *request.param)
+
+
+@pytest.mark.usefixtures("_no_memory")
+def test_a_command_says_so_and_gives_no_answer(tmp_path, capsys):
+    write_case(merit_order(), tmp_path / "case")
+    assert main(["clear", str(tmp_path / "case")]) == 3
+    assert "error: gridgame ran out of memory" in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("_no_memory")
+def test_a_sweep_says_so():
+    assert "ran out of memory" in sweep(one_round()).summary["failures"][0]["cause"]
+
+
+def test_a_strategy_that_asks_for_too_much_fails_only_its_own_run():
+    class Hungry(Strategy):
+        size: int
+
+        def bid(self, turn):
+            np.empty(self.size)
+            return {}
+
+    result = sweep(one_round(firms={"A": Hungry(size=1)}), grid={"firms.A.size": [1, 2**57]})
+    [failure] = result.summary["failures"]
+    assert "ran out of memory" in failure["cause"]
