@@ -13,3 +13,15 @@ def third_party_data():
     if not folder.is_dir():
         pytest.skip("set GRIDGAME_TEST_DATA to a folder with MATPOWER and RTS-GMLC files")
     return folder
+
+
+@pytest.fixture
+def toys(monkeypatch):
+    """A kind and a product that the package knows nothing of: one registry line for each."""
+    from market.assets.registry import KINDS
+    from market.products.registry import PRODUCTS
+    from tests.toys.diesel import DIESEL
+    from tests.toys.headroom import HEADROOM
+
+    monkeypatch.setitem(KINDS, "diesel", DIESEL)
+    monkeypatch.setitem(PRODUCTS, "headroom", HEADROOM)

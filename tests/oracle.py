@@ -23,6 +23,8 @@ def at(value, period, default=None):
 
 
 def rating_of(asset):
+    if asset.kind == "demand":
+        return 0.0
     return asset.discharge_max_mw if asset.kind == "storage" else max(asset.p_max_mw, 0)
 
 
@@ -40,7 +42,7 @@ class Oracle:
         """
         self.give = give
         self.assets = [asset for asset in case.assets if asset.name not in absent]
-        self.units = [asset for asset in self.assets if asset.kind == "generator"]
+        self.units = [asset for asset in self.assets if asset.is_switched]
         self.case, self.design = case, rules.switches
         self.back_reserve = rules.back_reserve
         self.published = rules.formulation == "published"
@@ -70,14 +72,14 @@ class Oracle:
         for unit in self.units:
             weights = {on: program.variable(0) for on in self.patterns(unit)}
             program.equal(sum(weights.values()), 1)
-            sales += [self._generator(program, unit, on, weight) for on, weight in weights.items()]
-        sales += [self._asset(program, a, None) for a in self.assets if a.kind != "generator"]
+            sales += [self._asset(program, unit, on, weight) for on, weight in weights.items()]
+        sales += [self._asset(program, a, None) for a in self.assets if not a.is_switched]
         self._balance(program, sales, {})
         return program.minimum()
 
     def best_profit(self, asset, prices, pattern=None):
         """Return the most that an asset can earn, over every pattern unless one is given."""
-        patterns = self.patterns(asset) if asset.kind == "generator" and not pattern else [pattern]
+        patterns = self.patterns(asset) if asset.is_switched and not pattern else [pattern]
         profits = []
         for on in patterns:
             program = Program()
@@ -95,7 +97,7 @@ class Oracle:
 
     def patterns(self, unit):
         every = itertools.product((0, 1), repeat=self.case.periods)
-        return [on for on in every if self._is_allowed(unit, on)]
+        return [on for on in every if unit.kind != "generator" or self._is_allowed(unit, on)]
 
     def demand(self):
         case, demand = self.case, defaultdict(float)
@@ -103,6 +105,8 @@ class Oracle:
         for t in self.periods:
             for load in case.loads:
                 demand["energy", load.bus, t] += load.mw[t]
+            if required := getattr(case, "headroom_required_mw", 0):
+                demand["headroom", None, t] = required
             if self.uncertain[t]:
                 demand["reserve", None, t] = 1.0
             if (f := case.frequency) and f.min_inertia_s is not None:
@@ -114,7 +118,7 @@ class Oracle:
 
     def _worth(self, amounts, prices):
         def price(product, bus, t):
-            return prices.energy[bus][t] if product == "energy" else getattr(prices, product)[t]
+            return prices.energy[bus][t] if bus else prices.by_product[product][t]
 
         return sum(self.hours * float(price(*key)) * amount for key, amount in amounts.items())
 
@@ -142,10 +146,34 @@ class Oracle:
             held_h += self.hours
         return True
 
-    def _asset(self, program, asset, pattern):
-        if asset.kind == "generator":
-            return self._generator(program, asset, pattern)
-        return (self._storage if asset.kind == "storage" else self._wind)(program, asset)
+    def _asset(self, program, asset, pattern, weight=1.0):
+        """Each kind has a method of its name, which returns what the asset sells."""
+        switched = (pattern, weight) if asset.is_switched else ()
+        return getattr(self, f"_{asset.kind}")(program, asset, *switched)
+
+    def _demand(self, program, buyer):
+        bid, sold = self.bids[buyer.name], {}
+        for t in self.periods:
+            used = program.variable(
+                0, min(at(buyer.max_mw, t, buyer.p_max_mw), at(bid.max_mw, t, math.inf))
+            )
+            program.cost -= self.hours * at(bid.value_per_mwh, t) * used
+            program.add_square(self.hours * at(bid.value_slope, t) / 2, used)
+            sold["energy", buyer.bus, t] = -1 * used
+        return sold
+
+    def _diesel(self, program, unit, pattern, weight):
+        """The toy kind."""
+        bid, sold, burnt = self.bids[unit.name], {}, 0.0
+        for t, on in enumerate(pattern):
+            output, spare = program.variable(0), program.variable(0)
+            program.at_most(output + spare, on * at(bid.max_mw, t, unit.p_max_mw) * weight)
+            hourly = at(bid.linear_cost, t) * output + at(bid.no_load_cost, t) * on * weight
+            program.cost += self.hours * (hourly + at(bid.headroom_price, t) * spare)
+            sold |= {("energy", unit.bus, t): output, ("headroom", None, t): spare}
+            burnt += self.hours * output
+        program.at_most(burnt, unit.tank_mwh * weight)
+        return sold
 
     def _generator(self, program, unit, pattern, weight=1.0):
         """Add one pattern of a unit, with every limit and fixed cost scaled by `weight`."""
@@ -300,8 +328,9 @@ class Oracle:
         for t in self.periods:
             rows = [("energy", bus, sign) for bus in self.case.buses for sign in (1, -1)]
             rows += [("inertia", None, 1)] + [("reserve", None, 1)] * self.uncertain[t]
+            rows += [("headroom", None, 1)] * (("headroom", None, t) in demand)
             for product, bus, sign in rows:
-                if (price := getattr(scarcity, product)) is not None:
+                if (price := getattr(scarcity, product, None)) is not None:
                     most = max(sign * demand[product, bus, t], 0)
                     if sign < 0:
                         most += sum(rating_of(a) for a in self.case.assets if a.bus == bus)
@@ -318,4 +347,4 @@ class Oracle:
         for key, amount in [*self.demand().items(), *extra_demand.items()]:
             spare[key] -= amount
         for (product, _, _), amount in spare.items():
-            (program.at_most if product == "inertia" else program.equal)(0, amount)
+            (program.equal if product in ("energy", "reserve") else program.at_most)(0, amount)

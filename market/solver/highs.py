@@ -1,5 +1,7 @@
 """The linear part of a program, held in HiGHS so that re-solves start warm."""
 
+from itertools import compress
+from pathlib import Path
 from typing import Any, Literal
 
 import highspy
@@ -156,6 +158,28 @@ class ScaledHighs(Highs):
     @property
     def x(self) -> Array:
         return super().x if self._units is None else super().x * self._units
+
+
+def write_model(program: Program, columns: list[str], rows: list[str], file: Path) -> None:
+    """Write a whole program, squares included, in the format that the file's ending names."""
+    is_idle = (
+        (np.diff(program.matrix.indptr) == 0) & (program.row_lower <= 0) & (program.row_upper >= 0)
+    )
+    highs = Highs(program.keeping_rows(np.flatnonzero(~is_idle)), integers=True).highs
+    squares = program.squares
+    half = sparse.tril(
+        squares.bases.T @ sparse.diags_array(2 * squares.weights) @ squares.bases
+    ).tocsc()
+    if half.nnz:
+        starts, index = half.indptr.astype(np.int32), half.indices.astype(np.int32)
+        triangular = int(highspy.HessianFormat.kTriangular)
+        _accepted(highs.passHessian(len(columns), half.nnz, triangular, starts, index, half.data))
+    for at, name in enumerate(columns):
+        _accepted(highs.passColName(at, name))
+    for at, name in enumerate(compress(rows, ~is_idle)):
+        _accepted(highs.passRowName(at, name))
+    if highs.writeModel(str(file)) == highspy.HighsStatus.kError:
+        raise OSError(0, "HiGHS could not write it")
 
 
 def _accepted(status: Any) -> None:

@@ -9,7 +9,7 @@ from scipy import sparse
 from market.base.errors import SolverError
 from market.base.series import Array, Indices
 from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, selector, widened
+from market.solver.program import UNTAGGED, Program, beside, selector
 
 
 def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Program:
@@ -36,7 +36,7 @@ def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Pr
         copy = presolve(part.fixing(np.flatnonzero(part.integer), point))
         if copy is None:
             raise SolverError("a commitment found by one solver is infeasible for the other")
-        program = _beside(program, _scalable(copy.program))
+        program = beside(program, _scalable(copy.program))
         mixture.append(copy.expansion)
         weights.append(program.columns - 1)
     total = sparse.csr_array(
@@ -87,27 +87,3 @@ def _scalable(reduced: Program) -> Program:
         np.concatenate([np.where(is_equality, 0.0, np.inf), np.zeros(len(capped))]),
     )
     return replace(program, squares=reduced.squares)
-
-
-def _beside(first: Program, second: Program) -> Program:
-    """Two programs as one, sharing nothing."""
-
-    def diagonal(upper: sparse.csr_array, lower: sparse.csr_array) -> sparse.csr_array:
-        width = first.columns + second.columns
-        shifted = (lower.data, lower.indices + first.columns, lower.indptr)
-        below = sparse.csr_array(shifted, shape=(lower.shape[0], width))
-        return sparse.vstack([widened(upper, width), below], format="csr")
-
-    a, b = first.squares, second.squares
-    vectors = ("cost", "lower", "upper", "integer", "row_lower", "row_upper", "row_tags", "units")
-    return Program(
-        **{name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in vectors},
-        matrix=diagonal(first.matrix, second.matrix),
-        squares=Squares(
-            diagonal(a.bases, b.bases),
-            np.concatenate([a.weights, b.weights]),
-            np.concatenate([a.switches, b.switches + first.columns]),
-            np.concatenate([a.low, b.low]),
-            np.concatenate([a.high, b.high]),
-        ),
-    )

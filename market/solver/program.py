@@ -248,3 +248,27 @@ def selector(columns: Indices, width: int) -> sparse.csr_array:
     """The matrix whose rows pick these columns out of a vector."""
     parts = (np.ones(len(columns)), columns, np.arange(len(columns) + 1))
     return sparse.csr_array(parts, shape=(len(columns), width))
+
+
+def beside(first: Program, second: Program) -> Program:
+    """Two programs as one, sharing nothing."""
+
+    def diagonal(upper: sparse.csr_array, lower: sparse.csr_array) -> sparse.csr_array:
+        width = first.columns + second.columns
+        shifted = (lower.data, lower.indices + first.columns, lower.indptr)
+        below = sparse.csr_array(shifted, shape=(lower.shape[0], width))
+        return sparse.vstack([widened(upper, width), below], format="csr")
+
+    a, b = first.squares, second.squares
+    vectors = ("cost", "lower", "upper", "integer", "row_lower", "row_upper", "row_tags", "units")
+    return Program(
+        **{name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in vectors},
+        matrix=diagonal(first.matrix, second.matrix),
+        squares=Squares(
+            diagonal(a.bases, b.bases),
+            np.concatenate([a.weights, b.weights]),
+            np.concatenate([a.switches, b.switches + first.columns]),
+            np.concatenate([a.low, b.low]),
+            np.concatenate([a.high, b.high]),
+        ),
+    )

@@ -73,10 +73,11 @@ class _Layout:
     by_id: dict[int, int]
     members: list[Any]
     labels: dict[Key, str | None]
+    indices: dict[Key, list[Any]]
 
     @classmethod
     def of(cls, components: Sequence[Any]) -> "_Layout":
-        positions, members, labels = {}, [], {}  # type: ignore[var-annotated]
+        positions, members, labels, indices = {}, [], {}, {}  # type: ignore[var-annotated]
         for component in components:
             block = component.parent_block()
             if block.local_name == "given":
@@ -84,9 +85,14 @@ class _Layout:
             owner = None if block.parent_block() is None else block.index()
             positions[owner, component.local_name] = len(members) + np.arange(len(component))
             labels[owner, component.local_name] = component.doc
+            indices[owner, component.local_name] = list(component.keys())
             members.extend(component.values())
         return cls(
-            positions, {id(member): at for at, member in enumerate(members)}, members, labels
+            positions,
+            {id(member): at for at, member in enumerate(members)},
+            members,
+            labels,
+            indices,
         )
 
 
@@ -114,7 +120,7 @@ class Template:
         self.columns_of: dict[int | None, dict[str, Indices]] = {}
         for (owner, name), positions in self.columns.items():
             self.columns_of.setdefault(owner, {})[name] = positions
-        self.labels = columns.labels | rows.labels
+        self.labels, self.indices = columns.labels | rows.labels, columns.indices | rows.indices
         self._data_size = len(data.members)
 
         def compiled(expressions: Sequence[Any]) -> _Affine:

@@ -6,6 +6,7 @@ Half of them use round numbers only, so that costs tie and limits bind exactly.
 import itertools
 import random
 
+from market.assets.demand.records import Demand
 from market.assets.generator.records import Generator
 from market.assets.records import truthful_bid
 from market.assets.storage.records import Storage
@@ -15,6 +16,7 @@ from market.case.parts import Line, Load, Scarcity
 from market.design.frequency import Frequency
 from market.design.rules import Design, Rules
 from market.design.system import Risk
+from tests.toys.diesel import Diesel
 
 _TABLES = ("generators", "storage", "wind", "loads", "lines")
 
@@ -226,6 +228,28 @@ def _farm(dice, name, bus, periods):
         inertia_error_std_s=dice.near(0, 1),
         curtailable=dice.chance(0.7),
     )
+
+
+def _buyer(dice, name, bus, case):
+    fields = {"p_max_mw": 20, "value_per_mwh": dice.near(25, 60, 150)}
+    fields |= dice.some(0.6, value_slope=dice.near(1, 4), max_mw=dice.series(case.periods, 5, 20))
+    return Demand(name=name, bus=bus, **fields)
+
+
+def _diesel(dice, name, bus, case):
+    costs = {"linear_cost": dice.near(0, 10), "no_load_cost": dice.near(10, 40)}
+    tank_mwh = dice.near(3, 8) * case.period_hours
+    return Diesel(name=name, bus=bus, p_max_mw=dice.near(10, 20), tank_mwh=tank_mwh, **costs)
+
+
+# A random asset of each kind, to add to a case.
+EXAMPLES = {
+    "generator": lambda dice, name, bus, case: _generator(dice, name, bus, case.period_hours),
+    "storage": lambda dice, name, bus, case: _storage(dice, name, bus),
+    "wind": lambda dice, name, bus, case: _farm(dice, name, bus, case.periods),
+    "demand": _buyer,
+    "diesel": _diesel,
+}
 
 
 def _lines(dice, buses):

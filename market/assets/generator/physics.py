@@ -177,17 +177,17 @@ class GeneratorShape(Shape):
             running = ramp * (on[t] - start[t])
             return before[t] - output[t] <= running + edge * stop[t] - low[t] * start[t]
 
-        events = []
+        events = {}
         for t in (t for t in periods if high[t] > edge):
             ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
             # A run of one period both starts and stops, so it cannot be cut twice.
-            events += [(t, end) for end in ([quicksum(ends)] if self.min_up_periods > 1 else ends)]
+            ends = [quicksum(ends)] if self.min_up_periods > 1 else ends
+            events |= {(t, at): end for at, end in enumerate(ends)}
 
-        @block.Constraint(range(len(events)), doc="ramp limit")
-        def first_and_last_output(_: Any, at: int) -> Any:
+        @block.Constraint(list(events), doc="ramp limit")
+        def first_and_last_output(_: Any, t: int, at: int) -> Any:
             """P_t ≤ high·u_t − (high − E)·(v_t + w_(t+1))"""
-            t, event = events[at]
-            return output[t] <= high[t] * on[t] - (high[t] - edge) * event
+            return output[t] <= high[t] * on[t] - (high[t] - edge) * events[t, at]
 
 
 def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
