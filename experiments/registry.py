@@ -14,6 +14,7 @@ COMMANDS = {
     "explain": "experiments.studies.explain",
     "stress": "experiments.studies.stress",
     "import": "experiments.studies.importing",
+    "export": "experiments.studies.export",
     "new": "experiments.studies.new",
     "list": "experiments.studies.listing",
     "report": "experiments.studies.report",

@@ -1,0 +1,1 @@
+"""Write the operator's problem for another solver."""

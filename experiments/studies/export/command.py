@@ -1,0 +1,22 @@
+"""`gridgame export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, echo
+
+from experiments.runtime import options
+
+
+def command(
+    case: options.Case,
+    file: Annotated[Path, Argument(metavar="FILE", help="A name that ends in .lp or .mps.")],
+    design: options.Design = 6,
+    formulation: options.Formulation = "corrected",
+    back_reserve: options.BackReserve = False,
+) -> None:
+    """Write the operator's problem as an LP or MPS file, for another solver."""
+    from experiments.studies.export.run import export
+
+    export(case, file, design=design, formulation=formulation, back_reserve=back_reserve)
+    echo(f"Wrote the operator's problem to {file}.")

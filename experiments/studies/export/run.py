@@ -1,0 +1,67 @@
+"""Write the operator's problem as an LP or MPS file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from market.base.arguments import as_path, wrong
+from market.base.errors import InputError
+from market.bids.given import GivenBid, as_bid, by_asset
+from market.bundled import load_case
+from market.case.case import Case
+from market.clearing.export import write_problem
+from market.clearing.problem import MarketProblem
+from market.design.conditions import Conditions
+from market.design.rules import Design, Rules
+
+
+def export(
+    case: Case | str | Path,
+    file: str | Path,
+    *,
+    bids: Mapping[str, GivenBid] | None = None,
+    design: int | Design | Mapping[str, Any] = 6,
+    formulation: str = "corrected",
+    back_reserve: bool = False,
+) -> Path:
+    """Write the operator's problem, with every line limit, for another solver to read.
+
+    Its least value is the cost of the accepted bids, less buyers' benefit, plus any shortage.
+
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        file: Where to write. Its ending, .lp or .mps, decides the format. It is replaced whole.
+        bids: Bids by asset name, as for `MarketModel.run_round`. The rest are truthful.
+        design: Which products storage and wind may sell.
+        formulation: "corrected" or "published".
+        back_reserve: Whether a battery must hold energy and room for its reserve.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        InputError: The case, a bid or an option is wrong, or the file cannot be written.
+
+    Example:
+        >>> with TemporaryDirectory() as folder:
+        ...     "G1.output_mw(1)" in export("illustrative", f"{folder}/day.lp").read_text()
+        True
+    """
+    path = as_path("file", file)
+    if (ending := path.suffix.lower()) not in (".lp", ".mps"):
+        raise wrong("file", str(file), "give a name that ends in .lp or .mps")
+    rules = Rules(design=design, formulation=formulation, back_reserve=back_reserve)
+    system = load_case(case)
+    given = by_asset(bids, [asset.name for asset in system.assets])
+    conditions = Conditions.of(system, rules)
+    stated = {a.name: as_bid(a, given.get(a.name, {}), conditions) for a in system.assets}
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".gridgame-", dir=path.parent) as folder:
+            draft = Path(folder, f"problem{ending}")
+            write_problem(MarketProblem(system, rules, stated), draft)
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    return path
