@@ -58,8 +58,8 @@ class Kind(ABC, Generic[A, B, S]):
         """The most that it could trade on its `side` in each period."""
         return by_period(asset.rating_mw, periods)
 
-    def intake_mw(self, asset: A, bid: B, conditions: Conditions) -> float:
-        """About the most power that it would take from the system."""
+    def intake_mw(self, asset: A, conditions: Conditions) -> float:
+        """The most power that it could take from the system."""
         return 0.0
 
     def forced_mw(self, asset: A) -> float:

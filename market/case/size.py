@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from market.assets.records import Bids
+from market.assets.records import Asset, Bids
 from market.assets.registry import kind_of
 from market.case.case import Case
 from market.design.conditions import Conditions
@@ -14,10 +14,31 @@ def reach_mw(case: Case, bids: Bids, conditions: Conditions) -> float:
     """About the most power that can change hands: the lesser of all supply and all demand."""
     load = np.array([load.mw for load in case.loads])
     supply = (-load).clip(0).sum(axis=0).max() + case.system_rating_mw
-    demand = load.clip(0).sum(axis=0).max() + math.fsum(
-        kind_of(a).intake_mw(a, bids[a.name], conditions) for a in case.assets if a.name in bids
-    )
-    # Output that an asset cannot avoid, and the forecast error, count whatever the demand.
-    forced = [kind_of(asset).forced_mw(asset) for asset in case.assets]
+    offering = [asset for asset in case.assets if asset.name in bids]
+    intakes = [_intake_mw(asset, offering, bids, conditions) for asset in offering]
+    demand = load.clip(0).sum(axis=0).max() + math.fsum(intakes)
+    # Power that cannot be avoided, and the forecast error, count whatever the demand.
+    forced = math.fsum(kind_of(asset).forced_mw(asset) for asset in case.assets)
+    forced += (-load).clip(0).sum(axis=0).max()
     error = np.abs(conditions.error_mean_mw) + np.array(conditions.error_std_mw)
-    return float(max(min(supply, demand), error.max(), *forced)) or 1.0
+    return float(max(min(supply, demand), error.max(), forced)) or 1.0
+
+
+def _intake_mw(asset: Asset, assets: list[Asset], bids: Bids, conditions: Conditions) -> float:
+    """At least what an asset would take. A buyer stops where no seller is as cheap as its bid."""
+    kind, each = kind_of(asset), np.ones(conditions.periods)
+    intake = kind.intake_mw(asset, conditions)
+    sellers = [other for other in assets if other.rating_mw > 0]
+
+    def is_worthwhile(mw: float) -> bool:
+        value, part = kind.marginal_price(bids[asset.name], -mw * each), mw / len(sellers)
+        return any(
+            np.any(kind_of(seller).marginal_price(bids[seller.name], part * each) <= value)
+            for seller in sellers
+            if seller.rating_mw >= part
+        )
+
+    if not (intake and sellers and kind.competes_on_price):
+        return intake
+    sizes = (intake / 4**step for step in range(24))
+    return next((mw for mw in sizes if is_worthwhile(mw / 4)), 0.0)

@@ -63,12 +63,12 @@ def clear(problem: MarketProblem, seed: int = 0, on_progress: OnProgress | None 
     solution = least_cost(problem, on_progress)
     if solution is None:
         raise explain_infeasibility(problem)
+    unproved = solution.value - solution.bound
     solution, drew_lots = draw_lots(problem, solution, seed)
     fixed = _with_commitment(solution.program, solution.x).admitting(solution.x)
     x = problem.without_dust(share_dispatch(problem, fixed, solution.x))
-    # Dust that is dropped takes its cost with it, and leaves the proved gap as it was.
-    dropped = max(solution.value - problem.program.objective(x), 0.0)
-    schedule = problem.schedule(x, solution.bound - dropped)
+    # Sharing ties and dropping dust move the cost by a rounding, which is no part of the gap.
+    schedule = problem.schedule(x, problem.program.objective(x) - unproved)
     warnings = clearing_warnings(problem, schedule, solution.timed_out)
     program = problem.with_lines_of(with_free_offers_taken(problem), solution.program)
     program = problem.with_full_lines(program, x).admitting(x)

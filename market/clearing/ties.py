@@ -52,7 +52,7 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
         if np.array_equal(dealt, solution.x) or not allowed.all():
             continue
         exact = solve_within_tolerance(program.fixing(integers, values), problem.with_broken_lines)
-        if exact is not None and exact.value <= _just_above(solution.value):
+        if exact is not None and _costs_no_more(problem, exact.x, solution.x):
             program = replace(exact.program, lower=program.lower, upper=program.upper)
             solution = replace(solution, program=program, x=exact.x, value=exact.value)
     return solution, drew
@@ -111,7 +111,7 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
     except SolverError:
         # The set of ties can be too thin to solve over, and then `x` is as good as all of it.
         return x
-    if shared is None or fixed.objective(shared.x) > _just_above(fixed.objective(x)):
+    if shared is None or not _costs_no_more(problem, shared.x, x):
         return x
     return shared.x
 
@@ -119,10 +119,12 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
 def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
     """The columns that ties are shared over, each with the size that its share follows."""
     load = np.abs(problem.load_mw).ravel()
-    largest = max(load.max(), 1e-3 * problem.reach_mw)
+    largest = max(load.max() or problem.reach_mw, 1e-3 * problem.reach_mw)
     owner_mw = np.zeros(problem.program.columns)
     for at, (asset, physics) in enumerate(zip(problem.assets, problem.physics, strict=True)):
-        size_mw = np.clip(asset.rating_mw or physics.shape.size_mw, 1e-3 * largest, 1e3 * largest)
+        size_mw = np.clip(
+            asset.rating_mw or physics.shape.size_mw, 1e-3 * largest, 1e3 * problem.reach_mw
+        )
         for columns in problem.template.columns_of[at].values():
             owner_mw[columns] = size_mw
     for slack in problem.slacks:
@@ -137,5 +139,9 @@ def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
     return columns, owner_mw[columns] / weights[columns]
 
 
-def _just_above(cost: float) -> float:
-    return cost + _SAME_COST * (1 + abs(cost))
+def _costs_no_more(problem: MarketProblem, x: Array, other: Array) -> bool:
+    """Whether a point costs no more than another, but for a rounding that no valuation inflates."""
+    program, sellers = problem.program, problem.production_columns
+    cost = program.objective(other)
+    production = cost if sellers is None else program.cost_of(sellers, other)
+    return program.objective(x) <= cost + _SAME_COST * (1 + abs(production)) + 1e-13 * abs(cost)

@@ -100,6 +100,8 @@ def at_posted_prices(cleared: Cleared, posted: ValidPrices) -> Program:
     """The program at the margin with the system's rows priced out, so each asset stands alone."""
     program = cleared.at_the_margin
     cost = program.cost - program.matrix[np.flatnonzero(program.is_tagged)].T @ posted.face.duals
+    # A margin that cancels but for rounding is none, and must not pass for a tiny cost.
+    cost[np.abs(cost) <= 1e-13 * np.abs(program.cost)] = 0.0
     # Shortage has no owner, so it stays as it is.
     unowned = np.concatenate(list(cleared.problem.template.columns_of[None].values()))
     alone = program.keeping_rows(np.flatnonzero(~program.is_tagged))

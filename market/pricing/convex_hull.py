@@ -19,6 +19,7 @@ from market.pricing.result import Pricing
 
 # The prices count as exact once the dual value is proved to this share of the cost.
 _EXACT = 1e-6
+_HALF_A_CENT = 0.005
 _MOST_ROUNDS = 100
 
 
@@ -62,7 +63,7 @@ def price(cleared: Cleared) -> Pricing:
         # No dual value passes the hull's cost, so some relaxation was not the hull that it claimed.
         ceiling = cleared.schedule.bid_cost
     bound, warnings = max(ceiling - best_value, 0.0), []
-    if bound > allowance:
+    if bound > max(allowance, _HALF_A_CENT):
         warnings.append(
             "Convex-hull pricing stopped short, so its prices are not exact: their equilibrium "
             f"gap may be up to ${bound:,.2f} above the least possible."

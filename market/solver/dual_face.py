@@ -6,6 +6,7 @@ far as the slopes do. So a simplex vertex describes it exactly, where an interio
 
 import copy
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from market.base.series import Array
 from market.solver.convex import solve_convex
 from market.solver.highs import Highs
 from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, selector, widened
+from market.solver.program import UNTAGGED, Program, Squares, power_of_two, selector, widened
 
 # A limit this close binds: a dispatch of 1e-14 MW sets no price.
 _BINDS = 1e-8
@@ -160,14 +161,17 @@ class DualFace:
         ones = np.ones(every.shape[0])
         # Duals that cancel can run off along a ray, taking all precision with them. If they do, a
         # faint pull towards the current point holds them.
-        for pull in (0.0, 1e-10, 1e-7):
+        # Very large duals are tried in their own unit too, which costs the small ones some digits.
+        large = float(power_of_two(max(reach / 256, 1.0)))
+        for pull, unit in product((0.0, 1e-10, 1e-7), dict.fromkeys((1.0, large))):
+            units = np.append(np.full(one, unit), 1.0)
             weights = np.where(np.arange(len(ones)) < len(here), 1.0, pull)
             squares = Squares(
                 widened(every, one + 1), weights, np.full(len(ones), one), -ones, ones
             )
             try:
                 solution = solve_convex(
-                    replace(program, squares=squares.take(weights.nonzero()[0]))
+                    replace(program, units=units, squares=squares.take(weights.nonzero()[0]))
                 )
             except SolverError:
                 continue

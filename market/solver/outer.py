@@ -18,7 +18,7 @@ from market.base.tolerance import COMMITMENT
 from market.solver.easing import solve_within_tolerance
 from market.solver.master import Master
 from market.solver.program import LazyRows, Program, no_lazy_rows
-from market.solver.search import Goal, Hints, Search
+from market.solver.search import SMALLEST_GAP, Goal, Hints, Search, relative_gap
 from market.solver.tree import Tree
 
 
@@ -51,7 +51,11 @@ def solve_mixed(
         exact = solve_within_tolerance(program, lazy)
         if exact is None:
             return None
-        return Solution(exact.program, exact.x, exact.value, exact.bound, False)
+        # As at each leaf of a search, a convex solve to the solver's own accuracy counts as exact.
+        is_exact = relative_gap(exact.value, exact.bound) <= SMALLEST_GAP
+        return Solution(
+            exact.program, exact.x, exact.value, exact.value if is_exact else exact.bound, False
+        )
 
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     goal, hints = Goal(gap, absolute_gap, deadline, on_progress, counted), hints or Hints()

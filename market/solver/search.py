@@ -21,7 +21,7 @@ from market.solver.rounding import RoundingCuts
 from market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
-_SMALLEST_GAP = 1e-9
+SMALLEST_GAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def relative_gap(value: float, bound: float, counted: float | None = None) -> fl
 
 def gap_base(value: float, counted: float | None) -> float:
     """Where nothing is counted, a gap can still be proved only to the digits of the whole."""
-    return abs(value) if counted is None else max(abs(counted), _SMALLEST_GAP * abs(value))
+    return abs(value) if counted is None else max(abs(counted), SMALLEST_GAP * abs(value))
 
 
 class Search:
@@ -100,7 +100,7 @@ class Search:
     @property
     def allowance(self) -> float:
         """How far the bound may stay below the best cost."""
-        gap, rounding = max(self.goal.gap, _SMALLEST_GAP), 1e-14 * abs(self._value)
+        gap, rounding = max(self.goal.gap, SMALLEST_GAP), 1e-14 * abs(self._value)
         base = gap_base(self._value, self._counted)
         return max(gap * base, self.goal.absolute_gap, 1e-9 * self.unit, rounding)
 

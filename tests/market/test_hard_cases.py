@@ -18,6 +18,8 @@ from tests.oracle import Oracle
 
 SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "4").split(":")))
 CASES = [(kind.__name__, seed) for kind in hard_cases.KINDS for seed in SEEDS]
+# Margins of billions that cancel but for rounding.
+CASES += [("any_scale", 102)]
 # Ratings are at most 40 MW, so this is the feasibility tolerance.
 GIVE = 4e-5
 
@@ -50,7 +52,7 @@ def test_cost_prices_and_verdicts_are_those_of_brute_force(kind, seed):
         assert_free_gains_are_those_of_brute_force(hard, oracle, model.test_equilibrium())
     # Prices are posted to 11 decimals, which shows on a rating of many terawatts.
     rounding = 1e-11 * hard.case.system_rating_mw * hard.case.periods * hard.case.period_hours
-    assert outcome.pricing_bound <= 1e-6 * max(abs(played.total_cost), 1) + rounding
+    assert outcome.pricing_bound <= 1e-6 * max(abs(played.total_cost), dollar, 1) + rounding
 
 
 def assert_free_gains_are_those_of_brute_force(hard, oracle, tested):

@@ -59,13 +59,8 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
     def available_mw(self, asset: Demand, periods: int) -> Array:
         return by_period(asset.wanted_mw, periods)
 
-    def intake_mw(self, asset: Demand, bid: DemandBid, conditions: Conditions) -> float:
-        value, slope = stated(bid, asset.cost_fields, conditions.periods).values()
-        # As much again as it would take for nothing, since prices can be negative.
-        sated = np.divide(
-            2 * value, slope, out=np.full(len(slope), np.inf), where=value * slope > 0
-        )
-        return float(np.minimum(sated, asset.wanted_mw).max())
+    def intake_mw(self, asset: Demand, conditions: Conditions) -> float:
+        return float(np.max(asset.wanted_mw))
 
     def check_bid(self, bid: DemandBid, periods: int) -> None:
         slope = by_period(bid.value_slope, periods)

@@ -40,7 +40,7 @@ class GeneratorKind(GeneratorBidding):
         events = change.clip(0) * bid.startup_cost + (-change).clip(0) * bid.shutdown_cost
         return conditions.period_hours * hourly + events
 
-    def intake_mw(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> float:
+    def intake_mw(self, asset: Generator, conditions: Conditions) -> float:
         return max(-asset.p_min_mw, 0.0)
 
     def forced_mw(self, asset: Generator) -> float:

@@ -177,7 +177,7 @@ class GeneratorShape(Shape):
             running = ramp * (on[t] - start[t])
             return before[t] - output[t] <= running + edge * stop[t] - low[t] * start[t]
 
-        events = {}
+        events: dict[tuple[int, int], Any] = {}
         for t in (t for t in periods if high[t] > edge):
             ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
             # A run of one period both starts and stops, so it cannot be cut twice.

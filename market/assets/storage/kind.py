@@ -34,7 +34,7 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
         hourly += schedule.discharge_share * bid.reserve_price
         return conditions.period_hours * (hourly + schedule.inertia_mws * bid.inertia_price)
 
-    def intake_mw(self, asset: Storage, bid: StorageBid, conditions: Conditions) -> float:
+    def intake_mw(self, asset: Storage, conditions: Conditions) -> float:
         return min(asset.charge_max_mw, asset.energy_max_mwh / conditions.period_hours)
 
     def cautions(

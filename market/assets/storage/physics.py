@@ -33,6 +33,8 @@ class StorageShape(Shape):
     energy_max_mwh: float
     efficiency: float
     risk: float
+    # Energy that the horizon cannot reach, and above which the state of charge is counted.
+    untouched_mwh: float
 
     def build(self, block: Any, conditions: Conditions) -> Terms:
         """cost = c_d·(D + M·α_d) + c_c·(C + M·α_c), and inertia = H·D_max."""
@@ -60,7 +62,8 @@ class StorageShape(Shape):
 
     def read(self, values: Callable[[str], Array]) -> StorageSchedule:
         return StorageSchedule(
-            **{name: values(name) for name in (*_DECISIONS, "level_mwh")},
+            **{name: values(name) for name in _DECISIONS},
+            level_mwh=values("level_mwh") + self.untouched_mwh,
             inertia_mws=self.rating_mw * values("inertia_s"),
         )
 
@@ -126,12 +129,12 @@ class StorageShape(Shape):
         @block.Constraint(periods, doc="lowest level")
         def level_floor(_: Any, t: int) -> Any:
             """e − energy·H − Δt·z·S·(α_d + α_c)/k ≥ E_min, the last term to back reserve"""
-            return level[t] - kept[t] >= self.energy_min_mwh
+            return level[t] - kept[t] >= self.energy_min_mwh - self.untouched_mwh
 
         @block.Constraint(periods, doc="highest level")
         def level_ceiling(_: Any, t: int) -> Any:
             """e + energy·H + Δt·z·S·(α_d + α_c)/k ≤ E_max, the last term to back reserve"""
-            return level[t] + kept[t] <= self.energy_max_mwh
+            return level[t] + kept[t] <= self.energy_max_mwh - self.untouched_mwh
 
         # A flow that ran backwards would gain the losses that it should pay, and so make energy.
         surplus = [t for t in periods if conditions.error_mean_mw[t] < 0]
@@ -158,24 +161,28 @@ def available_inertia_s(unit: Storage, conditions: Conditions) -> Array:
 
 def storage_physics(unit: Storage, bid: StorageBid, conditions: Conditions) -> Physics:
     periods, design = conditions.periods, conditions.design
+    size_mw, initial = max(unit.discharge_max_mw, unit.charge_max_mw), unit.energy_initial_mwh
+    # A store that stands for "unlimited" would leave no digits for the energy that moves.
+    untouched = initial if initial > 1e3 * size_mw * periods * conditions.period_hours else 0.0
     shape = StorageShape(
-        max(unit.discharge_max_mw, unit.charge_max_mw),
+        size_mw,
         unit.rating_mw,
         unit.energy_min_mwh,
         unit.energy_max_mwh,
         unit.efficiency,
         unit.risk or conditions.risk.storage,
+        untouched,
     )
     amounts: dict[str, Array | float] = {
         "max_discharge_mw": offered(bid.max_discharge_mw, unit.discharge_max_mw, periods),
         "max_charge_mw": offered(bid.max_charge_mw, unit.charge_max_mw, periods),
-        "level_before_mwh": unit.energy_initial_mwh,
+        "level_before_mwh": initial - untouched,
     }
     share = np.array(conditions.needs_reserve, dtype=float) * design.storage_reserve
     inertia = offered(bid.max_inertia_s, available_inertia_s(unit, conditions), periods)
     level_floor = np.full(periods, -np.inf)
     if unit.energy_final_mwh is not None:
-        level_floor[-1] = unit.energy_final_mwh
+        level_floor[-1] = unit.energy_final_mwh - untouched
     bounds: dict[str, tuple[Array | float, Array | float]] = {
         "discharge_share": (0.0, offered(bid.max_share, share, periods)),
         "charge_share": (0.0, share),

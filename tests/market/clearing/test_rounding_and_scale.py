@@ -3,7 +3,7 @@ from pytest import approx
 
 from experiments import load_case
 from market.case.parts import Scarcity
-from tests.builders import market, model_of, play, unit
+from tests.builders import battery, farm, market, model_of, play, unit
 
 
 @pytest.mark.parametrize("periods", [1, 24])
@@ -48,6 +48,33 @@ def test_a_rating_may_stand_for_unlimited(rating, startup_cost):
     model = model_of(market([120, 10], plant, unit("shed", rating, 1e4, startup_cost=startup_cost)))
     assert model.run_round().total_cost == approx(301_050 + startup_cost)
     assert model.test_equilibrium().holds("fixed")
+
+
+def test_unlimited_imports_and_exports_trade_only_what_pays():
+    plant = unit("plant", 100, 10, p_min_mw=20, startup_cost=50)
+    ties = unit("imports", 1e9, 90), unit("exports", 0, 5, p_min_mw=-1e9)
+    model = model_of(market([120, 10], plant, *ties))
+    assert model.run_round().total_cost == approx(50 + 1000 + 20 * 90 + 200 - 10 * 5)
+    assert model.test_equilibrium().holds("fixed")
+
+
+def test_an_unlimited_seller_and_buyer_meet_where_their_curves_cross():
+    seller = unit("A", 1e9, 20, quadratic_cost=0.1)
+    model = model_of(market(0, seller, unit("B", 0, 100, p_min_mw=-1e9)))
+    assert model.run_round().outcome.schedule.assets["A"].output_mw == approx([400])
+    assert model.test_equilibrium().holds("fixed")
+
+
+def test_a_store_may_hold_unlimited_energy():
+    store = battery(energy_max_mwh=1e12, energy_initial_mwh=1e11, discharge_cost=15)
+    played = play(market([50, 150], unit("A", 100, 10), unit("B", 100, 30), storage=[store]))
+    assert played.total_cost == approx(1500 + 10 * 15 + 40 * 30)
+    assert played.outcome.schedule.assets["S"].level_mwh[-1] == approx(1e11 - 10, abs=1e-3)
+
+
+def test_the_gap_is_small_where_production_costs_nothing():
+    buyer = unit("B", 0, 100, p_min_mw=-200, quadratic_cost=0.25)
+    assert play(market(0, buyer, wind=[farm([50])]), gap=1e-4).outcome.schedule.gap <= 1e-4
 
 
 def test_a_huge_rating_hides_no_ordinary_gain():

@@ -122,6 +122,8 @@ def test_an_empty_battery_that_sells_reserve_leads_the_verdict():
     assert result.summary["above_risk_level"] == ["storage_empty"]
     assert result.summary["broken_promises"] == []
     assert "--back-reserve" in result.verdict
+    backed = experiments.stress(battery_reserve(0), samples=20_000, back_reserve=True)
+    assert backed.summary["above_risk_level"] == []
 
 
 def test_backed_reserve_lasts_for_one_period_and_not_for_many():
