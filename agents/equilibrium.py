@@ -1,11 +1,11 @@
 """The equilibrium tests: would any price taker leave the operator's schedule?"""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from agents.assets import AssetAgent
+from agents.price_taker import PriceTaker
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
 from market.assets.records import AssetSchedule, truthful_bid
 from market.base.series import Array
@@ -18,19 +18,17 @@ from market.products.prices import Prices
 from market.products.registry import system_products
 
 
-def ask_every_agent(
-    agents: Iterable[AssetAgent],
-    played: Round,
-    prices: Prices,
-    commitment_prices: Mapping[str, Array],
-) -> Equilibrium:
+def ask_every_agent(played: Round, commitment_prices: Mapping[str, Array]) -> Equilibrium:
+    """Let each asset's owner answer the prices that a round posted."""
+    prices = played.outcome.prices
+    assert prices is not None
     responses: dict[Test, dict[str, Response]] = {test: {} for test in TESTS}
     conditions = Conditions.of(played.case, played.rules)
     truth = {asset.name: truthful_bid(asset) for asset in played.case.assets}
     lost_opportunity, reach = {}, reach_mw(played.case, truth, conditions)
-    for agent, asset in zip(agents, played.case.assets, strict=True):
+    for asset in played.case.assets:
         scheduled = played.outcome.schedule.assets[asset.name]
-        agent.reach_mw = reach
+        agent = PriceTaker(asset, conditions, reach)
         answers = agent.respond(scheduled, prices, commitment_prices.get(asset.name))
         lost_opportunity[asset.name] = answers["free"].gain
         make_whole = played.accounts[asset.name].payment.side

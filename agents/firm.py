@@ -1,23 +1,19 @@
-"""A firm: the agent that bids for all the assets of one owner."""
+"""A firm's dealings with its strategy, which sees the firm's own data and the public prices."""
 
+import contextlib
 import copy
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import mesa
-import numpy as np
-from pydantic import ValidationError
-
 from agents.records import Round
-from agents.strategies.base import Feedback, Strategy, Turn, WholeMarket
+from agents.strategies.base import Feedback, Strategy, Turn
 from agents.strategies.offers import bids_of, describe, read_offer
-from market.assets.records import Asset, Bids
+from market.assets.records import Bids
 from market.base.errors import GridgameError, InputError
-from market.design.conditions import Conditions
 
 _OUR_PACKAGES = tuple(Path(__file__).parents[1] / name for name in ("agents", "market"))
 
@@ -27,8 +23,8 @@ class StrategyError(InputError):
 
 
 @dataclass(frozen=True)
-class Move:
-    """What a firm did in a round."""
+class Submission:
+    """What a firm bid in a round."""
 
     turn: Turn
     bids: Bids
@@ -36,51 +32,35 @@ class Move:
     actions: Mapping[str, str]
 
 
-class FirmAgent(mesa.Agent):
-    """Shows its strategy the firm's own data and public prices, and nothing else."""
+def ask_for_bids(strategy: Strategy, turn: Turn) -> Submission:
+    """The strategy writes to a copy of its memory, so a failed round teaches it nothing."""
+    assets, conditions = turn.assets, turn.conditions
+    with blamed(turn.firm, strategy, f"in round {turn.round}"):
+        turn = replace(turn, memory=copy.deepcopy(turn.memory))
+        with _unchanged(strategy):
+            returned = strategy.bid(turn)
+        offer = read_offer(returned, assets, conditions)
+        bids = bids_of(offer, assets, conditions)
+        return Submission(turn, bids, {asset.name: describe(offer, asset) for asset in assets})
 
-    def __init__(self, model: mesa.Model, name: str) -> None:
-        super().__init__(model)
-        self.name = name
 
-    def move(
-        self,
-        strategy: Strategy,
-        memory: dict[str, Any],
-        *,
-        number: int,
-        assets: tuple[Asset, ...],
-        conditions: Conditions,
-        rng: np.random.Generator,
-        market: WholeMarket,
-    ) -> Move:
-        """Ask for bids. The strategy writes to a copy, so a failed round teaches it nothing."""
-        with blamed(self.name, strategy, f"in round {number}"):
-            shown = market if strategy.fully_informed else None
-            turn = Turn(self.name, number, assets, conditions, rng, copy.deepcopy(memory), shown)
-            with _unchanged(strategy):
-                returned = strategy.bid(turn)
-            offer = read_offer(returned, assets, conditions)
-            bids = bids_of(offer, assets, conditions)
-            return Move(turn, bids, {asset.name: describe(offer, asset) for asset in assets})
-
-    def learn(
-        self, strategy: Strategy, move: Move, played: Round, realised: Mapping[str, float] | None
-    ) -> dict[str, Any]:
-        """Tell the strategy how the firm fared, and return its new memory."""
-        names = list(move.bids)
-        # Copies, since an array may be a view of the whole market's, or be shared with a cache.
-        feedback = Feedback(
-            bids=dict(move.bids),
-            schedules={name: copy.deepcopy(played.outcome.schedule.assets[name]) for name in names},
-            accounts={name: copy.deepcopy(played.accounts[name]) for name in names},
-            profit=sum(played.accounts[name].profit for name in names),
-            realised_profit=None if realised is None else sum(realised[name] for name in names),
-            prices=copy.deepcopy(played.outcome.prices),
-        )
-        with blamed(self.name, strategy, f"in round {move.turn.round}"), _unchanged(strategy):
-            strategy.learn(move.turn, feedback)
-        return move.turn.memory
+def let_learn(
+    strategy: Strategy, submitted: Submission, played: Round, realised: Mapping[str, float] | None
+) -> dict[str, Any]:
+    """Tell the strategy how the firm fared, and return its new memory."""
+    turn, names = submitted.turn, list(submitted.bids)
+    # Copies, since an array may be a view of the whole market's, or be shared with a cache.
+    feedback = Feedback(
+        bids=dict(submitted.bids),
+        schedules={name: copy.deepcopy(played.outcome.schedule.assets[name]) for name in names},
+        accounts={name: copy.deepcopy(played.accounts[name]) for name in names},
+        profit=sum(played.accounts[name].profit for name in names),
+        realised_profit=None if realised is None else sum(realised[name] for name in names),
+        prices=copy.deepcopy(played.outcome.prices),
+    )
+    with blamed(turn.firm, strategy, f"in round {turn.round}"), _unchanged(strategy):
+        strategy.learn(turn, feedback)
+    return turn.memory
 
 
 @contextmanager
@@ -90,25 +70,25 @@ def blamed(firm: str, strategy: Strategy, when: str) -> Iterator[None]:
     try:
         yield
     except GridgameError as error:
-        raise type(error)(f"{who}: {error}") from error
+        raise type(error)(f"{who}: {error}{_users_line(error)}") from error
     except (Exception, SystemExit) as error:
         raise StrategyError(f"{who}: its strategy raised {explain(error)}") from error
 
 
 def explain(error: BaseException) -> str:
     """Word an exception in a user's code, with the line of that code where it arose."""
-    reason = str(error)
-    if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        reason = f"{error.title}.{first['loc'][0] if first['loc'] else ''}: {first['msg']}"
+    return f"{type(error).__name__}: {error}{_users_line(error)}"
+
+
+def _users_line(error: BaseException) -> str:
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)[1:]
         if not any(Path(frame.filename).is_relative_to(ours) for ours in _OUR_PACKAGES)
         and "site-packages" not in frame.filename
+        and frame.filename != contextlib.__file__
     ]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {reason}{place}"
+    return f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
 
 
 @contextmanager

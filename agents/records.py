@@ -1,8 +1,11 @@
 """What the agents report after a round."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from market.assets.records import AssetSchedule, Bids
 from market.assets.registry import kind_of
@@ -13,6 +16,7 @@ from market.case.case import Case
 from market.design.rules import Rules
 from market.outcome import Outcome, Payment
 from market.products.prices import Prices
+from market.products.registry import PRODUCTS
 
 Test = Literal["fixed", "free", "compensated"]
 TESTS: tuple[Test, ...] = ("fixed", "free", "compensated")
@@ -47,6 +51,7 @@ class Round:
     bids: Bids
     outcome: Outcome
     accounts: Mapping[str, Account]
+    lottery_seed: int = 0
 
     @property
     def total_cost(self) -> float:
@@ -90,6 +95,33 @@ class Round:
             },
             load.side - sum(each.side for each in received),
         )
+
+    def mean_price(self, product: str) -> float:
+        """Return a product's mean price over the periods.
+
+        Args:
+            product: Its name. If it is priced by bus, the mean is weighted by what the load and
+                price-responsive demand consume.
+
+        Returns:
+            The price, or NaN under a rule that posts none.
+
+        Raises:
+            InputError: There is no such product.
+        """
+        if (prices := self.outcome.prices) is None:
+            return math.nan
+        somewhere = prices.of(product, self.case.buses[0])
+        if not PRODUCTS[product].by_bus:
+            return float(somewhere.mean())
+        schedules = self.outcome.schedule.assets
+        taken: list[tuple[str, Any]] = [(load.bus, load.mw) for load in self.case.loads]
+        taken += [
+            (a.bus, -schedules[a.name].energy_mw) for a in self.case.assets if kind_of(a).side < 0
+        ]
+        weights = np.maximum([mw for _, mw in taken], 0.0)
+        paid = [prices.of(product, bus) for bus, _ in taken] or [somewhere]
+        return float(np.average(paid, weights=weights if weights.any() else None))
 
     @property
     def _buyers(self) -> set[str]:

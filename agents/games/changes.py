@@ -2,14 +2,14 @@
 
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from agents.games.faults import located
-from market.assets.wind.records import WindFarm
+from agents.round import with_assets
+from market.assets.records import Asset
+from market.assets.registry import kind_of
 from market.base.errors import InputError, unknown_name
 from market.base.record import Record
-from market.base.series import PerPeriod
 from market.base.validation import Name
 from market.case.case import Case
 from market.case.parts import Load, Scarcity
@@ -21,6 +21,7 @@ class CaseChanges(Record):
 
     # The new owner, by asset.
     owners: dict[str, Name] = Field(default_factory=dict)
+    # Multiplies the load, and what price-responsive demand wants at each price.
     load_scale: float = Field(default=1.0, gt=0)
     # Multiplies each farm's rating, forecast and forecast error.
     wind_scale: float = Field(default=1.0, ge=0)
@@ -35,11 +36,7 @@ class CaseChanges(Record):
         if unknown := [unknown_name("asset", n, names) for n in self.owners if n not in names]:
             raise InputError("\n".join(f"in [changes.owners]: {each}" for each in unknown))
         with located("in [changes]"):
-            fields: dict[str, Any] = {
-                group: tuple(self._change_asset(asset) for asset in getattr(case, group))
-                for group in ("generators", "storage", "wind")
-            }
-            fields["loads"] = scaled_loads(case, self.load_scale)
+            fields: dict[str, Any] = {"loads": scaled_loads(case, self.load_scale)}
             fields["scarcity"] = case.scarcity.replace(
                 **self.scarcity.model_dump(exclude_none=True)
             )
@@ -51,21 +48,17 @@ class CaseChanges(Record):
                 fields["frequency"] = case.frequency.replace(
                     min_inertia_s=self.min_inertia_s, largest_loss_mw=None
                 )
-            return case.replace(**fields)
+            return with_assets(case, self._change_asset, **fields)
 
-    def _change_asset(self, asset: Any) -> Any:
+    def _change_asset(self, asset: Asset) -> Asset:
+        kind = kind_of(asset)
+        if kind.follows:
+            asset = kind.scaled(asset, getattr(self, f"{kind.follows}_scale"))
         changes: dict[str, Any] = {"owner": self.owners.get(asset.name, asset.owner)}
-        if isinstance(asset, WindFarm):
-            for field in ("p_max_mw", "forecast_mw", "error_mean_mw", "error_std_mw"):
-                changes[field] = _scaled(getattr(asset, field), self.wind_scale)
-        elif self.risk is not None:
+        if self.risk is not None and "risk" in type(asset).model_fields:
             changes["risk"] = None
         return asset.replace(**changes)
 
 
 def scaled_loads(case: Case, factor: float) -> tuple[Load, ...]:
-    return tuple(load.replace(mw=_scaled(load.mw, factor)) for load in case.loads)
-
-
-def _scaled(value: PerPeriod, factor: float) -> float | list[float]:
-    return (np.asarray(value) * factor).tolist()
+    return tuple(load.replace(mw=[mw * factor for mw in load.mw]) for load in case.loads)

@@ -9,7 +9,8 @@ import numpy as np
 from agents.games.changes import scaled_loads
 from agents.games.experiment import Variation
 from agents.records import Round
-from market.assets.records import truthful_bid
+from agents.round import with_assets
+from market.assets.records import Asset, truthful_bid
 from market.assets.registry import kind_of
 from market.case.case import Case
 from market.design.conditions import Conditions
@@ -35,19 +36,18 @@ class Draws:
         return int(self.stream("lottery").integers(2**31))
 
     def vary(self, case: Case, variation: Variation) -> Case:
-        """Return the case with this round's load and wind forecast."""
-        if variation.load:
-            case = case.replace(loads=scaled_loads(case, self._factor("load", variation.load)))
-        if variation.wind:
-            factor = self._factor("wind", variation.wind)
-            farms = [
-                farm.replace(
-                    forecast_mw=[min(mw * factor, farm.p_max_mw) for mw in farm.forecast_mw]
-                )
-                for farm in case.wind
-            ]
-            case = case.replace(wind=farms)
-        return case
+        """Return the case with this round's load, price-responsive demand and wind forecast."""
+        deviations = {"load": variation.load, "wind": variation.wind}
+        factors = {name: self._factor(name, each) for name, each in deviations.items() if each}
+        if not factors:
+            return case
+
+        def varied(asset: Asset) -> Asset:
+            kind = kind_of(asset)
+            return kind.varied(asset, factors[kind.follows]) if kind.follows in factors else asset
+
+        loads = scaled_loads(case, factors["load"]) if "load" in factors else case.loads
+        return with_assets(case, varied, loads=loads)
 
     def realised_profits(self, played: Round) -> dict[str, float]:
         """Each asset's payments, less its true cost once it has met its share of the shortfall."""

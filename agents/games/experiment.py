@@ -53,6 +53,13 @@ class Variation(Record):
     carry_storage: bool = False
     carry_generators: bool = False
 
+    @property
+    def carries(self) -> tuple[str, ...]:
+        """The tables of a case whose assets begin each round as they ended the last."""
+        return tuple(
+            key.removeprefix("carry_") for key, is_on in self if key.startswith("carry_") and is_on
+        )
+
 
 class FinalSearch(Record):
     """How hard to look for what firms could still gain when play ends."""

@@ -4,16 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.generator.records import GeneratorBid
-from market.assets.storage.records import StorageBid
-from market.assets.wind.records import WindBid
+from market.assets.registry import KINDS
 from market.base.record import Record
 from market.bids.adjustment import Adjustment
 from market.products.prices import Prices
 
-_RECORDS: dict[str, type] = {
-    kind.__name__: kind for kind in (Adjustment, GeneratorBid, StorageBid, WindBid, Prices)
-}
+
+def _records() -> dict[str, type]:
+    bids = (entry.record.bid_type for entry in KINDS.values())
+    return {kind.__name__: kind for kind in (Adjustment, Prices, *bids)}
 
 
 class UnsavableError(Exception):
@@ -39,7 +38,7 @@ def encode(value: Any, seen: set[int] | None = None) -> Any:
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in "biuf":
         parts = [value.dtype.name, value.shape, value.ravel().tolist()]
         return {"array" if kind is np.ndarray else "scalar": parts}
-    if kind in _RECORDS.values():
+    if kind in _records().values():
         fields = (
             dict(value)
             if isinstance(value, Record)
@@ -63,4 +62,4 @@ def decode(value: Any) -> Any:
         dtype, shape, items = parts
         array = np.array(items, dtype=dtype).reshape(shape)
         return array if kind == "array" else array[()]
-    return _RECORDS[kind](**{name: decode(item) for name, item in parts.items()})
+    return _records()[kind](**{name: decode(item) for name, item in parts.items()})

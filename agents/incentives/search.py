@@ -7,8 +7,8 @@ import numpy as np
 
 from agents.incentives.explore import Explorer
 from agents.incentives.trials import Trial, Trials, firm_profit
-from agents.model import MarketModel
 from agents.records import Round
+from agents.round import MarketState, play_round
 from market.assets.records import Bids
 from market.base.errors import InfeasibleError, InputError, unknown_name
 from market.base.tolerance import FEASIBILITY
@@ -86,7 +86,8 @@ def search_firm(
     if budget is not None and budget < 1:
         raise InputError(f"a search needs at least 1 bid for each firm, not {budget}")
     tight = confirming_rules(case, rules)
-    baseline = baseline or MarketModel(case, tight, seed=seed).run_round(others)
+    market = MarketState(case, tight, seed)
+    baseline = baseline or play_round(market, others)[0]
     trials = Trials(case, tight.replace(gap=rules.gap), firm, baseline, seed, on_trial)
     Explorer(case.firms[firm], baseline, trials).run(budget or default_budget(case))
 
@@ -98,7 +99,7 @@ def search_firm(
         if trial.profit <= result.profit + result.noise:
             break
         try:
-            best = MarketModel(case, tight, seed=seed).run_round({**baseline.bids, **trial.bid})
+            best, _ = play_round(market, {**baseline.bids, **trial.bid})
         except InfeasibleError:
             # Under VCG, a bid that makes a rival pivotal leaves that rival's payment undefined.
             continue

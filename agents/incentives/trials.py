@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.model import MarketModel
 from agents.records import Round
+from agents.round import MarketState, play_round
 from market.assets.records import Bid, Bids
 from market.assets.registry import kind_of
 from market.base.errors import InfeasibleError
@@ -43,6 +43,8 @@ class Measure:
     # Equal where the whole dispatch is equal.
     dispatch: int | None = None
     refusal: str | None = None
+    # The optimality gap that its clearing proved.
+    gap: float = 0.0
 
 
 def firm_profit(played: Round, firm: str) -> float:
@@ -67,8 +69,8 @@ class Trials:
         # Only this firm's VCG payment matters here, and that is one clearing, not one a firm.
         self._pays_savings = rules.pricing_rule.clears_for_each_firm
         pricing = PAY_AS_BID.name if self._pays_savings else rules.pricing
-        self._loose = MarketModel(case, rules.replace(pricing=pricing), seed=seed)
-        self._tight = MarketModel(case, standing.rules.replace(pricing=pricing), seed=seed)
+        self._loose = MarketState(case, rules.replace(pricing=pricing), seed)
+        self._tight = MarketState(case, standing.rules.replace(pricing=pricing), seed)
         own = {asset.name: standing.bids[asset.name] for asset in self._assets}
         self.baseline = self._summarise(standing, firm_profit(standing, firm))
         self.measures: dict[tuple[Bid, ...], Measure] = {tuple(own.values()): self.baseline}
@@ -80,7 +82,7 @@ class Trials:
         key = tuple(bid[asset.name] for asset in self._assets)
         if key not in self.measures:
             found = self._clear(self._loose, bid)
-            if self.beats_best(found.profit) and not self._is_tight():
+            if self.beats_best(found.profit) and found.gap > self._tight.rules.gap:
                 found = self._clear(self._tight, bid)
             self.measures[key] = found
             self.log.append(Trial(bid, lever, setting, context, found.profit, found.refusal))
@@ -91,16 +93,12 @@ class Trials:
     def beats_best(self, profit: float) -> bool:
         return profit > self.best_profit + 1e-7 * (1 + abs(self.best_profit))
 
-    def _is_tight(self) -> bool:
-        played = self._loose.last_round
-        return played is not None and played.outcome.schedule.gap <= self._tight.rules.gap
-
-    def _clear(self, model: MarketModel, bid: Bids) -> Measure:
+    def _clear(self, market: MarketState, bid: Bids) -> Measure:
         self.clearings += 1
         if self._on_trial:
             self._on_trial()
         try:
-            played = model.run_round({**self._standing.bids, **bid})
+            played, _ = play_round(market, {**self._standing.bids, **bid})
         except InfeasibleError as error:
             return Measure(math.nan, refusal=str(error))
         profit = firm_profit(played, self._firm)
@@ -121,4 +119,9 @@ class Trials:
                 by_period += kind_of(asset).cost(asset, bid, schedule, self._conditions)
         sold = [[plan.sold(product) for product in PRODUCTS] for plan in schedules.values()]
         dispatch = hash(tuple(np.round(sold, 6).ravel().tolist()))
-        return Measure(profit, None if self._pays_savings else by_period, dispatch)
+        return Measure(
+            profit,
+            None if self._pays_savings else by_period,
+            dispatch,
+            gap=played.outcome.schedule.gap,
+        )

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 from agents.strategies.base import Offer
 from market.assets.records import Asset, Bid, truthful_bid
+from market.assets.registry import KINDS
 from market.base.arguments import as_fields, label
 from market.base.errors import BidError
 from market.bids.adjustment import Adjustment
@@ -13,8 +14,6 @@ from market.bids.given import as_bid
 from market.design.conditions import Conditions
 
 TRUTHFUL = "truthful"
-
-_FIELDS = {name for kind in (Adjustment, *get_args(Bid)) for name in kind.model_fields}
 
 
 def read_offer(
@@ -24,7 +23,9 @@ def read_offer(
     owned = {asset.name: asset for asset in assets}
     if isinstance(given, Mapping):
         given = {label(key): value for key, value in given.items()}
-        if given and owned.keys().isdisjoint(given) and given.keys() <= _FIELDS:
+        of_bids = (entry.record.bid_type.model_fields for entry in KINDS.values())
+        fields = set(Adjustment.model_fields).union(*of_bids)
+        if given and owned.keys().isdisjoint(given) and given.keys() <= fields:
             given = dict.fromkeys(owned, given)
     elif isinstance(given, Adjustment) or (isinstance(given, Bid) and len(assets) == 1):
         given = dict.fromkeys(owned, given)

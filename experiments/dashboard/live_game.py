@@ -65,7 +65,7 @@ class LiveGame:
     def last_position(self) -> tuple[Round, int] | None:
         """The last round and its lottery seed."""
         played = self._game.last_round
-        return None if played is None else (played, self._game.last_position()[2])
+        return None if played is None else (played, played.lottery_seed)
 
     def _new_game(self, strategies: Mapping[str, Strategy]) -> Game:
         firms = {

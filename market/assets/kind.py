@@ -43,6 +43,8 @@ class Kind(ABC, Generic[A, B, S]):
     side: ClassVar[int] = 1
     # Whether its cost per MWh is the bulk of what it bids, so that mark-ups are its first lever.
     competes_on_price: ClassVar[bool] = True
+    # "load" or "wind", if an experiment that scales or varies that one changes this kind too.
+    follows: ClassVar[str | None] = None
 
     # Physics.
 
@@ -77,6 +79,14 @@ class Kind(ABC, Generic[A, B, S]):
     def state_after(self, asset: A, schedule: S, period_hours: float) -> dict[str, Any]:
         """The fields with which it would begin the next horizon."""
         return {}
+
+    def scaled(self, asset: A, factor: float) -> A:
+        """The asset in a system with this many times as much of what it `follows`."""
+        return asset
+
+    def varied(self, asset: A, factor: float) -> A:
+        """The asset in a round that draws this factor for what it `follows`."""
+        return self.scaled(asset, factor)
 
     def own_terms(self, asset: A, scheduled: S, conditions: Conditions) -> B:
         """The costs and amounts of its own problem in the equilibrium tests."""

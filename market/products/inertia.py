@@ -17,4 +17,5 @@ INERTIA = Product(
     per_mw=16.0,
     priority=16.0,
     withheld_by="withhold_inertia",
+    limited_by="max_inertia_s",
 )

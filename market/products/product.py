@@ -43,6 +43,8 @@ class Product:
     case_fields: tuple[str, ...] = ()
     # The field of an `Adjustment` that withholds it.
     withheld_by: str | None = None
+    # The field of a bid that limits the amount on offer, if there is one.
+    limited_by: str = ""
 
     def is_traded(self, case: System, conditions: Conditions) -> NDArray[np.bool_]:
         """By period, whether any of it is wanted."""

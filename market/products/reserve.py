@@ -16,4 +16,5 @@ RESERVE = Product(
     per_mw=None,
     priority=1e2,
     withheld_by="withhold_share",
+    limited_by="max_share",
 )

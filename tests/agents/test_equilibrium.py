@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents import assets
+from agents import price_taker
 from market.assets.storage.records import StorageBid
 from market.base.errors import InputError, SolverError
 from market.case.parts import Scarcity
+from market.design.conditions import Conditions
 from market.products.prices import Prices
 from tests.builders import (
     battery,
@@ -50,7 +51,8 @@ def test_a_moved_schedule_is_caught():
     model = model_of(merit_order())
     outcome = model.run_round().outcome
     moved = replace(outcome.schedule.assets["A"], output_mw=np.array([90.0]))
-    response = model.asset_agents["A"].respond(moved, outcome.prices, None)["fixed"]
+    owner = price_taker.PriceTaker(model.case.assets[0], Conditions.of(model.case, model.rules))
+    response = owner.respond(moved, outcome.prices, None)["fixed"]
     assert response.deviates and response.gain == approx(100)
 
 
@@ -93,9 +95,11 @@ def test_withheld_fixed_inertia_is_no_choice_for_its_owner():
 
 
 def test_a_best_response_that_is_not_proved_gives_no_verdict(monkeypatch):
-    solve = assets.best_response
+    solve = price_taker.best_response
     monkeypatch.setattr(
-        assets, "best_response", lambda *given, **named: replace(solve(*given, **named), bound=1e9)
+        price_taker,
+        "best_response",
+        lambda *given, **named: replace(solve(*given, **named), bound=1e9),
     )
     with pytest.raises(SolverError, match="not proved"):
         model_of(merit_order()).test_equilibrium()

@@ -26,7 +26,7 @@ def test_a_step_is_a_truthful_round():
     model.step()
     assert model.last_round.accounts["A"].profit == approx(1000)
     assert [type(agent).__name__ for agent in model.agents] == ["OperatorAgent"] + [
-        "GeneratorAgent"
+        "AssetAgent"
     ] * 3
 
 

@@ -9,7 +9,7 @@ from tests.builders import battery, farm, grid_of_50_hz, market, unit
 PACKAGES = ("market", "agents", "experiments")
 # What only the game engine and its checkpoints call, and the manual never offered.
 INTERNAL = {
-    "Game": {"share_model", "ledger", "state", "restore", "last_position"},
+    "Game": {"share_model", "share_clearings", "ledger", "state", "restore", "last_position"},
     "Experiment": {"loaded", "fingerprint"},
 }
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import experiments
-from agents import MarketModel
+from agents.auction import Auctioneer
 from experiments.studies.simulate import checkpoint
 
 
@@ -18,13 +18,13 @@ def _in_a_copy(tmp_path, monkeypatch):
 
 @pytest.fixture
 def clearings(monkeypatch):
-    counted, run_round = [], MarketModel.run_round
+    counted, outcome = [], Auctioneer.outcome
 
     def counting(*given, **named):
         counted.append(1)
-        return run_round(*given, **named)
+        return outcome(*given, **named)
 
-    monkeypatch.setattr(MarketModel, "run_round", counting)
+    monkeypatch.setattr(Auctioneer, "outcome", counting)
     return counted
 
 

@@ -24,7 +24,8 @@ from agents.games.fingerprints.fingerprint import (
     Fingerprint,
 )
 from agents.games.memory import UnsavableError, decode, encode
-from experiments.studies.simulate.game import Game, GameState
+from agents.games.play import GameState
+from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.rows import RoundRows
 from market.base.errors import InputError
 

@@ -11,6 +11,7 @@ from experiments.runtime.workers.out_of_memory import in_words
 from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.rows import bid_as_json
 from experiments.studies.simulate.tables import Gain
+from market.assets.registry import kind_of
 from market.base.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.
@@ -25,11 +26,12 @@ def firms_to_search(game: Game) -> list[str]:
         return []
     affordable = max(1, experiment.rounds * experiment.replications // search.bids)
     count = search.firms or (len(firms) if len(firms) <= _FEW_FIRMS else affordable)
-    strategies = game.strategies
+    strategies, periods = game.strategies, game.case.periods
 
     def priority(firm: str) -> tuple[bool, float, str]:
-        rating_mw = sum(asset.rating_mw for asset in firms[firm])
-        return isinstance(strategies[firm], Truthful), -rating_mw, firm
+        # A buyer has no rating.
+        size_mw = sum(a.rating_mw or kind_of(a).available_mw(a, periods).max() for a in firms[firm])
+        return isinstance(strategies[firm], Truthful), -size_mw, firm
 
     chosen = set(sorted(firms, key=priority)[:count])
     return [firm for firm in firms if firm in chosen]
@@ -37,7 +39,8 @@ def firms_to_search(game: Game) -> list[str]:
 
 def remaining_gains(game: Game, on_trial: Callable[[], None]) -> Iterator[Gain]:
     """Search the market of the last round, one firm at a time."""
-    case, bids, seed = game.last_position()
+    market, bids = game.last_position()
+    case, seed = market.opening_case(), market.lottery_seed
     baseline: Round | None = None
     for firm in firms_to_search(game):
         who = (game.variant, game.replication, firm)

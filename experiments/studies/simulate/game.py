@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from agents.bidding import BiddingModel, Stage
-from agents.games.carry import Carried, left_by, starting_from, still_standing
+from agents.auction import Auctioneer
 from agents.games.choice import as_table, split_path
-from agents.games.draws import Draws
 from agents.games.experiment import Experiment
 from agents.games.faults import Faults, located
 from agents.games.lineup import Lineup
+from agents.games.play import GameState, Opening, play_baseline, play_strategies
+from agents.model import MarketModel
 from agents.records import Round
+from agents.round import MarketState, play_round
 from agents.strategies.base import Strategy
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
@@ -24,24 +25,11 @@ from experiments.studies.simulate.file import Source, read_experiment
 from experiments.studies.simulate.result import game_result, provenance_of
 from experiments.studies.simulate.rows import RoundRows, record_round
 from experiments.studies.simulate.tables import Ledger, round_tables
-from market.assets.records import Bids, truthful_bid
+from market.assets.records import Bids
 from market.base.arguments import check_callbacks, label, whole_number
-from market.base.errors import InfeasibleError, InputError, SolverError
+from market.base.errors import InputError
 from market.base.progress import OnProgress
 from market.case.case import Case
-
-
-@dataclass(frozen=True)
-class GameState:
-    """All that the next round depends on, beside the experiment."""
-
-    rounds: int = 0
-    memories: Mapping[str, dict[str, Any]] = field(default_factory=dict)
-    bids: Bids = field(default_factory=dict)
-    # What the last round began with, what it left, and what the truthful baseline left.
-    began_with: Carried = field(default_factory=dict)
-    carried: Carried = field(default_factory=dict)
-    baseline_carried: Carried = field(default_factory=dict)
 
 
 class Game:
@@ -75,9 +63,8 @@ class Game:
             faults.raise_any()
         self.last_round: Round | None = None
         self._on_progress = on_progress
-        self._model: BiddingModel | None = None
-        # Whether the model's last round is another than the game's, as after a round that failed.
-        self._model_is_astray = False
+        self._auctioneer = Auctioneer(on_progress)
+        self._model: MarketModel | None = None
         self._state = GameState()
         self._rows: list[RoundRows] = []
 
@@ -96,14 +83,20 @@ class Game:
         return self._lineup.in_round(self.rounds_played + 1)
 
     @property
-    def model(self) -> BiddingModel:
-        """The Mesa model. Its `test_equilibrium` answers the last round."""
-        model = self._any_model()
-        if self._model_is_astray and self.rounds_played:
-            case, bids, seed = self.last_position()
-            model.run_round(bids, case=case, seed=seed)
-            self._model_is_astray = False
-        return model
+    def model(self) -> MarketModel:
+        """A Mesa model that stands at the last round, which its `test_equilibrium` answers.
+
+        It collects none of the game's rounds, and stepping it leaves the game as it is.
+        """
+        if self._model is None:
+            last = self.last_round
+            if last is None and self.rounds_played:
+                last, _ = play_round(*self.last_position(), self._auctioneer)
+            model = MarketModel(self.case, self.experiment.rules, seed=self.experiment.seed)
+            model.operator.auctioneer = self._auctioneer
+            model._follow(self._lineup, self.replication, self._state, last)
+            self._model = model
+        return self._model
 
     def set_strategy(self, firm: str, strategy: str | Strategy | Mapping[str, Any]) -> None:
         """From the next round, let a firm play another strategy, with an empty memory."""
@@ -122,6 +115,7 @@ class Game:
         with self._hearing():
             self._lineup = Lineup.of(switched(held))
         self.experiment = named
+        self._update_model()
 
     def play_round(self) -> Round:
         """Play and record one more round, beside a truthful one on the same draws."""
@@ -129,47 +123,16 @@ class Game:
             return self._play_round(raised)
 
     def _play_round(self, raised: Sequence[str]) -> Round:
-        state, variation = self._state, self.experiment.variation
-        number = state.rounds + 1
-        draws = self._draws(number)
-        drawn, lottery_seed = draws.vary(self.case, variation), draws.lottery_seed()
-
-        def realise(played: Round) -> dict[str, float] | None:
-            return draws.realised_profits(played) if variation.forecast_errors else None
-
-        model, self._model_is_astray = self._any_model(), True
-        try:
-            truthful_case = starting_from(drawn, state.baseline_carried)
-            baseline = model.run_round(case=truthful_case, seed=lottery_seed)
-        except (InfeasibleError, SolverError) as error:
-            raise type(error)(f"round {number}, with every firm truthful: {error}") from error
-        case, strategies = starting_from(drawn, state.carried), self.strategies
-        fresh = self._lineup.starting_in(number)
-        standing = state.bids or {asset.name: truthful_bid(asset) for asset in case.assets}
-        stage = Stage(
-            number=number,
-            case=case,
-            lottery_seed=lottery_seed,
-            standing_bids=still_standing(standing, case) if variation.wind else standing,
-            strategies=strategies,
-            memories={firm: kept for firm, kept in state.memories.items() if firm not in fresh},
-            streams={firm: draws.firm_stream(firm) for firm in strategies},
-            realise=realise,
-        )
-        play = model.play_stage(stage)
-        rows = record_round(play, baseline, strategies, realise(baseline))
-        self._rows[state.rounds :] = [replace(rows, raised=tuple(raised[len(self._warnings) :]))]
+        before = self.rounds_played
+        opening = Opening.of(self._lineup, self.replication, before + 1)
+        baseline, state = play_baseline(opening, self._state, self._auctioneer)
+        played, state = play_strategies(opening, state, self._auctioneer)
+        rows = record_round(played, baseline, opening.realised_profits(baseline))
+        self._rows[before:] = [replace(rows, raised=tuple(raised[len(self._warnings) :]))]
         # The round counts from this one assignment on, wherever an interruption may come.
-        self._state = GameState(
-            rounds=number,
-            memories=play.memories,
-            bids=dict(play.round.bids),
-            began_with=state.carried,
-            carried=left_by(play.round, variation),
-            baseline_carried=left_by(baseline, variation),
-        )
-        self.last_round, self._model_is_astray = play.round, False
-        return play.round
+        self._state, self.last_round = state, played.round
+        self._update_model()
+        return played.round
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return `profits`, `bids`, `prices` and `rounds` for the rounds played so far."""
@@ -187,13 +150,13 @@ class Game:
         return game_result(so_far, [self.ledger()], [], provenance, raised=self._warnings)
 
     def close(self) -> None:
-        """Free the model and its cache. Another round would make a new one."""
+        """Free the model and the remembered clearings. The game can still be played on."""
         self._model = self.last_round = None
-        self._model_is_astray = True
+        self._auctioneer = Auctioneer(self._on_progress)
 
-    def share_model(self, other: "Game") -> None:
-        """Use the model of another replication, whose cleared bid profiles then cost nothing."""
-        self._model = other._any_model()
+    def share_clearings(self, other: "Game") -> None:
+        """Let the bids that another replication has cleared cost nothing here."""
+        self._auctioneer = other._auctioneer
 
     def ledger(self, *, after_round: int = 0) -> Ledger:
         rows = self._rows[after_round : self.rounds_played]
@@ -204,13 +167,12 @@ class Game:
         return self._state
 
     def restore(self, state: GameState, rows: list[RoundRows]) -> None:
-        self._state, self._rows, self._model_is_astray = state, rows, True
+        self._state, self._rows, self._model, self.last_round = state, rows, None, None
 
-    def last_position(self) -> tuple[Case, Bids, int]:
-        """The last round's case, bids and lottery seed, which outlive a checkpoint."""
-        draws = self._draws(self.rounds_played)
-        drawn = draws.vary(self.case, self.experiment.variation)
-        return starting_from(drawn, self._state.began_with), self._state.bids, draws.lottery_seed()
+    def last_position(self) -> tuple[MarketState, Bids]:
+        """What the last round started from, and its bids, which outlive a checkpoint."""
+        opening = Opening.of(self._lineup, self.replication, self.rounds_played)
+        return opening.after(self._state.began_with), self._state.bids
 
     @contextmanager
     def _hearing(self) -> Iterator[Sequence[str]]:
@@ -222,11 +184,7 @@ class Game:
             finally:
                 self._warnings = raised
 
-    def _any_model(self) -> BiddingModel:
-        if self._model is None:
-            rules, seed = self.experiment.rules, self.experiment.seed
-            self._model = BiddingModel(self.case, rules, seed=seed, on_progress=self._on_progress)
-        return self._model
-
-    def _draws(self, number: int) -> Draws:
-        return Draws(self.experiment.seed, self.replication, number)
+    def _update_model(self) -> None:
+        if self._model is not None:
+            last = self.last_round or self._model.last_round
+            self._model._follow(self._lineup, self.replication, self._state, last)

@@ -12,9 +12,11 @@ from experiments.results.findings import Layout
 from experiments.results.provenance import Provenance, record_run
 from experiments.results.result import Result
 from experiments.studies.simulate.remarks import tallied
+from experiments.studies.simulate.rows import price_columns
 from experiments.studies.simulate.settling import late_play, least_settled, settling_table
 from experiments.studies.simulate.tables import Gain, Ledger, round_tables
 from experiments.studies.simulate.verdict import title_of, verdict_of
+from market.assets.registry import kind_of
 from market.base.errors import InputError
 
 LAYOUT = Layout(
@@ -34,7 +36,7 @@ LAYOUT = Layout(
 )
 
 _MARKET_MEANS = ["consumer_payment", "baseline_consumer_payment", "system_cost", "efficiency_loss"]
-_PRICE_MEANS = ["energy_price", "reserve_price", "inertia_price"]
+_WELFARE_MEANS = ["welfare", "consumer_surplus"]
 
 
 def game_result(
@@ -63,7 +65,9 @@ def game_result(
         },
     }
     tables["firms"] = firms
-    tables["variants"] = variants[["variant", "state", *_MARKET_MEANS]]
+    has_demand = any(kind_of(asset).side < 0 for asset in ledgers[0].case.assets)
+    shown = [*_MARKET_MEANS, *(_WELFARE_MEANS if has_demand else ())]
+    tables["variants"] = variants[["variant", "state", *shown]]
     attachments = {}
     # An experiment that holds its own case has no file.
     with suppress(InputError):
@@ -110,7 +114,8 @@ def _firms(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _variants(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    figures = [*_MARKET_MEANS, *_PRICE_MEANS, *(f"baseline_{name}" for name in _PRICE_MEANS)]
+    both_ways = [*price_columns(), *_WELFARE_MEANS]
+    figures = [*_MARKET_MEANS, *both_ways, *(f"baseline_{name}" for name in both_ways)]
     variants = _late_means(tables["rounds"], ["variant"], figures)
     variants.insert(0, "state", tables["settling"].groupby("variant")["state"].agg(least_settled))
     return variants.reset_index()

@@ -7,61 +7,57 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.bidding import Play
+from agents.games.play import GameRound
 from agents.records import Round
-from agents.strategies.base import Strategy
 from market.assets.misreport import Misreport
 from market.assets.records import Asset, Bid, truthful_bid
 from market.assets.registry import kind_of
 from market.base.series import Array
+from market.case.case import Case
 from market.design.conditions import Conditions
+from market.products.registry import PRODUCTS, system_products
 
-PROFIT_COLUMNS = (
-    "profit",
-    "baseline_profit",
-    "energy_revenue",
-    "reserve_revenue",
-    "inertia_revenue",
-    "side_payment",
-    "cost",
-)
 REALISED_COLUMNS = ("realised_profit", "baseline_realised_profit")
-BID_COLUMNS = (
-    "energy_ask",
-    "energy_cost",
-    "no_load_ask",
-    "no_load_cost",
-    "reserve_ask",
-    "inertia_ask",
-    "withheld_power",
-    "withheld_reserve",
-    "withheld_inertia",
-)
-_BOTH_WAYS = (
-    "consumer_payment",
-    "system_cost",
-    "shortage_cost",
-    "energy_price",
-    "reserve_price",
-    "inertia_price",
-)
-ROUND_COLUMNS = (
-    "load_mwh",
-    "wind_mwh",
-    *_BOTH_WAYS,
-    *(f"baseline_{name}" for name in _BOTH_WAYS),
-    "efficiency_loss",
-    "gap",
-)
+
+
+def profit_columns() -> tuple[str, ...]:
+    revenues = (f"{product}_revenue" for product in PRODUCTS)
+    return ("profit", "baseline_profit", *revenues, "side_payment", "cost")
+
+
+def bid_columns() -> tuple[str, ...]:
+    services = [product.name for product in system_products()]
+    return (
+        *("energy_ask", "energy_cost", "no_load_ask", "no_load_cost"),
+        *(f"{service}_ask" for service in services),
+        *(f"withheld_{what}" for what in ("power", *services)),
+    )
+
+
+def price_columns() -> tuple[str, ...]:
+    return tuple(f"{product}_price" for product in PRODUCTS)
+
+
+def round_columns() -> tuple[str, ...]:
+    both_ways = ("consumer_payment", "system_cost", "shortage_cost", *price_columns())
+    baseline = (f"baseline_{name}" for name in both_ways)
+    return ("load_mwh", "wind_mwh", *both_ways, *baseline, "efficiency_loss", "gap")
+
+
+def priced_places(case: Case) -> list[tuple[str, str]]:
+    """Each product with each bus, or with "" if it has one price for the whole system."""
+    return [
+        (name, bus) for name, p in PRODUCTS.items() for bus in (case.buses if p.by_bus else [""])
+    ]
 
 
 @dataclass(frozen=True, slots=True)
 class RoundRows:
-    # One row for each asset: PROFIT_COLUMNS, REALISED_COLUMNS, then BID_COLUMNS.
+    # One row for each asset: the profit columns, the realised ones, then the bid columns.
     assets: Array
     # Three for each asset: its firm's strategy, its action, and its bid as JSON.
     words: tuple[str, ...]
-    # One column for each period: each bus, reserve, then inertia. Empty if none were posted.
+    # A row for each priced place, and a column for each period. Empty if none were posted.
     prices: Array
     system: Array
     warnings: tuple[str, ...]
@@ -70,33 +66,33 @@ class RoundRows:
 
 
 def record_round(
-    play: Play,
-    baseline: Round,
-    strategies: Mapping[str, Strategy],
-    baseline_realised: Mapping[str, float] | None,
+    play: GameRound, baseline: Round, baseline_realised: Mapping[str, float] | None
 ) -> RoundRows:
     played = play.round
     case, prices = played.case, played.outcome.prices
     conditions = Conditions.of(case, played.rules)
     figures, words = [], []
     for asset in case.assets:
-        name, move = asset.name, play.moves[asset.owner]
-        account, bid = played.accounts[name], move.bids[name]
+        name, action = asset.name, play.submissions[asset.owner].actions[asset.name]
+        account, bid = played.accounts[name], played.bids[name]
         paid = account.payment
-        revenues = (paid.energy.sum(), paid.reserve.sum(), paid.inertia.sum(), paid.side)
+        revenues = (*(paid.by_product[product].sum() for product in PRODUCTS), paid.side)
         money = (account.profit, baseline.accounts[name].profit, *revenues, account.cost)
         realised = [np.nan if by is None else by[name] for by in (play.realised, baseline_realised)]
         figures.append((*money, *realised, *_bid_figures(asset, bid, conditions)))
-        words += [strategies[asset.owner].label, move.actions[name], bid_as_json(asset, bid)]
-    posted = []
-    if prices is not None:
-        posted = [*(prices.energy[bus] for bus in case.buses), prices.reserve, prices.inertia]
+        words += [play.strategies[asset.owner].label, action, bid_as_json(asset, bid)]
+    posted = [] if prices is None else [prices.of(*place) for place in priced_places(case)]
+    wind = (
+        kind_of(a).available_mw(a, case.periods)
+        for a in case.assets
+        if kind_of(a).follows == "wind"
+    )
     system = (
         case.period_hours * sum(sum(load.mw) for load in case.loads),
-        case.period_hours * sum(sum(farm.forecast_mw) for farm in case.wind),
+        case.period_hours * sum(map(sum, wind)),
         *_system_figures(played),
         *_system_figures(baseline),
-        played.total_cost - baseline.total_cost,
+        baseline.welfare - played.welfare,
         max(played.outcome.schedule.gap, baseline.outcome.schedule.gap),
     )
     return RoundRows(
@@ -118,41 +114,32 @@ def bid_as_json(asset: Asset, bid: Bid) -> str:
 
 
 def _system_figures(played: Round) -> tuple[float, ...]:
-    outcome, loads = played.outcome, played.case.loads
-    money = (played.consumer_payment, played.total_cost, outcome.schedule.shortage.cost)
-    prices = outcome.prices
-    if prices is None:
-        return (*money, np.nan, np.nan, np.nan)
-    weights = np.maximum([load.mw for load in loads], 0.0)
-    paid = np.array([prices.energy[load.bus] for load in loads])
-    energy = np.average(paid, weights=weights if weights.any() else None)
-    return (*money, energy, prices.reserve.mean(), prices.inertia.mean())
+    money = (played.consumer_payment, played.total_cost, played.outcome.schedule.shortage.cost)
+    return (*money, *map(played.mean_price, PRODUCTS))
 
 
 def _bid_figures(asset: Asset, bid: Bid, conditions: Conditions) -> tuple[float, ...]:
     """Means over periods. The energy figures are for the last MW on offer."""
     periods, truth = conditions.periods, truthful_bid(asset)
+    kind, services = kind_of(asset), system_products()
+    amounts = kind.misreported_amounts(asset, Misreport(), conditions)
+    has = {field: np.zeros(periods) + amount for field, (amount, _) in amounts.items()}
 
-    def offered(field: str, available: Array) -> Array:
-        amount = getattr(bid, field, None)
-        return available if amount is None else np.minimum(amount, available)
+    def offered(field: str) -> Array:
+        amount = getattr(bid, field)
+        return has[field] if amount is None else np.minimum(amount, has[field])
 
-    def withheld(field: str, available: Array) -> float:
-        total = available.sum()
-        return 1 - offered(field, available).sum() / total if total > 0 else 0.0
+    def withheld(field: str) -> float:
+        total = has[field].sum() if field in has else 0.0
+        return 1 - offered(field).sum() / total if total > 0 else 0.0
 
-    kind = kind_of(asset)
-    has = kind.misreported_amounts(asset, Misreport(), conditions)
-    power, available_mw = kind.amount_field, np.zeros(periods) + has[kind.amount_field][0]
-    top_mw = kind.side * offered(power, available_mw)
+    top_mw = kind.side * offered(kind.amount_field)
     return (
         kind.marginal_price(bid, top_mw).mean(),
         kind.marginal_price(truth, top_mw).mean(),
         kind.fixed_charges(bid, periods)[0].mean(),
         kind.fixed_charges(truth, periods)[0].mean(),
-        float(np.mean(getattr(bid, "reserve_price", 0.0))),
-        float(np.mean(getattr(bid, "inertia_price", 0.0))),
-        withheld(power, available_mw),
-        withheld("max_share", np.ones(periods)),
-        withheld("max_inertia_s", np.zeros(periods) + has.get("max_inertia_s", (0.0,))[0]),
+        *(float(np.mean(getattr(bid, f"{service.name}_price", 0.0))) for service in services),
+        withheld(kind.amount_field),
+        *(withheld(service.limited_by) for service in services),
     )

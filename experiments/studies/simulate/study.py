@@ -137,7 +137,7 @@ def _play_all(games: Sequence[Game], checkpoint: Checkpoint | None, progress: _P
     for _, of_variant in groupby(games, key=lambda game: game.variant):
         replications = list(of_variant)
         for game in replications:
-            game.share_model(replications[0])
+            game.share_clearings(replications[0])
         for game in replications:
             _play(game, checkpoint, progress)
 

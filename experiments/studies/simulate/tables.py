@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from experiments.studies.simulate.rows import (
-    BID_COLUMNS,
-    PROFIT_COLUMNS,
     REALISED_COLUMNS,
-    ROUND_COLUMNS,
     RoundRows,
+    bid_columns,
+    priced_places,
+    profit_columns,
+    round_columns,
 )
 from market.case.case import Case
-
-_ASSET_COLUMNS = (*PROFIT_COLUMNS, *REALISED_COLUMNS, *BID_COLUMNS)
 
 
 class Ledger(NamedTuple):
@@ -48,8 +47,8 @@ def round_tables(ledgers: Sequence[Ledger]) -> dict[str, pd.DataFrame]:
     who = ["variant", "replication", "round", "agent", "firm", "kind", "strategy"]
     realised = REALISED_COLUMNS if assets["realised_profit"].notna().any() else ()
     return {
-        "profits": assets[[*who, *PROFIT_COLUMNS, *realised]],
-        "bids": assets[[*who, "action", *BID_COLUMNS, "bid"]],
+        "profits": assets[[*who, *profit_columns(), *realised]],
+        "bids": assets[[*who, "action", *bid_columns(), "bid"]],
         "prices": _joined([_prices(ledger) for ledger in ledgers]),
         "rounds": _joined([_rounds(ledger) for ledger in ledgers]),
     }
@@ -69,33 +68,51 @@ def _repeated(words: Sequence[str | None], times: int) -> np.ndarray:
     return np.tile(np.array(words, dtype=object), times)
 
 
+def _asset_figures(ledger: Ledger) -> dict[str, np.ndarray]:
+    """By column, an array with a row for each round and a column for each asset."""
+    names = (*profit_columns(), *REALISED_COLUMNS, *bid_columns())
+    shape = (len(ledger.rows), len(ledger.case.assets), len(names))
+    figures = np.reshape([row.assets for row in ledger.rows], shape)
+    return dict(zip(names, np.moveaxis(figures, -1, 0), strict=True))
+
+
 def _assets(ledger: Ledger) -> pd.DataFrame:
     assets, rounds = ledger.case.assets, len(ledger.rows)
-    figures = np.reshape([row.assets for row in ledger.rows], (-1, len(_ASSET_COLUMNS)))
     words = np.array([row.words for row in ledger.rows], dtype=object).reshape(-1, 3)
     columns = {
         "agent": _repeated([asset.name for asset in assets], rounds),
         "firm": _repeated([asset.owner for asset in assets], rounds),
         "kind": _repeated([asset.kind for asset in assets], rounds),
         **dict(zip(("strategy", "action", "bid"), words.T, strict=True)),
-        **dict(zip(_ASSET_COLUMNS, figures.T, strict=True)),
+        **{name: each.ravel() for name, each in _asset_figures(ledger).items()},
     }
     return _table(ledger, rounds, len(assets), columns)
 
 
 def _prices(ledger: Ledger) -> pd.DataFrame:
-    buses, periods = ledger.case.buses, ledger.case.periods
+    periods = ledger.case.periods
     posted = [row.prices.T for row in ledger.rows if row.prices.size]
-    products = ["energy"] * len(buses) + ["reserve", "inertia"]
+    products, buses = zip(*priced_places(ledger.case), strict=True)
     columns = {
         "period": np.tile(np.repeat(np.arange(1, periods + 1), len(products)), len(posted)),
         "product": _repeated(products, periods * len(posted)),
-        "bus": _repeated([*buses, "", ""], periods * len(posted)),
+        "bus": _repeated(buses, periods * len(posted)),
         "price": np.ravel(posted),
     }
     return _table(ledger, len(posted), periods * len(products), columns)
 
 
 def _rounds(ledger: Ledger) -> pd.DataFrame:
-    figures = np.reshape([row.system for row in ledger.rows], (-1, len(ROUND_COLUMNS)))
-    return _table(ledger, len(figures), 1, dict(zip(ROUND_COLUMNS, figures.T, strict=True)))
+    names, assets = round_columns(), _asset_figures(ledger)
+    figures = np.reshape([row.system for row in ledger.rows], (-1, len(names)))
+    columns = dict(zip(names, figures.T, strict=True))
+    # These follow from the recorded figures, so a checkpoint need not hold them.
+    welfare = 0.0 - assets["cost"].sum(axis=1) - columns["shortage_cost"]
+    buys = [asset.is_buyer for asset in ledger.case.assets]
+    columns |= {
+        "welfare": welfare,
+        "baseline_welfare": welfare + columns["efficiency_loss"],
+        "consumer_surplus": assets["profit"][:, buys].sum(axis=1),
+        "baseline_consumer_surplus": assets["baseline_profit"][:, buys].sum(axis=1),
+    }
+    return _table(ledger, len(figures), 1, columns)

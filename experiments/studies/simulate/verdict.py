@@ -26,7 +26,7 @@ def verdict_of(
 ) -> str:
     variants = tables["variants"].set_index("variant")
     rounds = tables["rounds"]
-    slack = (rounds["gap"] * rounds["system_cost"].abs()).groupby(rounds["variant"]).mean()
+    slack = (rounds["gap"] * rounds["welfare"].abs()).groupby(rounds["variant"]).mean()
     variants = variants.assign(solver_slack=slack)
     lines = [_headline(variants)]
     if stopped_by is not None:
@@ -54,6 +54,15 @@ def verdict_of(
 def _headline(variants: pd.DataFrame) -> str:
     if len(variants) == 1:
         return f"In late play, {_effect(variants.iloc[0])}."
+    # Where demand responds to prices, consumers may pay less only because they get less.
+    if "welfare" in variants:
+        welfare = variants["welfare"]
+        if welfare.max() - welfare.min() < _HALF_A_CENT:
+            return f"In late play, welfare is {dollars(welfare.min())} a round in every variant."
+        return (
+            f"In late play, welfare is highest with {welfare.idxmax()} ({dollars(welfare.max())} "
+            f"a round) and lowest with {welfare.idxmin()} ({dollars(welfare.min())})."
+        )
     paid = variants["consumer_payment"]
     if paid.max() - paid.min() < _HALF_A_CENT:
         return f"In late play, consumers pay {dollars(paid.min())} a round in every variant."
@@ -71,12 +80,13 @@ def _effect(market: pd.Series) -> str:
     else:
         share = f" ({abs(extra) / baseline:.1%})" if baseline > _HALF_A_CENT else ""
         paying = f"{dollars(abs(extra))} a round{share} {'more' if extra > 0 else 'less'} than"
+    measure, rise = ("welfare", -loss) if "welfare" in market else ("the true system cost", loss)
     costing = "is the same"
     if abs(loss) >= _HALF_A_CENT:
-        costing = f"is {dollars(abs(loss))} {'higher' if loss > 0 else 'lower'}"
+        costing = f"is {dollars(abs(loss))} {'higher' if rise > 0 else 'lower'}"
         if abs(loss) <= market["solver_slack"]:
             costing += ", which is within the solver's gap"
-    return f"consumers pay {paying} under truthful bidding, and the true system cost {costing}"
+    return f"consumers pay {paying} under truthful bidding, and {measure} {costing}"
 
 
 def _winners(firms: pd.DataFrame) -> str:

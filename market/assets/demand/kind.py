@@ -41,6 +41,7 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
 
     price_field = "value_per_mwh"
     side = -1
+    follows = "load"
 
     def physics(self, asset: Demand, bid: DemandBid, conditions: Conditions) -> Physics:
         periods = conditions.periods
@@ -61,6 +62,14 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
 
     def intake_mw(self, asset: Demand, conditions: Conditions) -> float:
         return float(np.max(asset.wanted_mw))
+
+    def scaled(self, asset: Demand, factor: float) -> Demand:
+        """At every price it wants `factor` times as much."""
+        return asset.replace(
+            p_max_mw=asset.p_max_mw * factor,
+            max_mw=asset.max_mw and [mw * factor for mw in asset.max_mw],
+            value_slope=asset.value_slope / factor,
+        )
 
     def check_bid(self, bid: DemandBid, periods: int) -> None:
         slope = by_period(bid.value_slope, periods)

@@ -16,6 +16,7 @@ from market.design.conditions import Conditions
 
 class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
     competes_on_price = False
+    follows = "wind"
 
     def physics(self, asset: WindFarm, bid: WindBid, conditions: Conditions) -> Physics:
         return wind_physics(asset, bid, conditions)
@@ -34,6 +35,14 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
 
     def liftable_limits(self, asset: WindFarm) -> Mapping[str, tuple[str, Any]]:
         return {"curtailable": ("ban on curtailment", True)}
+
+    def scaled(self, asset: WindFarm, factor: float) -> WindFarm:
+        fields = ("p_max_mw", "forecast_mw", "error_mean_mw", "error_std_mw")
+        return asset.replace(**{f: np.multiply(getattr(asset, f), factor).tolist() for f in fields})
+
+    def varied(self, asset: WindFarm, factor: float) -> WindFarm:
+        forecast = [min(mw * factor, asset.p_max_mw) for mw in asset.forecast_mw]
+        return asset.replace(forecast_mw=forecast)
 
     def allowed_ranges(self, asset: WindFarm, conditions: Conditions) -> Ranges:
         forecast = np.array(asset.forecast_mw)

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 import experiments
-from agents import operator
+from agents import auction
 from agents.strategies.registry import STRATEGIES
 from experiments.dashboard.choices import offered_cases, parameter_texts
 from experiments.dashboard.hand_bid_plot import draw_sales
@@ -147,7 +147,7 @@ def test_a_failed_round_keeps_the_earlier_ones(session):
 @pytest.mark.parametrize("stop", ["pause", "reset"])
 def test_a_solve_reports_progress_and_can_be_stopped(session, monkeypatch, start, stop):
     began = threading.Event()
-    monkeypatch.setattr(operator, "clear_bids", endless_clearing(began))
+    monkeypatch.setattr(auction, "clear_bids", endless_clearing(began))
     session.change("gap", ENDLESS_GAP)
     {
         "play": lambda: session.play(3),
@@ -165,13 +165,13 @@ def test_a_solve_reports_progress_and_can_be_stopped(session, monkeypatch, start
 
 
 def test_a_solve_that_outlives_a_reset_does_not_reach_the_new_game(session, monkeypatch):
-    release, real = threading.Event(), operator.clear_bids
+    release, real = threading.Event(), auction.clear_bids
 
     def deaf(case, rules, bids, seed, on_progress):
         release.wait()
         return real(case, rules, bids, seed)
 
-    monkeypatch.setattr(operator, "clear_bids", deaf)
+    monkeypatch.setattr(auction, "clear_bids", deaf)
     session.play(1)
     job, old = session.job, session.game
     session.reset()
@@ -182,7 +182,7 @@ def test_a_solve_that_outlives_a_reset_does_not_reach_the_new_game(session, monk
 
 
 def test_a_crash_becomes_a_message(session, monkeypatch):
-    monkeypatch.setattr(operator, "clear_bids", lambda *_: 1 / 0)
+    monkeypatch.setattr(auction, "clear_bids", lambda *_: 1 / 0)
     session.check_equilibrium()
     session.job.wait()
     assert "ZeroDivisionError" in session.error

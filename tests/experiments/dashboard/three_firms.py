@@ -2,7 +2,7 @@
 
 import threading
 
-from agents import operator
+from agents import auction
 from market.base.progress import SolveProgress
 from market.io.write import write_case
 from tests.builders import market, unit
@@ -20,7 +20,7 @@ def write_three_firms(folder):
 
 def endless_clearing(began=None):
     """Stands for `clear_bids`. At ENDLESS_GAP it reports progress until that stops it."""
-    real = operator.clear_bids
+    real = auction.clear_bids
 
     def clear_bids(case, rules, bids, seed, on_progress):
         while rules.gap == ENDLESS_GAP:

@@ -2,7 +2,7 @@
 
 import sys
 
-from agents import operator
+from agents import auction
 from experiments.cli.app import main
 from tests.experiments.dashboard.three_firms import endless_clearing
 
@@ -17,5 +17,5 @@ def refuse_outside(event, arguments):
 
 if __name__ == "__main__":
     sys.addaudithook(refuse_outside)
-    operator.clear_bids = endless_clearing()
+    auction.clear_bids = endless_clearing()
     sys.exit(main())

@@ -16,7 +16,7 @@ def test_the_time_limit_gives_a_schedule_its_honest_gap_and_a_warning():
 def test_progress_closes_in_from_both_sides():
     news = []
     model = model_of(load_case("illustrative"))
-    model.operator._on_progress = news.append
+    model.operator.auctioneer._on_progress = news.append
     model.run_round()
     assert all(each.bound <= 4687.62 and each.best_cost >= 4687.618 for each in news)
     assert news[0].gap > 1e-4 >= news[-1].gap

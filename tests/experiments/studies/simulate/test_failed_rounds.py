@@ -3,7 +3,7 @@
 import pytest
 
 from agents import Adjustment, MarketModel, Strategy
-from agents.bidding import BiddingModel
+from agents.games import play as game_play
 from experiments import Game
 from experiments.dashboard.jobs import Job
 from experiments.dashboard.session import Session
@@ -49,15 +49,6 @@ def test_the_model_answers_for_the_last_finished_round(monkeypatch):
     assert game.model.last_round.outcome.prices.energy["1"] == pytest.approx([31])
 
 
-def test_a_step_that_plays_nothing_is_not_recorded():
-    game = Game(experiment())
-    game.play_round()
-    game.model.step = lambda: None
-    with pytest.raises(GridgameError, match="did not play round 2"):
-        game.play_round()
-    assert game.rounds_played == 1
-
-
 @pytest.mark.parametrize(("method", "arguments"), [("step", ()), ("run_for", (1,))])
 @pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
 def test_a_plain_model_steps_on(monkeypatch, method, arguments, error):
@@ -90,7 +81,7 @@ def test_the_dashboard_plays_on_after_a_pause_within_a_round(monkeypatch, tmp_pa
         stopped.rest()
 
     play(1)
-    monkeypatch.setattr(BiddingModel, "_clear", pause)
+    monkeypatch.setattr(game_play, "let_learn", pause)
     play(1)
     assert (session.game.rounds_played, session.error) == (1, "")
     session.choose_strategy("B", "markup")

@@ -1,19 +1,17 @@
-"""The owners. Each knows its own asset and the public prices, and nothing else."""
+"""An owner's best response. It knows its own asset and the public prices, and nothing else."""
 
 import math
 
-import mesa
 import numpy as np
 
-from agents.records import Account, Response, Test
-from market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
+from agents.records import Response, Test
+from market.assets.records import Asset, AssetSchedule, truthful_bid
 from market.assets.registry import kind_of
 from market.base.errors import SolverError
 from market.base.series import Array
 from market.base.tolerance import FEASIBILITY
 from market.clearing.own_problem import best_response, is_oversized
 from market.design.conditions import Conditions
-from market.outcome import Payment
 from market.products.prices import Prices
 from market.settlement import payment_for
 
@@ -21,25 +19,13 @@ from market.settlement import payment_for
 _PROVED = 1e-8
 
 
-class AssetAgent(mesa.Agent):
-    """A price taker. Unless its asset is switched, all three tests ask it the same question."""
+class PriceTaker:
+    """Unless its asset is switched, all three tests ask it the same question."""
 
-    def __init__(self, model: mesa.Model, asset: Asset, conditions: Conditions) -> None:
-        super().__init__(model)
-        self.name = asset.name
-        # About the most power that can change hands in the market, which is public.
-        self.reach_mw = math.inf
-        self.prepare(asset, conditions)
-
-    def prepare(self, asset: Asset, conditions: Conditions) -> None:
-        """Take in this round's forecast, initial state and public conditions."""
+    def __init__(self, asset: Asset, conditions: Conditions, reach_mw: float = math.inf) -> None:
+        """`reach_mw` is about the most power that can change hands, which is public."""
         self._asset, self._conditions, self._truth = asset, conditions, truthful_bid(asset)
-
-    def bid(self) -> Bid:
-        return self._truth
-
-    def account(self, schedule: AssetSchedule, payment: Payment) -> Account:
-        return Account(payment, self.cost_of(schedule))
+        self._reach_mw = reach_mw
 
     def cost_of(self, schedule: AssetSchedule) -> Array:
         return kind_of(self._asset).cost(self._asset, self._truth, schedule, self._conditions)
@@ -88,8 +74,9 @@ class AssetAgent(mesa.Agent):
             slack = (_PROVED if unproved > 0 else FEASIBILITY) * best.scale
             if abs(unproved) > max(tolerance / 2, slack):
                 raise SolverError(
-                    f"the best response of {self.name} is not proved: it earns {best_profit:.6f}, "
-                    f"its schedule {scheduled_profit:.6f}, and the bound is {best.bound:.6f}"
+                    f"the best response of {self._asset.name} is not proved: it earns "
+                    f"{best_profit:.6f}, its schedule {scheduled_profit:.6f}, and the bound is "
+                    f"{best.bound:.6f}"
                 )
             tolerance = max(tolerance, 2 * unproved)
             preferred = best.schedule if best_profit - scheduled_profit > tolerance else scheduled
@@ -98,7 +85,7 @@ class AssetAgent(mesa.Agent):
             )
 
         whole = answer(math.inf)
-        size_mw = max(np.abs(scheduled.energy_mw).max(), self.reach_mw)
+        size_mw = max(np.abs(scheduled.energy_mw).max(), self._reach_mw)
         if whole.deviates or not is_oversized(self._asset, self._truth, self._conditions, size_mw):
             return whole
         # Beside the money on a rating of 10⁹ MW, any ordinary gain would be within the tolerance.

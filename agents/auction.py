@@ -1,0 +1,90 @@
+"""The operator's work, which sees bids and never true costs."""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+from functools import cached_property
+
+from market.assets.records import Bids
+from market.auction import clear_bids, price, price_and_settle
+from market.base.progress import OnProgress
+from market.base.series import Array
+from market.case.case import Case
+from market.clearing.commit import Cleared
+from market.clearing.valid_prices import commitment_prices
+from market.design.rules import Rules
+from market.outcome import Outcome
+from market.pricing.result import Pricing
+from market.products.prices import Prices
+
+_REMEMBERED_OUTCOMES = 256
+
+
+class Auction:
+    """One set of bids in one market. Each answer is worked out when it is first needed."""
+
+    def __init__(
+        self, case: Case, rules: Rules, bids: Bids, seed: int, on_progress: OnProgress | None
+    ) -> None:
+        self._case, self._rules, self._bids = case.without_costs(), rules, dict(bids)
+        self._seed, self._on_progress = seed, on_progress
+        self._pricings: dict[str, Pricing] = {}
+        self._commitment_prices: dict[str, dict[str, Array]] = {}
+        # With the seed, all that decides the outcome.
+        self.profile = (self._case, rules, tuple(bids.items()))
+
+    @cached_property
+    def cleared(self) -> Cleared:
+        return clear_bids(self._case, self._rules, self._bids, self._seed, self._on_progress)
+
+    def settled(self, rules: Rules, prices: Prices | None = None) -> Outcome:
+        """The schedule under the pricing rule in `rules`, or at given prices."""
+        pricing = self._pricing(rules) if prices is None else Pricing(prices)
+        return price_and_settle(self.cleared, rules, pricing)
+
+    def commitment_prices(self, rules: Rules) -> dict[str, Array]:
+        if not rules.pricing_rule.fixes_commitment:
+            return {}
+        if rules.pricing not in self._commitment_prices:
+            posted = self._pricing(rules).posted
+            found = {} if posted is None else commitment_prices(self.cleared, posted)
+            self._commitment_prices[rules.pricing] = found
+        return self._commitment_prices[rules.pricing]
+
+    def non_unique_prices(self, rules: Rules) -> dict[str, tuple[int, ...]]:
+        valid = self._pricing(rules).valid if rules.posts_prices else None
+        return {} if valid is None else valid.non_unique_periods()
+
+    def _pricing(self, rules: Rules) -> Pricing:
+        if rules.pricing not in self._pricings:
+            self._pricings[rules.pricing] = price(self.cleared, rules)
+        return self._pricings[rules.pricing]
+
+
+class Auctioneer:
+    """Remembers recent auctions. What it returns depends on the arguments alone."""
+
+    def __init__(self, on_progress: OnProgress | None = None) -> None:
+        self._on_progress = on_progress
+        self._outcomes: OrderedDict[Hashable, Outcome] = OrderedDict()
+        # A clearing holds the solver's matrices, so only one is kept.
+        self._latest: tuple[int, Auction] | None = None
+
+    def auction(self, case: Case, rules: Rules, bids: Bids, seed: int) -> Auction:
+        fresh = Auction(case, rules, bids, seed, self._on_progress)
+        latest = self._latest
+        if latest is None or (latest[0], latest[1].profile) != (seed, fresh.profile):
+            latest = self._latest = seed, fresh
+        return latest[1]
+
+    def outcome(self, case: Case, rules: Rules, bids: Bids, seed: int) -> Outcome:
+        auction = self.auction(case, rules, bids, seed)
+        whatever_the_seed, with_the_seed = auction.profile, (auction.profile, seed)
+        for key in (whatever_the_seed, with_the_seed):
+            if (outcome := self._outcomes.get(key)) is not None:
+                self._outcomes.move_to_end(key)
+                return outcome
+        outcome = auction.settled(rules)
+        self._outcomes[with_the_seed if outcome.drew_lots else whatever_the_seed] = outcome
+        if len(self._outcomes) > _REMEMBERED_OUTCOMES:
+            self._outcomes.popitem(last=False)
+        return outcome

@@ -1,0 +1,142 @@
+"""A round of a game, as pure functions: the strategies bid, the round is played, and they learn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from agents.auction import Auctioneer
+from agents.firm import Submission, ask_for_bids, let_learn
+from agents.games.draws import Draws
+from agents.games.lineup import Lineup
+from agents.records import Round
+from agents.round import Carried, MarketState, play_round
+from agents.strategies.base import Strategy, Turn, WholeMarket
+from market.assets.records import Asset, Bid, Bids, truthful_bid
+from market.assets.registry import kind_of
+from market.base.errors import InfeasibleError, SolverError
+from market.design.conditions import Conditions
+
+
+@dataclass(frozen=True)
+class GameState:
+    """All that the next round depends on, beside the experiment. Checkpoints hold its fields."""
+
+    rounds: int = 0
+    memories: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    bids: Bids = field(default_factory=dict)
+    # What the last round began with, what it left, and what the truthful baseline left.
+    began_with: Carried = field(default_factory=dict)
+    carried: Carried = field(default_factory=dict)
+    baseline_carried: Carried = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Opening:
+    """All of a round that is known before it, whatever happened in earlier ones."""
+
+    lineup: Lineup
+    draws: Draws
+    # With the round's load, wind and lottery, and with nothing carried over.
+    market: MarketState
+
+    @classmethod
+    def of(cls, lineup: Lineup, replication: int, number: int) -> Self:
+        experiment, variation = lineup.experiment, lineup.experiment.variation
+        draws = Draws(experiment.seed, replication, number)
+        case = draws.vary(lineup.case, variation)
+        market = MarketState(case, experiment.rules, draws.lottery_seed(), variation.carries)
+        return cls(lineup, draws, market)
+
+    def after(self, carried: Carried) -> MarketState:
+        return replace(self.market, carried=carried)
+
+    def realised_profits(self, played: Round) -> dict[str, float] | None:
+        """Each asset's profit under the sampled forecast errors, if the game samples any."""
+        samples = self.lineup.experiment.variation.forecast_errors
+        return self.draws.realised_profits(played) if samples else None
+
+
+@dataclass(frozen=True)
+class GameRound:
+    """A round, with how each firm came to its bids."""
+
+    round: Round
+    # By firm.
+    strategies: Mapping[str, Strategy]
+    submissions: Mapping[str, Submission]
+    # By asset.
+    realised: Mapping[str, float] | None
+
+
+def play_strategies(
+    opening: Opening, state: GameState, auctioneer: Auctioneer | None = None
+) -> tuple[GameRound, GameState]:
+    """Ask each firm for its bids, play the round on them, and let each firm learn from it."""
+    draws, rules, number = opening.draws, opening.market.rules, opening.draws.round
+    case = opening.after(state.carried).opening_case()
+    conditions, strategies = Conditions.of(case, rules), opening.lineup.in_round(number)
+    fresh, submissions = opening.lineup.starting_in(number), {}
+    for firm, assets in case.firms.items():
+        strategy, shown = strategies[firm], None
+        if strategy.fully_informed:
+            standing = {a.name: _standing_bid(a, state.bids, conditions) for a in case.assets}
+            shown = WholeMarket(case, rules, standing)
+        memory = {} if firm in fresh else state.memories.get(firm, {})
+        turn = Turn(firm, number, assets, conditions, draws.firm_stream(firm), memory, shown)
+        submissions[firm] = ask_for_bids(strategy, turn)
+    bids = {asset: bid for each in submissions.values() for asset, bid in each.bids.items()}
+    try:
+        played, market = play_round(replace(opening.market, case=case), bids, auctioneer)
+    except SolverError as error:
+        raise SolverError(f"round {number}: {error}") from error
+    except InfeasibleError as error:
+        withholding = [firm for firm, each in submissions.items() if _withholds(each)]
+        cause = f", with less offered by {', '.join(withholding)}" if withholding else ""
+        raise InfeasibleError(
+            f"round {number} is refused{cause}: {error}. "
+            "To price a shortage instead, give prices under [changes.scarcity]"
+        ) from error
+    realised = opening.realised_profits(played)
+    memories = {
+        firm: let_learn(strategies[firm], each, played, realised)
+        for firm, each in submissions.items()
+    }
+    following = GameState(
+        number, memories, dict(played.bids), state.carried, market.carried, state.baseline_carried
+    )
+    return GameRound(played, strategies, submissions, realised), following
+
+
+def play_baseline(
+    opening: Opening, state: GameState, auctioneer: Auctioneer | None = None
+) -> tuple[Round, GameState]:
+    """Play the round with every firm truthful, from where earlier truthful rounds left off."""
+    try:
+        played, market = play_round(opening.after(state.baseline_carried), None, auctioneer)
+    except (InfeasibleError, SolverError) as error:
+        number = opening.draws.round
+        raise type(error)(f"round {number}, with every firm truthful: {error}") from error
+    return played, replace(state, baseline_carried=market.carried)
+
+
+def _standing_bid(asset: Asset, last: Bids, conditions: Conditions) -> Bid:
+    """An asset's last bid, with each amount brought within what it may offer in this round."""
+    if asset.name not in last:
+        return truthful_bid(asset)
+    bid = last[asset.name]
+    for name, (least, most) in kind_of(asset).allowed_ranges(asset, conditions).items():
+        if (amount := getattr(bid, name)) is not None:
+            within = np.clip(amount, least, most)
+            if np.any(within != amount):
+                bid = bid.replace(**{name: None if np.all(least == most) else within.tolist()})
+    return bid
+
+
+def _withholds(submission: Submission) -> bool:
+    return any(
+        getattr(submission.bids[asset.name], name) is not None
+        for asset in submission.turn.assets
+        for name in kind_of(asset).allowed_ranges(asset, submission.turn.conditions)
+    )

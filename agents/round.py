@@ -1,0 +1,97 @@
+"""One round, as a pure function from a state and bids to a result and the next state."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from agents.auction import Auctioneer
+from agents.records import Account, Round
+from market.assets.records import Asset, truthful_bid
+from market.assets.registry import kind_of
+from market.bids.given import GivenBid, as_bid, by_asset
+from market.case.case import Case
+from market.checker import check_own_schedule
+from market.design.conditions import Conditions
+from market.design.rules import Rules
+
+# By asset, the fields of its record that differ from the case's.
+Carried = Mapping[str, Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class MarketState:
+    """All that a round depends on, beside its bids.
+
+    Attributes:
+        case: The market, with this round's load and forecasts.
+        rules: How it is cleared and priced.
+        lottery_seed: Draws among tied bids.
+        carries: The tables of the case, such as "storage", whose assets begin each round as they
+            ended the last.
+        carried: The state in which the last round left those assets.
+    """
+
+    case: Case
+    rules: Rules
+    lottery_seed: int = 0
+    carries: tuple[str, ...] = ()
+    carried: Carried = field(default_factory=dict)
+
+    def opening_case(self) -> Case:
+        """Return the case with each asset in the state in which it begins the round."""
+        if not (carried := self.carried):
+            return self.case
+        return with_assets(
+            self.case, lambda a: a.replace(**carried[a.name]) if a.name in carried else a
+        )
+
+
+def play_round(
+    state: MarketState,
+    bids: Mapping[str, GivenBid] | None = None,
+    auctioneer: Auctioneer | None = None,
+) -> tuple[Round, MarketState]:
+    """Clear, price, settle and check one round.
+
+    Args:
+        state: What the round starts from.
+        bids: By asset, a bid, an `Adjustment`, or a dict of the fields that are not truthful.
+            An asset that is left out bids truthfully.
+        auctioneer: Saves the time of clearing the same bids again, and changes no result.
+
+    Returns:
+        The round, and the state that the next one starts from.
+
+    Raises:
+        BidError: A bid breaks the market's rules.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> from market.bundled import load_case
+        >>> state = MarketState(load_case("trio"), Rules())
+        >>> played, state = play_round(state, {"B": {"linear_cost": 40}})
+        >>> round(played.accounts["B"].profit)
+        500
+    """
+    case, rules, seed = state.opening_case(), state.rules, state.lottery_seed
+    conditions, assets = Conditions.of(case, rules), case.assets
+    truth = {asset.name: truthful_bid(asset) for asset in assets}
+    given = truth | by_asset(bids, truth)
+    submitted = {asset.name: as_bid(asset, given[asset.name], conditions) for asset in assets}
+    outcome = (auctioneer or Auctioneer()).outcome(case, rules, submitted, seed)
+    accounts, carried = {}, {}
+    for asset in assets:
+        name, kind, schedule = asset.name, kind_of(asset), outcome.schedule.assets[asset.name]
+        cost = kind.cost(asset, truth[name], schedule, conditions)
+        accounts[name] = Account(outcome.settlement.to_assets[name], cost)
+        check_own_schedule(case, rules, asset, schedule, accounts[name].cost)
+        if asset.table in state.carries:
+            carried[name] = kind.state_after(asset, schedule, case.period_hours)
+    return Round(case, rules, submitted, outcome, accounts, seed), replace(state, carried=carried)
+
+
+def with_assets(case: Case, change: Callable[[Asset], Asset], **fields: Any) -> Case:
+    """Return the case with each asset changed, and with these other fields."""
+    tables = {table: tuple(map(change, own)) for table, own in case.asset_tables.items() if own}
+    return case.replace(**tables, **fields)
