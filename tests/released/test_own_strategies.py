@@ -18,7 +18,7 @@ def saved(request, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "own-strategies", tmp_path / "saved"))
     monkeypatch.syspath_prepend(tmp_path / "saved")
     monkeypatch.delattr(Game, "play_round")
-    for module in ("studies.simulate.checkpoint", "sweeps.result"):
+    for module in ("studies.simulate.checkpoint", "studies.sweep.result"):
         monkeypatch.setattr(f"experiments.{module}.version", lambda _: "0.2.0")
     monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
     notebook = vars(sys.modules["__main__"])
