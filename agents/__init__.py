@@ -6,7 +6,6 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "agents.model": "MarketModel",
-        "agents.participants": "AssetAgent OperatorAgent",
         "agents.strategies.base": "Feedback Strategy Turn",
         "market.bids.adjustment": "Adjustment",
     },
