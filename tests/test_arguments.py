@@ -23,7 +23,6 @@ from market import (
     frequency_after_loss,
     truthful_bid,
 )
-from market.base.record_errors import CAN_REWORD
 from tests.builders import farm, gains, market, merit_order, triangle, unit
 
 CASE = merit_order([80, 150])
@@ -113,7 +112,6 @@ def test_tables_of_assets_curves_and_correlations():
         windy.replace(wind_error_correlation=matrix.rename(columns={"U": "X"}))
 
 
-@pytest.mark.skipif(not CAN_REWORD, reason="needs pydantic 2.10")
 @pytest.mark.parametrize(
     ("record", "fields"),
     [

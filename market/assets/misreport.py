@@ -1,10 +1,11 @@
 """The terms in which any kind of asset can bid other than the truth."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from pydantic import Field, PositiveInt
+from pydantic import PositiveInt
 
+from market.base.described import NO_UNIT, about
 from market.base.record import DataRecord
 
 
@@ -24,21 +25,35 @@ class Misreport(DataRecord):
 
     fractions = ("withhold_mw", "withhold_share", "withhold_inertia")
 
-    # Each cost per MWh is multiplied by 1 + markup, then raised by energy_adder.
-    markup: float = Field(default=0.0, ge=-1)
-    energy_adder: float = 0.0
-    # One flat price per MWh traded, in place of the true costs.
-    energy_price: float | None = None
-    # The mark-up applies to start-up and shut-down costs too; the adder is $ an hour.
-    no_load_markup: float = Field(default=0.0, ge=-1)
-    no_load_adder: float = 0.0
-    reserve_price: float = 0.0
-    inertia_price: float = 0.0
-    withhold_mw: float = Field(default=0.0, ge=0, le=1)
-    withhold_share: float = Field(default=0.0, ge=0, le=1)
-    withhold_inertia: float = Field(default=0.0, ge=0, le=1)
-    # Numbered from 1. The bid is truthful in all other periods.
-    periods: tuple[PositiveInt, ...] | None = None
+    markup: Annotated[
+        float, about("fraction", "Each cost per MWh is multiplied by 1 plus this", ge=-1)
+    ] = 0.0
+    energy_adder: Annotated[float, about("$/MWh", "What is then added to each cost per MWh")] = 0.0
+    energy_price: Annotated[
+        float | None,
+        about("$/MWh", "One flat price for all energy traded, in place of the true costs"),
+    ] = None
+    no_load_markup: Annotated[
+        float, about("fraction", "The mark-up on the no-load, start-up and shut-down costs", ge=-1)
+    ] = 0.0
+    no_load_adder: Annotated[float, about("$/h", "What is then added to the no-load cost")] = 0.0
+    reserve_price: Annotated[float, about("$/h per full share", "The price asked for reserve")] = (
+        0.0
+    )
+    inertia_price: Annotated[float, about("$/h per MW·s", "The price asked for inertia")] = 0.0
+    withhold_mw: Annotated[
+        float, about("fraction", "The part of its power that is kept back", ge=0, le=1)
+    ] = 0.0
+    withhold_share: Annotated[
+        float, about("fraction", "The part of its reserve that is kept back", ge=0, le=1)
+    ] = 0.0
+    withhold_inertia: Annotated[
+        float, about("fraction", "The part of its virtual inertia that is kept back", ge=0, le=1)
+    ] = 0.0
+    periods: Annotated[
+        tuple[PositiveInt, ...] | None,
+        about(NO_UNIT, "The periods, from 1, outside which the bid is truthful", "all"),
+    ] = None
 
 
 def asked_price(change: Misreport, cost: float, caps: Caps) -> float:

@@ -1,12 +1,14 @@
 """What the records of every kind share: the asset, its bid and its schedule."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from market.base.arguments import wrong
+from market.base.arguments import label, wrong
+from market.base.described import NO_UNIT, about
 from market.base.record import DataRecord
 from market.base.series import Array
 from market.base.validation import CaseRecord, FieldError, Name
@@ -60,20 +62,29 @@ class Asset(CaseRecord):
     table: ClassVar[str]
     # Each file with a column for each asset, and the field that it fills.
     series_files: ClassVar[Mapping[str, str]] = {}
+    # Those of these fields that p_max_mw bounds, so that a file may give them in per unit.
+    rated_series: ClassVar[tuple[str, ...]] = ()
+    # What messages about its files call one, if not its kind, and what people call its table.
+    noun: ClassVar[str] = ""
+    table_synonyms: ClassVar[tuple[str, ...]] = ()
+    # The first format of case that has its table. A release that would skip it refuses that format.
+    since_format: ClassVar[int] = 2
     bid_type: ClassVar[type[Bid]]
     schedule_type: ClassVar[type[AssetSchedule]]
     # What only the owner knows. A truthful bid states these in fields of the same names.
     cost_fields: ClassVar[tuple[str, ...]] = ()
 
-    name: Name
-    bus: Name
-    owner: Name = ""
+    name: Annotated[Name, about(NO_UNIT, "A name that no other asset of any kind has")]
+    bus: Annotated[Name, about(NO_UNIT, "The bus at which it is connected")]
+    owner: Annotated[Name, about(NO_UNIT, "The firm that owns it", "the asset's name")] = ""
 
     @model_validator(mode="before")
     @classmethod
     def _owns_itself_by_default(cls, data: Any) -> Any:
-        if isinstance(data, dict) and not data.get("owner") and "name" in data:
-            return data | {"owner": data["name"]}
+        # pd.NA and arrays have no truth value. The field's own check refuses them.
+        with suppress(TypeError, ValueError):
+            if isinstance(data, dict) and "name" in data and not label(data.get("owner")):
+                return data | {"owner": data["name"]}
         return data
 
     @property

@@ -1,9 +1,9 @@
 """Pydantic's complaints about a record, in our own words and all at once."""
 
-from collections.abc import Collection
-from typing import Any, Self, get_args
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple, Self, get_args
 
-from pydantic import VERSION, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
@@ -16,6 +16,7 @@ _REMEDIES = {
     "greater_than_equal": "it must be at least {ge:g}",
     "less_than": "it must be below {lt:g}",
     "less_than_equal": "it must be at most {le:g}",
+    "missing": "give a value",
     "finite_number": "give a finite number",
     "literal_error": "choose {expected}",
     "tuple_type": "give a list",
@@ -26,12 +27,19 @@ _REMEDIES = {
 }
 
 
-# Before 2.10, pydantic's error cannot be subclassed, so it is raised as it is.
-CAN_REWORD = tuple(map(int, VERSION.split(".")[:2])) >= (2, 10)
-_PYDANTICS: Any = (ValidationError,) if CAN_REWORD else ()
+class Complaint(NamedTuple):
+    """One wrong value. `path` is its field and its places within that."""
+
+    path: tuple[str | int, ...]
+    value: Any
+    # Pydantic's name for this type of fault.
+    type: str
+    remedy: str
+    # What one of our own validators raised.
+    cause: Exception | None = None
 
 
-class RecordError(*_PYDANTICS, InputError):  # type: ignore[misc]
+class RecordError(ValidationError, InputError):  # type: ignore[misc]
     """A record's fields are wrong. It is pydantic's error too, with the same `errors()`."""
 
     def __new__(cls, message: str, *contents: Any) -> Self:
@@ -54,21 +62,32 @@ class RecordError(*_PYDANTICS, InputError):  # type: ignore[misc]
 
 
 def reworded(error: ValidationError, fields: Collection[str]) -> ValueError:
-    if not CAN_REWORD:
-        return error
     message = f"{error.title}: {'; '.join(faults(error, fields))}"
     return _record_error(message, error.title, error.errors())
 
 
 def faults(error: ValidationError, fields: Collection[str]) -> list[str]:
     """Word each wrong value, given the names of the record's fields."""
-    by_field: dict[object, list[ErrorDetails]] = {}
-    for problem in error.errors(include_url=False):
-        by_field.setdefault(problem["loc"][:1], []).append(problem)
-    found = [_worded(each, fields) for alike in by_field.values() for each in _fitting(alike)]
+    found = [_worded(each) for each in complaints(error, fields)]
     if len(found) > _MOST_FAULTS:
         found[_MOST_FAULTS:] = [f"and {len(found) - _MOST_FAULTS} more"]
     return found
+
+
+def complaints(error: ValidationError, fields: Collection[str]) -> Iterator[Complaint]:
+    """Translate pydantic's error, given the names of the record's fields."""
+    by_field: dict[object, list[ErrorDetails]] = {}
+    for problem in error.errors(include_url=False):
+        by_field.setdefault(problem["loc"][:1], []).append(problem)
+    for problem in (each for alike in by_field.values() for each in _fitting(alike)):
+        kind, steps, context = problem["type"], problem["loc"], problem.get("ctx", {})
+        path = (*steps[:1], *(step for step in steps[1:] if isinstance(step, int)))
+        remedy = problem["msg"].removeprefix("Value error, ")
+        if kind == "extra_forbidden" and len(steps) == 1:
+            path, remedy = (), unknown_name("field", str(steps[0]), fields)
+        elif kind in _REMEDIES:
+            remedy = _REMEDIES[kind].format(**context)
+        yield Complaint(path, problem["input"], kind, remedy, context.get("error"))
 
 
 def _fitting(problems: list[ErrorDetails]) -> list[ErrorDetails]:
@@ -81,19 +100,13 @@ def _fitting(problems: list[ErrorDetails]) -> list[ErrorDetails]:
     return [problem for problem in problems if form(problem) == form(best)]
 
 
-def _worded(problem: ErrorDetails, fields: Collection[str]) -> str:
-    kind, steps = problem["type"], problem["loc"]
-    reason = problem["msg"].removeprefix("Value error, ")
-    if not steps:
-        return reason
-    place = str(steps[0]) + "".join(f"[{step}]" for step in steps if isinstance(step, int))
-    if kind == "extra_forbidden" and len(steps) == 1:
-        return unknown_name("field", place, fields)
-    if kind == "missing":
+def _worded(fault: Complaint) -> str:
+    if not fault.path:
+        return fault.remedy
+    place = str(fault.path[0]) + "".join(f"[{step}]" for step in fault.path[1:])
+    if fault.type == "missing":
         return f"{place} is missing"
-    if kind in _REMEDIES:
-        reason = _REMEDIES[kind].format(**problem.get("ctx", {}))
-    return f"{place} = {shown(problem['input'])}: {reason}"
+    return f"{place} = {shown(fault.value)}: {fault.remedy}"
 
 
 def _record_error(message: str, title: str, problems: list[Any]) -> RecordError:

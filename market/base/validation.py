@@ -15,11 +15,12 @@ from pydantic import (
     field_validator,
 )
 
-from market.base.arguments import label
+from market.base.arguments import label, shown
 from market.base.coercion import is_table
 from market.base.errors import InputError, list_faults, unknown_name
 from market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
 from market.base.record import DataRecord
+from market.base.record_errors import complaints
 
 # Field names and positions, from a record down to one value.
 FieldPath = tuple[str | int, ...]
@@ -82,40 +83,19 @@ NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE)]
 RiskLevel = Annotated[float, Field(gt=0, le=0.5)]
 
-_REASONS = {
-    "missing": "is missing; give a value",
-    "greater_than": "is {input}; it must be above {gt:g}",
-    "greater_than_equal": "is {input}; it must be at least {ge:g}",
-    "less_than_equal": "is {input}; it must be at most {le:g}",
-    "finite_number": "is {input}; give a finite number",
-    "float_parsing": "is {input!r}; give a number",
-    "float_type": "is {input!r}; give a number",
-    "string_type": "is {input!r}; give text",
-}
-
 
 def _explain(error: ValidationError, fields: list[str]) -> list[FieldError]:
-    """Reword pydantic's complaints, with unknown fields first."""
+    """Give pydantic's complaints their paths, with unknown fields first."""
     faults: list[FieldError] = []
-    by_field: dict[FieldPath, list[Any]] = {}
-    for problem in error.errors(include_url=False):
-        if problem["type"] == "extra_forbidden":
-            faults.append(FieldError((), unknown_name("field", str(problem["loc"][0]), fields)))
+    for path, value, kind, remedy, cause in complaints(error, fields):
+        if isinstance(cause, FieldError):
+            faults += [FieldError((*path, *each.path), each.reason) for each in cause.faults]
+        elif cause or kind == "extra_forbidden":
+            faults.append(FieldError(path, remedy))
         else:
-            by_field.setdefault(problem["loc"][:1], []).append(problem)
-    for field, alike in by_field.items():
-        # A field that takes a number or a series fails as both: keep the complaints that fit.
-        fitting = [p for p in alike if p["type"] not in ("float_type", "tuple_type")] or alike[:1]
-        for problem in fitting:
-            path = (*field, *(step for step in problem["loc"] if isinstance(step, int)))
-            context = problem.get("ctx", {})
-            if isinstance(cause := context.get("error"), FieldError):
-                faults += [FieldError((*path, *each.path), each.reason) for each in cause.faults]
-            elif problem["type"] in _REASONS:
-                reason = _REASONS[problem["type"]].format(input=problem["input"], **context)
-                faults.append(FieldError(path, reason))
-            else:
-                faults.append(FieldError(path, str(cause or problem["msg"])))
+            state = "missing" if kind == "missing" else shown(value)
+            faults.append(FieldError(path, f"is {state}; {remedy}"))
+    faults.sort(key=lambda fault: bool(fault.path))
     # An owner that is not given is the name, and shares its fault.
     of_name = {fault.reason for fault in faults if fault.path == ("name",)}
     return [fault for fault in faults if fault.path != ("owner",) or fault.reason not in of_name]
@@ -141,13 +121,12 @@ class CaseRecord(DataRecord):
         return copy
 
     def _fill(self, fields: dict[str, Any]) -> None:
-        if "owner" in fields:
-            # Before the default is filled in, which would take firm 0 for no owner.
-            fields = fields | {"owner": label(fields["owner"])}
         try:
             super().__init__(**fields)
             # Not a pydantic validator, which would run again for each asset of a copied case.
-            faults = list(self._check_extras()) or list(self._check() or ())
+            if not (faults := list(self._check_extras())):
+                self._complete()
+                faults = list(self._check() or ())
         except ValidationError as error:
             faults = _explain(error, list(type(self).model_fields))
         except FieldError as error:
@@ -188,6 +167,9 @@ class CaseRecord(DataRecord):
                 extras[name] = TypeAdapter(declared[name]).validate_python(value)
             except ValidationError as error:
                 yield FieldError((name,), _explain(error, [])[0].reason)
+
+    def _complete(self) -> None:
+        """Fill in a field whose default follows from the others."""
 
     def _check(self) -> Iterable[FieldError] | None:
         """Yield a `FieldError` wherever fields contradict each other, or raise the only one."""

@@ -1,15 +1,20 @@
 """A whole case: its assets, network, load and requirements."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
 from market.base.validation import FieldError
 from market.case.consistency import check_case, spelling_remarks
 from market.case.fields import CaseFields
+from market.case.parts import Load
 
 
 class Case(CaseFields):
     """Everything that is true of one market over one horizon."""
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, and checked like a new case."""
+        return super().replace(**({} if self._states_load else {"loads": ()}) | changes)
 
     def without_costs(self) -> Self:
         """Return what the operator may know of this case."""
@@ -18,6 +23,20 @@ class Case(CaseFields):
             table: tuple(a.without_costs() for a in assets) for table, assets in tables.items()
         }
         return self.model_copy(update=hidden)
+
+    @property
+    def _states_load(self) -> bool:
+        return "loads" in self.model_fields_set
+
+    def _complete(self) -> None:
+        """With buyers alone, one load of 0 MW carries the horizon, so that every case has one."""
+        if self.loads or not any(asset.is_buyer for asset in self.assets):
+            return
+        periods = next((len(series) for _, series in self._series() if series), 1)
+        # A load at a bus that no line reaches would pass a misspelling off as an island.
+        bus = min(line.from_bus for line in self.lines) if self.lines else self.buses[0]
+        vars(self)["loads"] = (Load(bus=bus, mw=(0.0,) * periods),)
+        self.model_fields_set.discard("loads")
 
     def _check(self) -> Iterator[FieldError]:
         return check_case(self)

@@ -1,10 +1,12 @@
 """Checks that span the tables of a case."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
+from market.assets.records import Asset
 from market.base.errors import unknown_name
 from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
 from market.base.spelling import spelled_alike
@@ -40,6 +42,13 @@ def check_names(case: CaseFields) -> Iterator[FieldError]:
     yield from _check_buses(case)
 
 
+def is_buyer(asset: Asset) -> bool:
+    """Ask a record whose figures may have faults, as a reader's can."""
+    with suppress(TypeError):
+        return asset.is_buyer
+    return False
+
+
 def spelling_remarks(case: CaseFields) -> list[str]:
     """Name the buses, and the owners, that are kept apart but look like one."""
     named_owners = {asset.owner for asset in case.assets if asset.owner != asset.name}
@@ -55,7 +64,8 @@ def spelling_remarks(case: CaseFields) -> list[str]:
 
 def _check_sizes(case: CaseFields) -> Iterator[FieldError]:
     if not case.loads or not case.periods:
-        yield FieldError(("loads",), "there is no load; give at least one bus and one period")
+        reason = "there is no load; give at least one bus and one period, or a buyer"
+        yield FieldError(("loads",), reason)
         return
     if not case.assets:
         yield FieldError(("generators",), "the case has no assets; add at least one")
@@ -82,16 +92,11 @@ def _check_unique(case: CaseFields, tables: tuple[str, ...], field: str) -> Iter
 
 
 def _check_lengths(case: CaseFields) -> Iterator[FieldError]:
-    periods = case.periods
-    for table in ("loads", *case.asset_tables):
-        for index, record in enumerate(getattr(case, table, ())):
-            for field in ("mw",) if table == "loads" else record.series_files.values():
-                if isinstance(value := getattr(record, field), tuple) and len(value) != periods:
-                    yield FieldError(
-                        (table, index, field),
-                        f"has {len(value)} periods, but the load has {periods}; "
-                        "give every series the same periods",
-                    )
+    first = "the load" if "loads" in case.model_fields_set else "an earlier series"
+    for path, series in case._series():
+        if len(series) != case.periods:
+            reason = f"has {len(series)} periods, but {first} has {case.periods}"
+            yield FieldError(path, f"{reason}; give every series the same periods")
 
 
 def _check_buses(case: CaseFields) -> Iterator[FieldError]:
@@ -109,6 +114,8 @@ def _check_buses(case: CaseFields) -> Iterator[FieldError]:
     if not case.lines:
         return
 
+    buying = {asset.bus for asset in case.assets if is_buyer(asset)}
+    loaded |= buying & {asset.bus for asset in case.assets if not is_buyer(asset)}
     reached, hints = sorted(connected), iter(range(_MOST_HINTS, 0, -1))
 
     def unknown(bus: str, needs: str) -> str:

@@ -1,7 +1,8 @@
 """The fields of a case, and what follows from them."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 from pydantic import ConfigDict
 
@@ -11,11 +12,17 @@ from market.assets.records import Asset
 from market.assets.registry import asset_tables
 from market.assets.storage.records import Storage
 from market.assets.wind.records import WindFarm
-from market.base.validation import CaseRecord, Name, NonNegative, Positive
+from market.base.described import NO_UNIT, about
+from market.base.validation import CaseRecord, FieldPath, Name, NonNegative, Positive
 from market.case.parts import Line, Load, Scarcity
 from market.design.frequency import Frequency
 from market.design.system import Risk
 from market.products.registry import PRODUCTS
+
+
+def product_fields() -> dict[str, str]:
+    """The fields of a case that products declare, each with its unit."""
+    return {field: each.unit for each in PRODUCTS.values() for field in each.case_fields}
 
 
 class CaseFields(CaseRecord):
@@ -24,33 +31,56 @@ class CaseFields(CaseRecord):
     kind = "case"
     model_config = ConfigDict(extra="allow")
 
-    name: Name
-    generators: tuple[Generator, ...]
-    loads: tuple[Load, ...]
-    storage: tuple[Storage, ...] = ()
-    wind: tuple[WindFarm, ...] = ()
-    lines: tuple[Line, ...] = ()
-    period_hours: Positive = 1.0
-    base_mva: Positive = 100.0
-    frequency: Frequency | None = None
-    risk: Risk = Risk()
-    scarcity: Scarcity = Scarcity()
-    # Rows and columns follow `wind`. None means independent errors.
-    wind_error_correlation: tuple[tuple[float, ...], ...] | None = None
-    # Credits, and the assumptions of an importer.
-    notes: tuple[str, ...] = ()
-    demand: tuple[Demand, ...] = ()
+    name: Annotated[Name, about(NO_UNIT, "The name under which results show the case")]
+    generators: Annotated[tuple[Generator, ...], about(NO_UNIT, "The synchronous machines")]
+    loads: Annotated[
+        tuple[Load, ...],
+        about(NO_UNIT, "The load that is served at any price", "none, if there are buyers"),
+    ] = ()
+    storage: Annotated[tuple[Storage, ...], about(NO_UNIT, "The batteries")] = ()
+    wind: Annotated[tuple[WindFarm, ...], about(NO_UNIT, "The variable renewables")] = ()
+    lines: Annotated[tuple[Line, ...], about(NO_UNIT, "The network", "one node")] = ()
+    period_hours: Annotated[Positive, about("h", "The length of a period")] = 1.0
+    base_mva: Annotated[Positive, about("MVA", "The base of each line's reactance")] = 100.0
+    frequency: Annotated[
+        Frequency | None, about(NO_UNIT, "The frequency limits", "no inertia requirement")
+    ] = None
+    risk: Annotated[
+        Risk, about(NO_UNIT, "The risk levels of the chance constraints", "the defaults of `Risk`")
+    ] = Risk()
+    scarcity: Annotated[Scarcity, about(NO_UNIT, "The prices of going short", "none")] = Scarcity()
+    wind_error_correlation: Annotated[
+        tuple[tuple[float, ...], ...] | None,
+        about(
+            "fraction",
+            "The correlations of forecast errors, in the order of `wind`",
+            "independent errors",
+        ),
+    ] = None
+    notes: Annotated[tuple[str, ...], about(NO_UNIT, "Credits, and an importer's assumptions")] = ()
+    demand: Annotated[tuple[Demand, ...], about(NO_UNIT, "The price-responsive buyers")] = ()
 
     @classmethod
     def _declared_fields(cls) -> dict[str, Any]:
         tables = {table: tuple[record, ...] for table, record in asset_tables().items()}  # type: ignore[valid-type]
-        fields = [field for product in PRODUCTS.values() for field in product.case_fields]
-        return tables | dict.fromkeys(fields, NonNegative | tuple[NonNegative, ...])
+        return tables | dict.fromkeys(product_fields(), NonNegative | tuple[NonNegative, ...])
 
     @property
     def asset_tables(self) -> dict[str, tuple[Asset, ...]]:
         """The assets of each kind, under the name of its table."""
         return {table: getattr(self, table, ()) for table in asset_tables()}
+
+    def _series(self) -> Iterator[tuple[FieldPath, tuple[float, ...]]]:
+        """Each figure that is given by period, and where it is."""
+        tables: dict[str, Any] = {"loads": self.loads, **self.asset_tables}
+        figures: list[tuple[FieldPath, Any]] = [
+            ((table, index, field), getattr(record, field))
+            for table, records in tables.items()
+            for index, record in enumerate(records)
+            for field in (("mw",) if isinstance(record, Load) else record.series_files.values())
+        ]
+        figures += [((field,), getattr(self, field, None)) for field in product_fields()]
+        return ((path, value) for path, value in figures if isinstance(value, tuple))
 
     @property
     def periods(self) -> int:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict
 
+from market.base.described import NO_UNIT, about
 from market.base.validation import CaseRecord, FieldError, Name, NonNegative, Number
 from market.products.registry import PRODUCTS
 
@@ -14,12 +15,12 @@ class Line(CaseRecord):
 
     kind = "line"
 
-    name: Name
-    from_bus: Name
-    to_bus: Name
-    reactance_pu: Number
-    limit_mw: Number | None = None
-    phase_shift_deg: Annotated[float, Field(ge=-360, le=360)] = 0.0
+    name: Annotated[Name, about(NO_UNIT, "A name that no other line has")]
+    from_bus: Annotated[Name, about(NO_UNIT, "The bus that a positive flow leaves")]
+    to_bus: Annotated[Name, about(NO_UNIT, "The bus that a positive flow reaches")]
+    reactance_pu: Annotated[Number, about("pu", "The reactance, on the case's `base_mva`")]
+    limit_mw: Annotated[Number | None, about("MW", "The most flow, either way", "no limit")] = None
+    phase_shift_deg: Annotated[float, about("deg", "A fixed phase shift", ge=-360, le=360)] = 0.0
 
     def _check(self) -> Iterator[FieldError]:
         if self.from_bus == self.to_bus:
@@ -38,8 +39,8 @@ class Load(CaseRecord):
 
     kind = "load"
 
-    bus: Name
-    mw: tuple[Number, ...]
+    bus: Annotated[Name, about(NO_UNIT, "The bus at which it is taken")]
+    mw: Annotated[tuple[Number, ...], about("MW", "The load in each period, which may be negative")]
 
 
 class Scarcity(CaseRecord):
@@ -48,9 +49,17 @@ class Scarcity(CaseRecord):
     kind = "scarcity"
     model_config = ConfigDict(extra="allow")
 
-    energy: NonNegative | None = None
-    reserve: NonNegative | None = None
-    inertia: NonNegative | None = None
+    energy: Annotated[
+        NonNegative | None, about("$/MWh", "The value of lost load", "it must be met")
+    ] = None
+    reserve: Annotated[
+        NonNegative | None,
+        about("$/h per full share", "The price of a shortage of reserve", "it must be met"),
+    ] = None
+    inertia: Annotated[
+        NonNegative | None,
+        about("$/h per MW·s", "The price of a shortage of inertia", "it must be met"),
+    ] = None
 
     def of(self, product: str) -> float | None:
         return getattr(self, product, None)

@@ -4,9 +4,11 @@ import cmath
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
 
+from market.base.described import about
 from market.base.series import Array
 from market.base.validation import CaseRecord, FieldError, NonNegative, Positive
 
@@ -74,16 +76,23 @@ class Frequency(CaseRecord):
 
     kind = "frequency"
 
-    nominal_hz: Positive
-    max_rocof_hz_per_s: Positive
-    max_deviation_hz: Positive
-    min_inertia_s: NonNegative | None = None
-    largest_loss_mw: NonNegative | None = None
-    # R, T, F and D of the frequency response.
-    governor_gain_pu: NonNegative | None = None
-    governor_time_s: Positive | None = None
-    governor_fast_gain_pu: NonNegative = 0.0
-    damping_pu: NonNegative = 0.0
+    nominal_hz: Annotated[Positive, about("Hz", "The nominal frequency")]
+    max_rocof_hz_per_s: Annotated[Positive, about("Hz/s", "The fastest allowed fall")]
+    max_deviation_hz: Annotated[Positive, about("Hz", "The deepest allowed fall")]
+    min_inertia_s: Annotated[
+        NonNegative | None, about("s", "The inertia requirement, on the sum of ratings")
+    ] = None
+    largest_loss_mw: Annotated[
+        NonNegative | None, about("MW", "The loss from which the requirement is derived instead")
+    ] = None
+    governor_gain_pu: Annotated[NonNegative | None, about("pu", "The governors' total gain, R")] = (
+        None
+    )
+    governor_time_s: Annotated[Positive | None, about("s", "The governors' lag, T")] = None
+    governor_fast_gain_pu: Annotated[
+        NonNegative, about("pu", "The part of their gain that acts at once, F")
+    ] = 0.0
+    damping_pu: Annotated[NonNegative, about("pu", "The load's response to frequency, D")] = 0.0
 
     def loss_mw(self, system_rating_mw: float) -> float:
         """Return the largest loss: as given, or the one that `min_inertia_s` guards against."""

@@ -1,11 +1,12 @@
 """The rules under which a market is cleared and priced."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import ValidationError, field_validator
 
 from market.base.arguments import as_fields, wrong
+from market.base.described import NO_UNIT, about
 from market.base.errors import InputError, unknown_name
 from market.base.record import DataRecord
 from market.base.record_errors import faults
@@ -18,9 +19,12 @@ DEFAULT_GAP = 1e-4
 class Design(DataRecord):
     """Which of the new products storage and wind may sell."""
 
-    storage_reserve: bool = True
-    storage_inertia: Literal["none", "fixed", "chosen"] = "chosen"
-    wind_inertia: bool = True
+    storage_reserve: Annotated[bool, about(NO_UNIT, "Whether storage may sell reserve")] = True
+    storage_inertia: Annotated[
+        Literal["none", "fixed", "chosen"],
+        about(NO_UNIT, "Whether storage sells no inertia, a fixed constant or a chosen one"),
+    ] = "chosen"
+    wind_inertia: Annotated[bool, about(NO_UNIT, "Whether wind may sell inertia")] = True
 
 
 DESIGNS = {
@@ -36,14 +40,42 @@ DESIGNS = {
 class Rules(DataRecord):
     """Everything about a clearing that is not the case or the bids."""
 
-    design: int | Design = 6
-    formulation: Formulation = "corrected"
-    pricing: str = RESTRICTED.name
-    make_whole: bool = False
-    offer_cap: float | None = Field(default=None, gt=0)
-    gap: float = Field(default=DEFAULT_GAP, ge=0, lt=1)
-    time_limit: float | None = Field(default=None, gt=0)
-    back_reserve: bool = False
+    design: Annotated[
+        int | Design, about(NO_UNIT, "One of the paper's six designs, or the switches of another")
+    ] = 6
+    formulation: Annotated[
+        Formulation,
+        about(NO_UNIT, "Whether the model is corrected, or is as the paper published it"),
+    ] = "corrected"
+    pricing: Annotated[str, about(NO_UNIT, "The name of the pricing rule")] = RESTRICTED.name
+    make_whole: Annotated[
+        bool, about(NO_UNIT, "Whether an uplift covers each asset's loss by its bid")
+    ] = False
+    offer_cap: Annotated[
+        float | None,
+        about(
+            "$/MWh",
+            "The most that a bid may ask for energy, which scales the other caps",
+            "no cap",
+            gt=0,
+        ),
+    ] = None
+    gap: Annotated[
+        float,
+        about(
+            "fraction", "The optimality gap at which the search for a commitment stops", ge=0, lt=1
+        ),
+    ] = DEFAULT_GAP
+    time_limit: Annotated[
+        float | None, about("s", "The longest that this search may take", "no limit", gt=0)
+    ] = None
+    back_reserve: Annotated[
+        bool,
+        about(
+            NO_UNIT,
+            "Whether a battery's state of charge must back all the reserve that it has sold",
+        ),
+    ] = False
 
     def __init__(self, **fields: Any) -> None:
         try:

@@ -1,7 +1,8 @@
 """What the lower layers may ask of a case, without importing it."""
 
-from typing import Any, Protocol
+from typing import Annotated, Any, Protocol
 
+from market.base.described import about
 from market.base.validation import CaseRecord, RiskLevel
 from market.design.frequency import Frequency
 
@@ -11,9 +12,15 @@ class Risk(CaseRecord):
 
     kind = "risk"
 
-    generator: RiskLevel = 0.05
-    storage: RiskLevel = 0.05
-    inertia: RiskLevel = 0.05
+    generator: Annotated[
+        RiskLevel, about("fraction", "The chance with which a generator's limit may break")
+    ] = 0.05
+    storage: Annotated[
+        RiskLevel, about("fraction", "The chance with which a battery's limit may break")
+    ] = 0.05
+    inertia: Annotated[
+        RiskLevel, about("fraction", "The chance with which inertia may fall short")
+    ] = 0.05
 
 
 class System(Protocol):

@@ -1,23 +1,26 @@
 """Match a table's headings to a record's fields."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from market.base.errors import Faults
 from market.base.spelling import words
 from market.io.layout import DESCRIPTIVE_COLUMNS, SYNONYMS
 from market.io.table import Table, heading_key
-from market.io.units import Unit, field_unit, split_unit
+from market.io.units import Unit, split_unit
 
 # A field's position, and the unit that its heading states.
 Columns = dict[str, tuple[int, Unit | None]]
 
 
 def match_headings(
-    table: Table, required: Sequence[str], optional: Sequence[str], faults: Faults
+    table: Table, fields: Mapping[str, Unit | None], optional: Sequence[str], faults: Faults
 ) -> Columns:
-    """Find each field's column, under its own name, in another unit or under a synonym."""
-    fields = (*required, *optional)
+    """Find each field's column, under its own name, in another unit or under a synonym.
+
+    `fields` gives the unit of every field, the optional ones among them.
+    """
+    required = [field for field in fields if field not in optional]
     columns: Columns = {
         field: (table.position(field), None) for field in fields if table.has(field)
     }
@@ -27,7 +30,7 @@ def match_headings(
             continue
         if heading_key(heading) in DESCRIPTIVE_COLUMNS:
             unread.append(position)
-        elif (meaning := _meaning(heading, fields)) and meaning[0] not in columns:
+        elif (meaning := meaning_of(heading, fields)) and meaning[0] not in columns:
             columns[meaning[0]] = position, meaning[1]
             if meaning[2]:
                 renamed[position] = meaning[0]
@@ -50,15 +53,16 @@ def match_headings(
     return columns
 
 
-def _meaning(heading: str, fields: Sequence[str]) -> tuple[str, Unit | None, bool] | None:
+def meaning_of(
+    heading: str, fields: Mapping[str, Unit | None]
+) -> tuple[str, Unit | None, bool] | None:
     """Return the field that a heading means, its unit, and whether that takes an assumption."""
     stem, unit = split_unit(heading)
     # The end of x_pu is part of a name, but a sign such as % must not get lost.
     is_spelled = unit and re.fullmatch(r"[\w ]+", unit.text)
     for name, stated in [(stem, unit), *([(heading, None)] if is_spelled else [])]:
         key = "".join(words(name))
-        for field in fields:
-            wanted = field_unit(field)
+        for field, wanted in fields.items():
             # The wrong kind of unit is reported when the column is read.
             if stated and not wanted:
                 continue

@@ -1,39 +1,20 @@
 """Which file, and which column, holds each field of a case."""
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
+from market.assets.registry import asset_tables
+from market.base.coercion import form_of
 from market.base.validation import CaseRecord
 from market.case.parts import Line, Scarcity
 from market.design.frequency import Frequency
 from market.design.system import Risk
+from market.io.units import parse_unit
 
-FORMAT = 1
-
-# Each table with a row for each record, under the name of its field in `Case`.
-RECORD_TABLES: dict[str, type[CaseRecord]] = {
-    "generators": Generator,
-    "storage": Storage,
-    "wind": WindFarm,
-    "lines": Line,
-}
-# Each table with a column for each farm, and the field of `WindFarm` that it fills.
-FARM_SERIES = {
-    "wind_forecast": "forecast_mw",
-    "wind_inertia": "inertia_s",
-    "wind_error_mean": "error_mean_mw",
-    "wind_error_std": "error_std_mw",
-    "wind_rotor_speed": "rotor_speed_rad_per_s",
-}
 CORRELATION = "wind_error_correlation"
-CURVE_COLUMNS = ("generator", "mw", "cost_per_h")
-TABLES = (*RECORD_TABLES, "load", "cost_curves", *FARM_SERIES, CORRELATION)
-
+CURVE_COLUMNS = {"generator": None, "mw": parse_unit("MW"), "cost_per_h": parse_unit("$/h")}
 BUS_COLUMNS = ("bus", "from_bus", "to_bus")
 
 # Other programs' headings for the very same figure, in lower case and without separators.
 SYNONYMS = {
-    "name": ("generator", "unit", "id", "line", "farm"),
+    "name": ("generator", "unit", "id", "line", "farm", "buyer", "consumer"),
     "bus": ("node", "busid"),
     "from_bus": ("bus0", "fbus", "from"),
     "to_bus": ("bus1", "tbus", "to"),
@@ -47,15 +28,13 @@ SYNONYMS = {
     "energy_initial_mwh": ("stateofchargeinitial",),
     "reactance_pu": ("xpu", "brx"),
     "limit_mw": ("snom", "ratea", "capacity", "rating"),
+    "value_per_mwh": ("value", "willingnesstopay", "wtp"),
     "generator": ("name", "unit"),
 }
 # Headings that describe an asset without bearing on the market.
 DESCRIPTIVE_COLUMNS = ("carrier", "fuel", "technology", "type", "control", "latitude", "longitude")
-# What people call a table instead.
+# What people call a table instead. Each kind of asset lists its own.
 TABLE_SYNONYMS = {
-    "generators": ("generator", "gen", "gens", "units", "plants", "thermal"),
-    "storage": ("battery", "batteries", "bess", "ess", "storages", "stores"),
-    "wind": ("farms", "windfarms", "renewables", "solar", "pv"),
     "lines": ("line", "branch", "branches", "transmission"),
     "load": ("loads", "demand", "consumption"),
     "cost_curves": ("curves",),
@@ -67,11 +46,27 @@ TABLE_SYNONYMS = {
 SECTIONS: dict[str, type[CaseRecord]] = {"frequency": Frequency, "risk": Risk, "scarcity": Scarcity}
 
 
+def record_tables() -> dict[str, type[CaseRecord]]:
+    """Return each table with a row for each record, under the name of its field in `Case`."""
+    return {**asset_tables(), "lines": Line}
+
+
+def table_names(version: int) -> list[str]:
+    """Return the tables that this format of case has."""
+    kinds = [record for record in asset_tables().values() if record.since_format <= version]
+    names = [name for record in kinds for name in (record.table, *record.series_files)]
+    return [*names, "lines", "load", "cost_curves", CORRELATION]
+
+
+def newest_format() -> int:
+    return max(record.since_format for record in asset_tables().values())
+
+
 def record_columns(record: type[CaseRecord]) -> tuple[list[str], list[str]]:
-    """Return the required and the optional columns of a record's table."""
+    """Return the required and the optional columns of a record's table. A series is neither."""
     fields = {
         name: field.is_required()
         for name, field in record.model_fields.items()
-        if name not in ("cost_curve", "forecast_mw")
+        if 0 in form_of(record, name, False).depths
     }
     return [name for name in fields if fields[name]], [name for name in fields if not fields[name]]

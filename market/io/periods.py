@@ -8,11 +8,9 @@ from itertools import accumulate, pairwise
 
 from market.base.errors import Faults, InputError
 from market.base.limits import MAX_PERIODS
-from market.io.period_columns import PERIOD_HEADINGS, Labels, is_count, is_hour, period_labels
+from market.io.period_columns import Labels, is_count, is_hour, period_labels
 from market.io.table import Row, Table
 from market.io.timestamps import ANY_DAY, timestamp
-
-__all__ = ["PERIOD_HEADINGS", "Periods", "read_periods"]
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _PERIODS_IN_A_DAY = (24, 48, 96, 288)

@@ -2,14 +2,17 @@
 
 import warnings
 from collections.abc import Collection
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from market.assets.records import Asset
+from market.assets.registry import asset_tables
 from market.base.errors import Faults, InputError, unknown_name
 from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES
 from market.base.validation import CaseWarning, FieldError
 from market.case.case import Case
-from market.case.consistency import check_names
+from market.case.consistency import check_names, is_buyer
 from market.case.parts import Load
 from market.io.buses import buses_of, respellings
 from market.io.correlation import CorrelationTable, read_correlation
@@ -18,9 +21,8 @@ from market.io.layout import (
     BUS_COLUMNS,
     CORRELATION,
     CURVE_COLUMNS,
-    FARM_SERIES,
-    RECORD_TABLES,
     record_columns,
+    record_tables,
 )
 from market.io.period_columns import TIME_HEADINGS
 from market.io.quantities import Quantities
@@ -34,7 +36,10 @@ from market.io.series_checks import (
 from market.io.series_table import SeriesTable, Subjects
 from market.io.sources import open_source
 from market.io.table import Row, Table, as_name
-from market.io.units import field_unit
+from market.io.units import Unit, field_units, split_unit
+
+_NO_UNIT = Unit("plain numbers", "", Fraction(1))
+_LOAD = "a period column, and MW for each bus"
 
 
 def read_case(path: str | Path) -> Case:
@@ -51,42 +56,57 @@ class _CaseReader:
     def __init__(self, path: Path) -> None:
         self.faults = Faults()
         self.source = open_source(path, self.faults)
+        self.kinds = record_tables()
         self.tables: dict[str, Table] = {}
         self.record_tables: dict[str, RecordTable] = {}
         # A table that could not be read has no entry.
         self.fields: dict[str, list[dict[str, Any]]] = {}
-        # By the field that each fills.
-        self.series: dict[str, SeriesTable] = {}
+        # By the table and the field that each fills.
+        self.series: dict[tuple[str, str], SeriesTable] = {}
         # By generator, in the order of its curve.
         self.curve_rows: dict[str, list[Row]] = {}
         self.correlation: CorrelationTable | None = None
 
     def read(self) -> Case:
-        for name in RECORD_TABLES:
+        for name in self.kinds:
             with self.faults.caught():
                 self.fields[name] = self._record_fields(name)
         for step in (self._add_loads, self._add_cost_curves, self._add_correlation):
             with self.faults.caught():
                 step()
-        for name, field in FARM_SERIES.items():
-            with self.faults.caught():
-                self._add_series(name, "wind", field)
+        for record in asset_tables().values():
+            for name, field in record.series_files.items():
+                with self.faults.caught():
+                    self._add_series(name, record, field)
         self._unify_buses()
         fields: dict[str, Any] = {"name": self.source.default_name, **self.source.settings.fields}
         with self.faults.caught():
             fields["period_hours"] = period_hours(fields.get("period_hours"), self.series.values())
         fields[CORRELATION] = self.correlation.matrix if self.correlation else None
-        return self._case(fields, {name: self._records(name) for name in self.fields})
+        records = {name: self._records(name) for name in self.fields}
+        if self.fields.get("loads") == [] and "load" not in self.tables:
+            self._do_without_load(records)
+        return self._case(fields, records)
+
+    def _do_without_load(self, records: dict[str, Any]) -> None:
+        """Only buyers can stand in for the load. A table that could not be read may hold some."""
+        assets = (asset for name in asset_tables() for asset in records.get(name, ()))
+        unread = [record for name, record in asset_tables().items() if name not in records]
+        if not any(map(is_buyer, assets)) and all(record.since_format == 1 for record in unread):
+            place = self.source.place("load")
+            self.faults.add(InputError(f"{place} is missing; it must give {_LOAD}"))
+            del records["loads"]
 
     def _case(self, fields: dict[str, Any], records: dict[str, Any]) -> Case:
         is_sound = not self.faults.messages
+        filled = {name: rows for name, rows in records.items() if rows or name in Case.model_fields}
         try:
-            case = Case(**fields, **(records if is_sound else {}))
+            case = Case(**fields, **(filled if is_sound else {}))
         except FieldError as error:
             self._note([f for f in error.faults if is_sound or f.path[0] in fields])
         # Names and buses can be checked in records that have other faults.
         names = (name for rows in records.values() for each in rows for name in _identity(each))
-        if not is_sound and len(records) > len(RECORD_TABLES) and UNREAD not in names:
+        if not is_sound and len(records) > len(self.kinds) and UNREAD not in names:
             self._note(list(check_names(Case.model_construct(**records))))
         self.faults.raise_any()
         return case
@@ -94,6 +114,8 @@ class _CaseReader:
     def _table(self, name: str, known: Collection[str], needed_for: str = "") -> Table | None:
         """Return a table, or None if it is absent or has no rows and can be done without."""
         table = self.source.table(name, known)
+        if table is None and name == "load":
+            return None
         if needed_for and (table is None or not table.columns):
             state = "missing" if table is None else "empty"
             raise InputError(f"{self.source.place(name)} is {state}; it must give {needed_for}")
@@ -105,41 +127,41 @@ class _CaseReader:
         return table
 
     def _record_fields(self, name: str) -> list[dict[str, Any]]:
-        required, optional = record_columns(RECORD_TABLES[name])
+        required, optional = record_columns(self.kinds[name])
         needed_for = "each generator's name, bus and p_max_mw" if name == "generators" else ""
         table = self._table(name, (*required, *optional), needed_for)
         if table is None:
             return []
         if len(table.rows) > (limit := MAX_LINES if name == "lines" else MAX_ASSETS):
             raise table.error(f"is past the limit of {limit:,} rows; use a smaller case")
-        self.record_tables[name] = RecordTable(table, RECORD_TABLES[name], self.faults)
+        self.record_tables[name] = RecordTable(table, self.kinds[name], self.faults)
         return self.record_tables[name].fields
 
-    def _by_name(self, table: str) -> dict[str, dict[str, Any]] | None:
-        """Return a table's records, or None if other tables cannot be checked against them."""
-        rows = self.fields.get(table)
-        if rows is None or any(fields["name"] is UNREAD for fields in rows):
-            return None
-        return {fields["name"]: fields for fields in rows}
+    def _by_name(self, *tables: str) -> dict[str, dict[str, Any]] | None:
+        """Return some tables' records, or None if other tables cannot be checked against them."""
+        rows = [fields for table in tables for fields in self.fields.get(table, [{"name": UNREAD}])]
+        named = {fields["name"]: fields for fields in rows}
+        return None if UNREAD in named else named
 
-    def _read_series(self, table: Table, field: str, subjects: Subjects) -> SeriesTable:
-        unit, hours = field_unit(field), self.source.settings.fields.get("period_hours")
-        assert unit is not None
+    def _read_series(self, table: Table, home: str, field: str, subjects: Subjects) -> SeriesTable:
+        unit = field_units(self.kinds.get(home, Load))[field] or _NO_UNIT
+        hours = self.source.settings.fields.get("period_hours")
         stated = hours if isinstance(hours, int | float) and 0 < hours < 1e12 else None
         series = SeriesTable(table, unit, subjects, stated, self.faults)
         check_same_periods(series, self.series.values())
-        self.series[field] = series
+        self.series[home, field] = series
         return series
 
     def _add_loads(self) -> None:
-        table = self._table("load", TIME_HEADINGS, "a period column, and MW for each bus")
-        assert table is not None
+        if (table := self._table("load", TIME_HEADINGS, _LOAD)) is None:
+            self.fields["loads"] = []
+            return
         if len(table.columns) > MAX_BUSES + 1:
             raise table.error(f"is past the limit of {MAX_BUSES:,} buses; use a smaller case")
         records = [fields for rows in self.fields.values() for fields in rows]
         buses = {bus for fields in records for bus in buses_of(fields)}
         buses.update(map(as_name, table.columns[1:] if table.is_literal else ()))
-        load = self._read_series(table, "mw", Subjects("bus", buses))
+        load = self._read_series(table, "loads", "mw", Subjects("bus", buses))
         # With lines, a column that names no bus is refused.
         if not self.fields.get("lines"):
             mention_doubtful_loads(load, buses)
@@ -147,15 +169,17 @@ class _CaseReader:
         self.fields["loads"] = [{"bus": bus, "mw": load.values.get(bus, ())} for bus in load.cells]
 
     def _add_cost_curves(self) -> None:
-        table, units = self._table("cost_curves", CURVE_COLUMNS), self._by_name("generators")
-        if table is None:
+        if (table := self._table("cost_curves", CURVE_COLUMNS)) is None:
             return
+        homes = [name for name, kind in self.kinds.items() if "cost_curve" in kind.model_fields]
+        units = self._by_name(*homes)
         self.curve_columns = columns = match_headings(table, CURVE_COLUMNS, (), self.faults)
         if units is None or len(columns) < len(CURVE_COLUMNS):
             return
         mw, cost = (
-            Quantities(table, columns[name][0], field_unit(name), columns[name][1])
-            for name in CURVE_COLUMNS[1:]
+            Quantities(table, columns[name][0], unit, columns[name][1])
+            for name, unit in CURVE_COLUMNS.items()
+            if unit
         )
         points: dict[str, list[tuple[Any, Any, Row]]] = {}
         for row in table.rows:
@@ -187,32 +211,36 @@ class _CaseReader:
         if farms is not None and (table := self._table(CORRELATION, farms)):
             self.correlation = read_correlation(table, list(farms))
 
-    def _add_series(self, name: str, home: str, field: str) -> None:
-        """Fill a field of the records in table `home` from a table with a column for each."""
-        is_needed = RECORD_TABLES[home].model_fields[field].is_required()
+    def _add_series(self, name: str, record: type[Asset], field: str) -> None:
+        """Fill a field of one kind's records from a table with a column for each."""
+        home, noun, what = record.table, record.noun or record.kind, split_unit(field)[0] or field
+        is_needed = record.model_fields[field].is_required()
         for fields in self.fields.get(home, []) if is_needed else ():
             fields[field] = UNREAD
         if (records := self._by_name(home)) is None:
             return
-        needed_for = "a period column, and MW for each farm" if is_needed and records else ""
+        needed_for = (
+            f"a period column, and a column for each {noun}" if is_needed and records else ""
+        )
         if (table := self._table(name, TIME_HEADINGS, needed_for)) is None:
             return
-        ratings = {key: _rating_mw(fields) for key, fields in records.items() if is_needed}
-        series = self._read_series(table, field, Subjects("farm", records, ratings, f"{home}.csv"))
+        is_rated = field in record.rated_series
+        ratings = {key: _rating_mw(fields) for key, fields in records.items() if is_rated}
+        subjects = Subjects(noun, records, ratings, f"{home}.csv")
+        series = self._read_series(table, home, field, subjects)
         for key, fields in records.items():
             if key in series.cells:
                 fields[field] = series.values.get(key, UNREAD)
             elif is_needed:
-                self.faults.add(
-                    table.error("this farm has no forecast; add its column", column=key)
-                )
+                reason = f"this {noun} has no {what}; add its column"
+                self.faults.add(table.error(reason, column=key))
             if key in series.values and key in ratings:
                 mention_per_unit(series, [key], ratings[key])
 
     def _unify_buses(self) -> None:
         if not self.fields.get("lines") or all(table.is_literal for table in self.tables.values()):
             return
-        records = [fields for name in RECORD_TABLES for fields in self.fields.get(name, [])]
+        records = [fields for name in self.kinds for fields in self.fields.get(name, [])]
         loads = self.fields.get("loads", [])
         usual = respellings(records, {fields["bus"] for fields in loads})
         for fields in (*records, *loads):
@@ -223,7 +251,7 @@ class _CaseReader:
 
     def _records(self, name: str) -> list[Any]:
         """Make a table's records. One with a fault is left unchecked, with the fault noted."""
-        record = RECORD_TABLES.get(name, Load)
+        record = self.kinds.get(name, Load)
         records = []
         for index, fields in enumerate(self.fields[name]):
             try:
@@ -250,17 +278,20 @@ class _CaseReader:
         if part not in self.fields:
             return self.source.settings.error(error.path, reason)
         if len(steps) < 2:
-            return self.tables["load" if part == "loads" else part].error(reason)
+            name = "load" if part == "loads" else str(part)
+            place = self.tables[name].source if name in self.tables else self.source.place(name)
+            return InputError(f"{place}: {reason}")
         index, field, within = numbers[0], str(steps[1]), numbers[1:]
         fields = self.fields[part][index]
         if part == "loads":
-            return self.series["mw"].error(reason, list(self.series["mw"].cells)[index], *within)
+            load = self.series[part, field]
+            return load.error(reason, list(load.cells)[index], *within)
         if field == "cost_curve":
             row = self.curve_rows[fields["name"]][within[0]]
-            column = self.curve_columns[CURVE_COLUMNS[1 + within[1]]][0]
+            column = self.curve_columns[list(CURVE_COLUMNS)[1 + within[1]]][0]
             return self.tables["cost_curves"].error(reason, row, column)
         if isinstance(fields.get(field), tuple):
-            return self.series[field].error(reason, fields["name"], *within)
+            return self.series[part, field].error(reason, fields["name"], *within)
         return self.record_tables[part].error(reason, index, field)
 
 

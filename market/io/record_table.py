@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from market.base.coercion import form_of
 from market.base.errors import Faults, InputError
 from market.base.validation import CaseRecord
 from market.io.headings import match_headings
@@ -11,7 +12,7 @@ from market.io.layout import BUS_COLUMNS, record_columns
 from market.io.quantities import Quantities
 from market.io.series_columns import TOTAL_WORDS
 from market.io.table import Row, Table
-from market.io.units import field_unit
+from market.io.units import field_units
 
 # Stands for a value whose fault is already noted. No field accepts it.
 UNREAD = object()
@@ -24,7 +25,8 @@ class RecordTable:
     def __init__(self, table: Table, record: type[CaseRecord], faults: Faults) -> None:
         self.table, self._record = table, record
         required, optional = record_columns(record)
-        self._columns = match_headings(table, required, optional, faults)
+        units = {field: field_units(record)[field] for field in (*required, *optional)}
+        self._columns = match_headings(table, units, optional, faults)
         readers = {field: self._reader(field) for field in self._columns}
         self.fields: list[dict[str, Any]] = []
         first_rows: dict[str, int] = {}
@@ -55,11 +57,11 @@ class RecordTable:
     def _reader(self, field: str) -> Callable[[Row], Any]:
         table, (position, unit) = self.table, self._columns[field]
         annotation = self._record.model_fields[field].annotation
-        if annotation is str:
-            return partial(table.bus if field in BUS_COLUMNS else table.name, column=position)
-        if annotation is bool:
+        if annotation in (bool, bool | None):
             return partial(table.flag, column=position)
-        return Quantities(table, position, field_unit(field), unit).read
+        if form_of(self._record, field, False).holds == "other":
+            return partial(table.bus if field in BUS_COLUMNS else table.name, column=position)
+        return Quantities(table, position, field_units(self._record)[field], unit).read
 
     def _has_value(self, row: Row, field: str) -> bool:
         position = self._columns[field][0]

@@ -1,4 +1,4 @@
-"""Read a table with a value for each period and each bus or farm."""
+"""Read a table with a value for each period and each bus or asset."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -171,7 +171,7 @@ class SeriesTable:
             for position, heading in enumerate(table.columns)
             if series_columns.is_key(heading) and heading not in self._named
         }
-        if not keys or not table.rows:
+        if not table.rows or not (keys := keys or self._columns_of_names()):
             return False
         key = max(keys, key=keys.__getitem__)
         labels = next(period_labels(table, self._named), None)
@@ -211,6 +211,18 @@ class SeriesTable:
             raise table.error(f"names no {self._subjects.noun}", column=key)
         table.warn(f"was read as the {self._subjects.noun} of each row's value", column=key)
         return True
+
+    def _columns_of_names(self) -> dict[int, int]:
+        """Count the assets in each column that lists them under a heading such as `buyer`."""
+        table, subjects = self.table, self._subjects
+        return {
+            at: len({row.cells[at] for row in table.rows})
+            for at, heading in enumerate(table.columns if subjects.home else ())
+            if heading not in self._named
+            and not table.is_remark(at)
+            and self._name(table.rows[0].cells[at]) in subjects.names
+            and (words(heading) == [subjects.noun] or not series_columns.has_numbers(table, at))
+        }
 
     def _read_values(self, name: str, hours: float) -> None:
         cells, values, errors = self.cells[name], [], []

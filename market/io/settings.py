@@ -2,23 +2,33 @@
 
 import tomllib
 import warnings
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from market.base.arguments import one_or_several
 from market.base.errors import Faults, InputError, unknown_name
 from market.base.validation import CaseWarning, FieldError, FieldPath
+from market.case.fields import CaseFields, product_fields
 from market.io.decoding import read_text
-from market.io.layout import FORMAT, SECTIONS
+from market.io.layout import SECTIONS, newest_format
 from market.io.quantities import Quantities
 from market.io.table import Table, heading_key
-from market.io.units import field_unit
+from market.io.units import Unit, declared_unit, field_units
+from market.products.registry import PRODUCTS
 
 SETTING_COLUMNS = ("key", "value")
 _TEXT_KEYS = ("name", "notes", "encoding")
-_KEYS = ("format", *_TEXT_KEYS, "period_hours", "base_mva", *SECTIONS)
-_DOTTED_KEYS = tuple(f"{name}.{key}" for name in SECTIONS for key in SECTIONS[name].model_fields)
+_NUMBER_KEYS = ("period_hours", "base_mva")
+
+
+def _keys() -> dict[str, Unit | None]:
+    """Return every key, such as `risk.storage`, with its unit."""
+    keys = {key: field_units(CaseFields).get(key) for key in ("format", *_TEXT_KEYS, *_NUMBER_KEYS)}
+    keys |= {key: declared_unit(unit) for key, unit in product_fields().items()}
+    for name, record in SECTIONS.items():
+        keys |= {f"{name}.{key}": unit for key, unit in field_units(record).items()}
+    return keys | {f"scarcity.{k}": declared_unit(p.price_unit) for k, p in PRODUCTS.items()}
 
 
 @dataclass(frozen=True)
@@ -28,9 +38,10 @@ class Settings:
     source: str
     fields: dict[str, Any] = field(default_factory=dict)
     encoding: str | None = None
+    format: int = 1
 
     def error(self, path: FieldPath, reason: str) -> InputError:
-        key = ".".join(step for step in path if isinstance(step, str))
+        key = ".".join(step for step in path if step and isinstance(step, str))
         return InputError(f"{self.source}, key {key!r}: {reason}")
 
 
@@ -50,11 +61,14 @@ def read_settings(path: Path, faults: Faults) -> Settings:
 
 
 def settings_from_sheet(table: Table, faults: Faults) -> Settings:
-    """Read rows such as `frequency.nominal_hz | 60`. Each `notes` row is one note."""
+    """Read rows such as `frequency.nominal_hz | 60`. Each `notes` row is one note.
+
+    A product's requirement has one row, or one for each period.
+    """
     if not table.columns:
         return Settings(table.source)
     table.check_columns(SETTING_COLUMNS)
-    valid = [key for key in (*_KEYS, *_DOTTED_KEYS) if key not in SECTIONS]
+    valid = _keys()
     values: dict[str, Any] = {}
     for row in table.rows:
         key = heading_key(table.text(row, "key"))
@@ -65,33 +79,38 @@ def settings_from_sheet(table: Table, faults: Faults) -> Settings:
             target = values.setdefault(section, {}) if section else values
             if key == "notes":
                 target.setdefault(name, []).append(table.name(row, "value"))
-            elif name in target:
+            elif name in target and key not in product_fields():
                 faults.add(table.error(f"{key} is given twice; remove one", row, "key"))
             elif key in _TEXT_KEYS:
                 target[name] = table.name(row, "value")
             else:
                 with faults.caught():
-                    column = Quantities(table, table.position("value"), field_unit(key))
-                    target[name] = column.read(row)
+                    number = Quantities(table, table.position("value"), valid[key]).read(row)
+                    target[name] = (
+                        [*one_or_several(target[name]), number] if name in target else number
+                    )
     return _checked(table.source, values, faults)
 
 
 def _checked(source: str, values: dict[str, Any], faults: Faults) -> Settings:
     """Return the settings that are sound, and note the faults of the rest."""
     blank = Settings(source)
-    version = values.pop("format", FORMAT)
-    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
-        newer = isinstance(version, int | float) and version > FORMAT
-        remedy = "upgrade gridgame" if newer else f"write format = {FORMAT}"
-        raise blank.error(("format",), f"is {version!r}, but we read format {FORMAT}; {remedy}")
-    values = _known(blank, (), values, _KEYS, faults)
+    version, newest = values.pop("format", 1), newest_format()
+    known_versions = [each for number in range(1, newest + 1) for each in (number, str(number))]
+    if isinstance(version, bool) or version not in known_versions:
+        newer = isinstance(version, int | float) and version > newest
+        remedy = "upgrade gridgame" if newer else "write format = 1"
+        raise blank.error(
+            ("format",), f"is {version!r}, but we read formats 1 to {newest}; {remedy}"
+        )
+    values = _known(blank, "", values, faults)
     for name, record in SECTIONS.items():
         if name not in values:
             continue
         if not isinstance(section := values.pop(name), dict):
             faults.add(blank.error((name,), f"is a section; write [{name}] above its keys"))
             continue
-        known = _known(blank, (name,), section, record.model_fields, faults)
+        known = _known(blank, name, section, faults)
         try:
             values[name] = record(**known)
         except FieldError as error:
@@ -107,27 +126,27 @@ def _checked(source: str, values: dict[str, Any], faults: Faults) -> Settings:
         reason = f'{encoding!r} is not a known encoding; give a code page such as "cp1250"'
         faults.add(blank.error(("encoding",), reason))
         encoding = None
-    return Settings(source, values, encoding)
+    return Settings(source, values, encoding, int(version))
 
 
 def _known(
-    settings: Settings,
-    section: FieldPath,
-    values: dict[str, Any],
-    valid: Collection[str],
-    faults: Faults,
+    settings: Settings, section: str, values: dict[str, Any], faults: Faults
 ) -> dict[str, Any]:
+    places = [key.rpartition(".")[::2] for key in _keys()]
+    valid = [key for home, key in places if home == section] + ([] if section else [*SECTIONS])
     known = {}
     for key, value in values.items():
         if key not in valid:
-            homes = [f"under [{name}]" for name in SECTIONS if f"{name}.{key}" in _DOTTED_KEYS]
-            if key in _KEYS and key not in SECTIONS:
-                homes = ["above the first [section]"]
+            homes = [
+                f"under [{home}]" if home else "above the first [section]"
+                for home, other in places
+                if other == key
+            ]
             reason = f"belongs {' or '.join(homes)}" if homes else unknown_name("key", key, valid)
         elif isinstance(value, bool):
             reason = f"is {str(value).lower()}; give {'text' if key in _TEXT_KEYS else 'a number'}"
         else:
             known[key] = value
             continue
-        faults.add(settings.error((*section, key), reason))
+        faults.add(settings.error((section, key), reason))
     return known

@@ -1,24 +1,24 @@
 """Find a case's tables in a folder or a workbook, and notice those that are misnamed."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
+from market.assets.registry import asset_tables
 from market.base.errors import Faults, InputError
 from market.base.spelling import words
 from market.base.validation import CaseWarning
-from market.io.layout import TABLE_SYNONYMS, TABLES
+from market.io.layout import TABLE_SYNONYMS, record_columns, table_names
+from market.io.recognition import has_header, top_rows
 from market.io.settings import SETTING_COLUMNS, Settings, read_settings, settings_from_sheet
 from market.io.table import Table, heading_key
-from market.io.tables import read_table
+from market.io.tables import ROWS_SEARCHED_FOR_HEADER, read_table
 from market.io.workbook import Workbook
-from market.io.write import is_unedited
+from market.io.write import TEXT_SUFFIXES, is_unedited
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".toml")
-_PARTS = ("case", *TABLES)
 
 
 class FolderSource:
@@ -31,35 +31,42 @@ class FolderSource:
             entries = [entry for entry in sorted(path.iterdir()) if entry.name[0] not in ".~"]
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
-        self._files: dict[str, Path] = {}
-        strays = {}
+        named: dict[str, list[Path]] = {}
         for entry in entries:
-            key, suffix = heading_key(entry.stem), entry.suffix.lower()
-            if key in _PARTS and suffix in ((".toml",) if key == "case" else _TEXT_SUFFIXES):
-                if key in self._files:
-                    raise InputError(f"{self._files[key]} and {entry} are one table; remove one")
-                self._files[key] = entry
-            elif not entry.is_dir():
-                stem = heading_key(entry.name.split(".")[0])
-                # The workbook that the tables came from, or a MATPOWER file, may well be `case`.
-                is_source = stem.startswith("case") and suffix in (".xlsx", ".m", ".md")
-                if suffix in _TABLE_SUFFIXES or (suffix in ("", ".txt") or stem in _PARTS):
-                    strays[entry] = "" if is_source else stem
-        for entry, stem in strays.items():
-            if meant := _meant(stem, self._files):
-                reason = (
-                    f"{entry} is not a file of a case, but looks like {self.place(meant).name}; "
-                    "save it under that name, or move it out of the folder"
-                )
-                faults.add(InputError(reason))
-            elif (other := _synonym(stem, self._files)) and entry.suffix:
-                _warn_unread(str(entry), self.place(other).name)
-            elif entry.suffix.lower() in _TABLE_SUFFIXES:
-                _warn_unread(str(entry))
+            key = heading_key(entry.stem)
+            if entry.suffix.lower() in ((".toml",) if key == "case" else TEXT_SUFFIXES):
+                named.setdefault(key, []).append(entry)
         self.settings = Settings(str(self.place("case")))
-        if "case" in self._files:
+        if "case" in named:
             with faults.caught():
-                self.settings = read_settings(self._files["case"], faults)
+                self.settings = read_settings(named["case"][0], faults)
+        parts = _parts(self.settings, lambda key: map(top_rows, named.get(key, ())))
+        self._files = {key: files[0] for key, files in named.items() if key in parts}
+        for first, *others in map(named.__getitem__, self._files):
+            if others:
+                raise InputError(f"{first} and {others[0]} are one table; remove one")
+        for entry in entries:
+            if entry not in self._files.values() and not entry.is_dir():
+                self._judge(entry, parts, faults)
+
+    def _judge(self, stray: Path, parts: list[str], faults: Faults) -> None:
+        stem, suffix = heading_key(stray.name.split(".")[0]), stray.suffix.lower()
+        if suffix not in (*_TABLE_SUFFIXES, "", ".txt") and stem not in parts:
+            return
+        # The workbook that the tables came from, or a MATPOWER file, may well be `case`.
+        if stem.startswith("case") and suffix in (".xlsx", ".m", ".md"):
+            stem = ""
+        if meant := _meant(stem, parts, self._files):
+            reason = (
+                f"{stray} is not a file of a case, but looks like {self.place(meant).name}; "
+                "save it under that name, or move it out of the folder"
+            )
+            faults.add(InputError(reason))
+        elif suffix:
+            rows = top_rows(stray) if suffix in TEXT_SUFFIXES else []
+            other = _synonym(stem, rows, parts, self._files)
+            if other or suffix in _TABLE_SUFFIXES:
+                _warn_unread(str(stray), stem, other and self.place(other).name)
 
     def place(self, name: str) -> Path:
         return self._path / ("case.toml" if name == "case" else f"{name}.csv")
@@ -77,26 +84,34 @@ class WorkbookSource:
     def __init__(self, path: Path, faults: Faults) -> None:
         self.default_name = path.stem
         self._book = Workbook(path)
-        self._sheets: dict[str, str] = {}
-        strays = {}
-        for sheet in self._book.sheet_names:
-            key = heading_key(sheet).removesuffix(".csv").removesuffix(".toml")
-            if key in self._sheets:
-                raise InputError(f"{self.place(sheet)} repeats {self._sheets[key]!r}; remove one")
-            if key in _PARTS:
-                self._sheets[key] = sheet
-            else:
-                strays[sheet] = key
-        for sheet, key in strays.items():
-            if meant := _meant(key, self._sheets):
-                reason = f"is not a table of a case, but looks like {meant!r}; rename or remove it"
-                faults.add(InputError(f"{self.place(sheet)} {reason}"))
-            else:
-                _warn_unread(self.place(sheet), _synonym(key, self._sheets))
+        keys = {
+            sheet: heading_key(sheet).removesuffix(".csv").removesuffix(".toml")
+            for sheet in self._book.sheet_names
+        }
+        self._sheets = {key: sheet for sheet, key in reversed(keys.items())}
         self.settings = Settings(self.place("case"))
         with faults.caught():
             if table := self.table("case", SETTING_COLUMNS):
                 self.settings = settings_from_sheet(table, faults)
+        parts = _parts(self.settings, lambda key: (self._top(s) for s in keys if keys[s] == key))
+        self._sheets = {key: sheet for key, sheet in self._sheets.items() if key in parts}
+        for sheet, key in keys.items():
+            if key in parts:
+                if sheet != (first := self._sheets[key]):
+                    raise InputError(f"{self.place(sheet)} repeats {first!r}; remove one")
+            elif meant := _meant(key, parts, self._sheets):
+                reason = f"is not a table of a case, but looks like {meant!r}; rename or remove it"
+                faults.add(InputError(f"{self.place(sheet)} {reason}"))
+            else:
+                other = _synonym(key, self._top(sheet), parts, self._sheets)
+                _warn_unread(self.place(sheet), key, other)
+
+    def _top(self, sheet: str) -> list[list[str]]:
+        # A sheet that is not part of the case may have any fault.
+        try:
+            return self._book.top_rows(sheet, ROWS_SEARCHED_FOR_HEADER)
+        except InputError:
+            return []
 
     def place(self, name: str) -> str:
         return self._book.source(name)
@@ -129,28 +144,40 @@ def open_source(path: Path, faults: Faults) -> Source:
     raise InputError(f"{path} is neither a case's folder nor an .xlsx workbook; {remedy}")
 
 
-def _meant(key: str, present: Mapping[str, object]) -> str | None:
+def _parts(settings: Settings, tops: Callable[[str], Iterable[list[list[str]]]]) -> list[str]:
+    """Return the names in use: the stated format's, and a later kind's if its table is there."""
+    parts = ["case", *table_names(settings.format)]
+    for name, record in asset_tables().items():
+        if name not in parts and any(has_header(record, rows) for rows in tops(name)):
+            parts += [name, *record.series_files]
+    return parts
+
+
+def _meant(key: str, parts: list[str], present: Collection[str]) -> str | None:
     """Return the absent table that a stray name is most likely a slip for."""
     # PyPSA's links are not lines.
-    nearest = [] if key == "links" else get_close_matches(key, _PARTS, n=1, cutoff=0.75)
+    nearest = [] if key == "links" else get_close_matches(key, parts, n=1, cutoff=0.75)
     return nearest[0] if nearest and nearest[0] not in present else None
 
 
-def _synonym(key: str, present: Mapping[str, object]) -> str | None:
-    """Return the absent table that a word of a stray name stands for."""
-    said = set(words(key))
-    absent = (name for name in _PARTS if name not in present)
-    return next(
-        (
-            name
-            for name in absent
-            if said.intersection(TABLE_SYNONYMS.get(name, ())) or set(words(name)) <= said
-        ),
-        None,
-    )
+def _synonym(
+    key: str, rows: Sequence[Sequence[str]], parts: list[str], present: Collection[str]
+) -> str | None:
+    """Return the absent table that a stray's header, or a word of its name, stands for."""
+    said, kinds = set(words(key)), asset_tables()
+    for name, record in kinds.items():
+        if name not in parts and has_header(record, rows):
+            return name
+    for name in (name for name in parts if name not in present):
+        synonyms = kinds[name].table_synonyms if name in kinds else TABLE_SYNONYMS.get(name, ())
+        if said.intersection(synonyms) or set(words(name)) <= said:
+            return name
+    return None
 
 
-def _warn_unread(place: str, meant: str | None = None) -> None:
+def _warn_unread(place: str, key: str, meant: str | None) -> None:
     hint = f"; to have it read, call it {meant}" if meant else ""
+    if not meant and (record := asset_tables().get(key)) and record.since_format > 1:
+        hint = f"; a table of {key} has the columns {', '.join(record_columns(record)[0])}"
     message = f"{place} is not part of a case, and was not read{hint}"
     warnings.warn(message, CaseWarning, stacklevel=2)

@@ -13,25 +13,14 @@ from market.base.limits import MAX_CELLS
 from market.io import cells
 from market.io.decoding import read_text
 from market.io.escaping import unescape_name
-from market.io.table import Row, Table, as_bus, as_name, heading_key
+from market.io.table import Row, Table, heading_key
 from market.io.units import parse_unit, split_unit
-
-__all__ = [
-    "Row",
-    "Table",
-    "as_bus",
-    "as_name",
-    "heading_key",
-    "read_table",
-    "table_from_rows",
-    "too_many_cells",
-]
 
 _SCALED_UNIT = re.compile(r"\b(?:[kKG]Wh?|per unit)\b")
 _DELIMITERS = ",;\t"
 # With these delimiters the decimal mark is a convention; with tabs it could be either.
 _USUAL_MARK = {",": ".", ";": ","}
-_ROWS_SEARCHED_FOR_HEADER = 30
+ROWS_SEARCHED_FOR_HEADER = 30
 _INVISIBLE_AT_ENDS = "\u200b\ufeff"
 
 
@@ -50,7 +39,7 @@ def read_table(
     def fit(delimiter: str) -> tuple[int, int]:
         try:
             rows = _filled(_split(text, delimiter, source, strict=False))
-            top = list(islice(rows, _ROWS_SEARCHED_FOR_HEADER))
+            top = list(islice(rows, ROWS_SEARCHED_FOR_HEADER))
         except InputError:
             return (-1, 0)
         matches = max((_matches(row, keys) for row in top), default=0)
@@ -84,7 +73,7 @@ def table_from_rows(
     if not filled:
         return Table(source, 1, (), ())
     keys = {heading_key(name) for name in known}
-    top = filled[:_ROWS_SEARCHED_FOR_HEADER]
+    top = filled[:ROWS_SEARCHED_FOR_HEADER]
     header = max(top, key=lambda row: (_matches(row, keys), _count(row) > 1 or not row.cells[0]))
     start = filled.index(header)
     for row in filled[:start]:

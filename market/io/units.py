@@ -3,8 +3,12 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from market.base.described import describe
 
 _PREFIXES = {prefix: Fraction(1000) ** power for power, prefix in enumerate(["", *"kmgt"], -2)}
 _PREFIXES |= {word: _PREFIXES[word[0]] for word in ("kilo", "mega", "giga")}
@@ -29,16 +33,6 @@ _MONEY = re.compile(rf"us\$|usd|\$|{_OTHER_MONEY}")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _POWER_WORD = re.compile(r"(?i:(?<![a-z])[kmg]wh?(?![a-z]))|(?<=[a-z])[kKMG]Wh?(?![a-z])")
 _QUANTITY = re.compile(r"([+\-−]?)(US\$|[$€£¥₹])?\s*([+\-−]?[\d.,](?:.*[\d.,])?)\s*(\D.*)?", re.S)
-
-# The fields whose names do not end in their unit.
-_FIELD_UNITS = {
-    **dict.fromkeys(("linear_cost", "discharge_cost", "charge_cost", "price"), "$/MWh"),
-    "scarcity.energy": "$/MWh",
-    **dict.fromkeys(("no_load_cost", "cost_per_h", "scarcity.reserve", "scarcity.inertia"), "$/h"),
-    **dict.fromkeys(("startup_cost", "shutdown_cost"), "$"),
-    **dict.fromkeys(("efficiency", "risk", "risk.generator", "risk.storage", "risk.inertia"), "pu"),
-    "quadratic_cost": "$/MW²h",
-}
 
 
 class Unit(NamedTuple):
@@ -71,7 +65,8 @@ def parse_unit(text: str) -> Unit | None:
     size = Fraction(sizes[0])
     for divisor in sizes[1:]:
         size /= divisor
-    return Unit(re.sub(r"^in[ _]", "", text.strip()), "/".join(kinds), size)
+    kind = "/".join(kinds).replace("MWh/MW", "MW2h")
+    return Unit(re.sub(r"^in[ _]", "", text.strip()), kind, size)
 
 
 def split_unit(heading: str) -> tuple[str, Unit | None]:
@@ -98,12 +93,15 @@ def split_quantity(cell: str) -> tuple[str, Unit | None]:
     return cell, None
 
 
-def field_unit(field: str) -> Unit | None:
-    """Return the unit in which a field is kept."""
-    if field in _FIELD_UNITS:
-        return parse_unit(_FIELD_UNITS[field])
-    unit = split_unit(field)[1]
-    if unit is None:
-        return None
-    text = re.sub("mw|hz|_per_", lambda m: {"mw": "MW", "hz": "Hz"}.get(m[0], "/"), unit.text)
-    return parse_unit(text)
+def declared_unit(text: str) -> Unit | None:
+    """Return a unit as a record or a product declares it. `$/h per full share` is in $/h."""
+    return parse_unit(text.replace("fraction", "pu")) or parse_unit(text.split(" per ")[0])
+
+
+@cache
+def field_units(record: type[BaseModel]) -> Mapping[str, Unit | None]:
+    """Return the unit in which each field is kept: as it declares, or else as its name ends."""
+    return {
+        name: declared_unit(field.unit) if field.unit else split_unit(name)[1]
+        for name, field in describe(record).items()
+    }

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,12 @@ class Workbook:
             for row in filled
         )
         return table_from_rows(self.source(name), padded, known=known, merged=merged)
+
+    def top_rows(self, name: str, count: int) -> list[list[str]]:
+        """Return a sheet's first rows that are not empty, whatever faults they have."""
+        with self._reading():
+            rows = self._grid(self._book, name, lambda cell: str(cell.value or ""))
+            return list(islice(filter(any, (list(row.cells) for row in rows)), count))
 
     def _check_formulas(self, name: str, rows: list[Row], faults: Faults) -> None:
         """A formula that was never calculated would otherwise pass for an empty cell, or for 0."""

@@ -11,13 +11,18 @@ from typing import Any
 
 import tomli_w
 
+from market.assets.registry import asset_tables
 from market.base.errors import InputError
+from market.base.validation import CaseRecord
 from market.case.case import Case
+from market.case.fields import product_fields
 from market.io import layout
 from market.io.csv_writer import csv_text
 from market.io.decoding import read_bytes
+from market.io.recognition import has_header, top_rows
 from market.io.table import heading_key
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # The checksums of what was written, by which a later write knows its own unedited files.
 _MANIFEST = ".gridgame-case.json"
 
@@ -33,7 +38,8 @@ def write_case(
     folder = Path(folder)
     texts = _case_files(case)
     for name, text in (extra_files or {}).items():
-        if name != Path(name).name or name.startswith(".") or not name or _is_case_file(name):
+        is_plain = name and name == Path(name).name and not name.startswith(".")
+        if not is_plain or _is_case_file(case, name, text.encode("utf-8", "replace")):
             raise InputError(f"{name!r} cannot be an extra file of a case; give a plain, new name")
         texts[name] = text
     files = {name: text.encode("utf-8", "replace") for name, text in texts.items()}
@@ -42,23 +48,26 @@ def write_case(
     try:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file; give a folder to write the case in")
-        _install(folder, files, _replaceable(folder, files) if folder.exists() else [])
+        _install(folder, files, _replaceable(case, folder, files) if folder.exists() else [])
     except OSError as error:
         raise InputError(f"cannot write the case to {folder}: {error.strerror}") from None
 
 
 def _case_files(case: Case) -> dict[str, str]:
     files = {"case.toml": _settings_text(case)}
-    files["load.csv"] = _series_text({load.bus: load.mw for load in case.loads})
-    for name in layout.RECORD_TABLES:
-        if getattr(case, name) or name == "generators":
-            files[f"{name}.csv"] = _records_text(name, getattr(case, name))
-    if points := [(unit.name, *point) for unit in case.generators for point in unit.cost_curve]:
+    if case._states_load:
+        files["load.csv"] = _series_text({load.bus: load.mw for load in case.loads})
+    for name, record in layout.record_tables().items():
+        if getattr(case, name, ()) or name == "generators":
+            files[f"{name}.csv"] = _records_text(record, getattr(case, name))
+    curves = {asset.name: getattr(asset, "cost_curve", ()) for asset in case.assets}
+    if points := [(name, *point) for name, curve in curves.items() for point in curve]:
         files["cost_curves.csv"] = csv_text(layout.CURVE_COLUMNS, points)
-    for name, field in layout.FARM_SERIES.items():
-        values = {farm.name: getattr(farm, field) for farm in case.wind}
-        if series := {farm: value for farm, value in values.items() if isinstance(value, tuple)}:
-            files[f"{name}.csv"] = _series_text(series)
+    for table, record in asset_tables().items():
+        for name, field in record.series_files.items():
+            values = {asset.name: getattr(asset, field) for asset in case.asset_tables[table]}
+            if series := {key: value for key, value in values.items() if isinstance(value, tuple)}:
+                files[f"{name}.csv"] = _series_text(series)
     if case.wind_error_correlation is not None:
         farms = [farm.name for farm in case.wind]
         rows = [(farm, *row) for farm, row in zip(farms, case.wind_error_correlation, strict=True)]
@@ -66,22 +75,31 @@ def _case_files(case: Case) -> dict[str, str]:
     return files
 
 
+def _format_of(case: Case) -> int:
+    """The oldest format that holds the case, so that as many releases as possible can read it."""
+    return max(asset.since_format for asset in case.assets)
+
+
 def _settings_text(case: Case) -> str:
-    settings: dict[str, Any] = {"format": layout.FORMAT, "name": case.name}
+    settings: dict[str, Any] = {"format": _format_of(case), "name": case.name}
     settings |= {"period_hours": case.period_hours, "base_mva": case.base_mva}
+    required = {key: getattr(case, key, None) for key in product_fields()}
+    settings |= {key: value for key, value in required.items() if value is not None}
     if case.notes:
         settings["notes"] = case.notes
     for name in layout.SECTIONS:
         section = getattr(case, name)
-        if section and (values := section.model_dump(exclude_defaults=name != "risk")):
+        if section and (
+            values := section.model_dump(exclude_defaults=name != "risk", exclude_none=True)
+        ):
             settings[name] = values
     return tomli_w.dumps(settings)
 
 
-def _records_text(name: str, records: Sequence[Any]) -> str:
+def _records_text(kind: type[CaseRecord], records: Sequence[Any]) -> str:
     """Leave out the optional columns that no record needs."""
-    required, optional = layout.record_columns(layout.RECORD_TABLES[name])
-    fields = layout.RECORD_TABLES[name].model_fields
+    required, optional = layout.record_columns(kind)
+    fields = kind.model_fields
 
     def is_needed(record: Any, column: str) -> bool:
         default = record.name if column == "owner" else fields[column].default
@@ -118,14 +136,17 @@ def is_unedited(file: Path) -> bool:
     return checksum is not None and checksum == _checksum(read_bytes(file))
 
 
-def _is_case_file(name: str) -> bool:
-    is_table = Path(name).suffix.lower() in (".csv", ".tsv", ".txt")
-    return name.lower() == "case.toml" or (
-        is_table and heading_key(Path(name).stem) in layout.TABLES
-    )
+def _is_case_file(case: Case, name: str, content: Path | bytes) -> bool:
+    """Tell whether a file would be read as part of this case, if it lay in the same folder."""
+    key = heading_key(Path(name).stem)
+    if Path(name).suffix.lower() not in TEXT_SUFFIXES:
+        return name.lower() == "case.toml"
+    if key in layout.table_names(_format_of(case)):
+        return True
+    return key in asset_tables() and has_header(asset_tables()[key], top_rows(content))
 
 
-def _replaceable(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+def _replaceable(case: Case, folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Return the files that must make way, having checked that they are ours and unedited."""
     ours = _checksums(folder)
     new_names = {name.lower() for name in files}
@@ -139,7 +160,7 @@ def _replaceable(folder: Path, files: Mapping[str, bytes]) -> list[str]:
         )
         if is_ours:
             old.append(entry.name)
-        elif entry.name.lower() in new_names or _is_case_file(entry.name):
+        elif entry.name.lower() in new_names or _is_case_file(case, entry.name, entry):
             why = "has been edited since it was written" if entry.name in ours else "already exists"
             raise InputError(
                 f"{entry} {why}, and will not be overwritten; choose another folder, or remove it"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.described import about
 from market.base.series import Array, PerPeriod
 from market.base.validation import FieldError, NonNegative, Number
 
@@ -12,9 +13,13 @@ from market.base.validation import FieldError, NonNegative, Number
 class DemandBid(Bid):
     """A buyer's stated inverse demand and the most that it wants."""
 
-    value_per_mwh: PerPeriod = 0.0
-    value_slope: PerPeriod = 0.0
-    max_mw: PerPeriod | None = None
+    value_per_mwh: Annotated[PerPeriod, about("$/MWh", "The stated value of the first MW")] = 0.0
+    value_slope: Annotated[PerPeriod, about("$/MW²h", "The stated fall in value with each MW")] = (
+        0.0
+    )
+    max_mw: Annotated[
+        PerPeriod | None, about("MW", "The most that it bids for", "all that it wants")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -31,15 +36,21 @@ class Demand(Asset):
 
     kind = table = "demand"
     series_files: ClassVar = {"demand_max": "max_mw"}
+    rated_series = ("max_mw",)
+    noun = "buyer"
     bid_type = DemandBid
     schedule_type = DemandSchedule
     cost_fields = ("value_per_mwh", "value_slope")
 
-    p_max_mw: NonNegative
-    value_per_mwh: Number
-    value_slope: NonNegative = 0.0
-    # The most that it wants in each period, in place of p_max_mw.
-    max_mw: tuple[NonNegative, ...] | None = None
+    p_max_mw: Annotated[NonNegative, about("MW", "The most that it can consume")]
+    value_per_mwh: Annotated[Number, about("$/MWh", "Its willingness to pay for the first MW")]
+    value_slope: Annotated[
+        NonNegative, about("$/MW²h", "How far that falls with each MW consumed")
+    ] = 0.0
+    max_mw: Annotated[
+        tuple[NonNegative, ...] | None,
+        about("MW", "The most that it wants in each period", "`p_max_mw`"),
+    ] = None
 
     @property
     def rating_mw(self) -> float:

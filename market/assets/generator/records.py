@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.described import NO_UNIT, about
 from market.base.series import Array, PerPeriod
 from market.base.tolerance import FEASIBILITY
 from market.base.validation import FieldError, NonNegative, Number, RiskLevel
@@ -21,17 +22,26 @@ class GeneratorBid(Bid):
 
     fractions = ("max_share",)
 
-    no_load_cost: PerPeriod = 0.0
-    linear_cost: PerPeriod = 0.0
-    quadratic_cost: PerPeriod = 0.0
-    startup_cost: PerPeriod = 0.0
-    shutdown_cost: PerPeriod = 0.0
-    # One curve, or one for each period, in place of the first three costs.
-    cost_curve: CostCurve | tuple[CostCurve, ...] = ()
-    reserve_price: PerPeriod = 0.0
-    inertia_price: PerPeriod = 0.0
-    max_mw: PerPeriod | None = None
-    max_share: PerPeriod | None = None
+    no_load_cost: Annotated[PerPeriod, about("$/h", "The stated cost of being on")] = 0.0
+    linear_cost: Annotated[PerPeriod, about("$/MWh", "The stated cost of output")] = 0.0
+    quadratic_cost: Annotated[PerPeriod, about("$/MW²h", "The stated cost of output squared")] = 0.0
+    startup_cost: Annotated[PerPeriod, about("$", "The stated cost of each start")] = 0.0
+    shutdown_cost: Annotated[PerPeriod, about("$", "The stated cost of each stop")] = 0.0
+    cost_curve: Annotated[
+        CostCurve | tuple[CostCurve, ...],
+        about("MW, $/h", "One curve, or one for each period, in place of the first three costs"),
+    ] = ()
+    reserve_price: Annotated[
+        PerPeriod, about("$/h per full share", "The price asked for reserve")
+    ] = 0.0
+    inertia_price: Annotated[PerPeriod, about("$/h per MW·s", "The price asked for inertia")] = 0.0
+    max_mw: Annotated[
+        PerPeriod | None, about("MW", "The most output offered", "all that it has")
+    ] = None
+    max_share: Annotated[
+        PerPeriod | None,
+        about("fraction", "The largest participation factor offered", "all that it has"),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,8 @@ class Generator(Asset):
 
     kind = "generator"
     table = "generators"
+    table_synonyms = ("generator", "gen", "gens", "units", "plants", "thermal")
+    since_format = 1
     bid_type = GeneratorBid
     schedule_type = GeneratorSchedule
     cost_fields = (
@@ -62,23 +74,37 @@ class Generator(Asset):
         "cost_curve",
     )
 
-    p_max_mw: Number
-    p_min_mw: Number = 0.0
-    inertia_s: NonNegative = 0.0
-    no_load_cost: Number = 0.0
-    linear_cost: Number = 0.0
-    quadratic_cost: NonNegative = 0.0
-    startup_cost: NonNegative = 0.0
-    shutdown_cost: NonNegative = 0.0
-    cost_curve: CostCurve = ()
-    min_up_h: NonNegative = 0.0
-    min_down_h: NonNegative = 0.0
-    ramp_mw_per_h: NonNegative | None = None
-    initial_on: bool = False
-    initial_mw: Number | None = None
-    initial_hours: NonNegative | None = None
-    must_run: bool = False
-    risk: RiskLevel | None = None
+    p_max_mw: Annotated[Number, about("MW", "The rating")]
+    p_min_mw: Annotated[Number, about("MW", "The least output while on")] = 0.0
+    inertia_s: Annotated[NonNegative, about("s", "The inertia constant, on the rating")] = 0.0
+    no_load_cost: Annotated[Number, about("$/h", "The cost of being on")] = 0.0
+    linear_cost: Annotated[Number, about("$/MWh", "The cost of output")] = 0.0
+    quadratic_cost: Annotated[NonNegative, about("$/MW²h", "The cost of output squared")] = 0.0
+    startup_cost: Annotated[NonNegative, about("$", "The cost of each start")] = 0.0
+    shutdown_cost: Annotated[NonNegative, about("$", "The cost of each stop")] = 0.0
+    cost_curve: Annotated[
+        CostCurve,
+        about(
+            "MW, $/h", "Points of total cost, in place of the no-load, linear and quadratic costs"
+        ),
+    ] = ()
+    min_up_h: Annotated[NonNegative, about("h", "The least time on after a start")] = 0.0
+    min_down_h: Annotated[NonNegative, about("h", "The least time off after a stop")] = 0.0
+    ramp_mw_per_h: Annotated[
+        NonNegative | None, about("MW/h", "The fastest change in output", "no limit")
+    ] = None
+    initial_on: Annotated[bool, about(NO_UNIT, "Whether it is on before the first period")] = False
+    initial_mw: Annotated[
+        Number | None, about("MW", "The output before the first period", "`p_min_mw` if on")
+    ] = None
+    initial_hours: Annotated[
+        NonNegative | None, about("h", "How long it has been on, or off, by then", "long enough")
+    ] = None
+    must_run: Annotated[bool, about(NO_UNIT, "Whether it must be on in every period")] = False
+    risk: Annotated[
+        RiskLevel | None,
+        about("fraction", "The chance with which each of its limits may break", "the case's"),
+    ] = None
 
     @property
     def rating_mw(self) -> float:

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import Field
-
 from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.described import about
 from market.base.series import Array, PerPeriod
 from market.base.tolerance import FEASIBILITY
 from market.base.validation import FieldError, NonNegative, Number, RiskLevel
@@ -17,15 +16,26 @@ class StorageBid(Bid):
 
     fractions = ("max_share",)
 
-    discharge_cost: PerPeriod = 0.0
-    charge_cost: PerPeriod = 0.0
-    # Asked for the discharging share only: the charging share sells no reserve.
-    reserve_price: PerPeriod = 0.0
-    inertia_price: PerPeriod = 0.0
-    max_discharge_mw: PerPeriod | None = None
-    max_charge_mw: PerPeriod | None = None
-    max_share: PerPeriod | None = None
-    max_inertia_s: PerPeriod | None = None
+    discharge_cost: Annotated[PerPeriod, about("$/MWh", "The stated cost of discharging")] = 0.0
+    charge_cost: Annotated[PerPeriod, about("$/MWh", "The stated cost of charging")] = 0.0
+    reserve_price: Annotated[
+        PerPeriod,
+        about("$/h per full share", "The price asked for reserve, on the discharging share only"),
+    ] = 0.0
+    inertia_price: Annotated[PerPeriod, about("$/h per MW·s", "The price asked for inertia")] = 0.0
+    max_discharge_mw: Annotated[
+        PerPeriod | None, about("MW", "The most discharging offered", "all that it has")
+    ] = None
+    max_charge_mw: Annotated[
+        PerPeriod | None, about("MW", "The most charging offered", "all that it has")
+    ] = None
+    max_share: Annotated[
+        PerPeriod | None,
+        about("fraction", "The largest participation factor offered", "all that it has"),
+    ] = None
+    max_inertia_s: Annotated[
+        PerPeriod | None, about("s", "The largest inertia constant offered", "all that it has")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -52,22 +62,37 @@ class Storage(Asset):
     """A battery, which may also sell reserve and virtual inertia."""
 
     kind = table = "storage"
+    table_synonyms = ("battery", "batteries", "bess", "ess", "storages", "stores")
+    since_format = 1
     bid_type = StorageBid
     schedule_type = StorageSchedule
     cost_fields = ("discharge_cost", "charge_cost")
 
-    discharge_max_mw: NonNegative
-    charge_max_mw: NonNegative
-    energy_max_mwh: NonNegative
-    energy_initial_mwh: Number
-    energy_min_mwh: NonNegative = 0.0
-    energy_final_mwh: NonNegative | None = None
-    efficiency: Annotated[float, Field(gt=0, le=1)] = 1.0
-    inertia_max_s: NonNegative = 0.0
-    inertia_fixed_s: NonNegative | None = None
-    discharge_cost: Number = 0.0
-    charge_cost: Number = 0.0
-    risk: RiskLevel | None = None
+    discharge_max_mw: Annotated[
+        NonNegative, about("MW", "The fastest discharge, which is the rating")
+    ]
+    charge_max_mw: Annotated[NonNegative, about("MW", "The fastest charge")]
+    energy_max_mwh: Annotated[NonNegative, about("MWh", "The highest state of charge")]
+    energy_initial_mwh: Annotated[Number, about("MWh", "The state of charge at the start")]
+    energy_min_mwh: Annotated[NonNegative, about("MWh", "The lowest state of charge")] = 0.0
+    energy_final_mwh: Annotated[
+        NonNegative | None, about("MWh", "The lowest state of charge at the end")
+    ] = None
+    efficiency: Annotated[
+        float,
+        about("fraction", "The efficiency each way", gt=0, le=1),
+    ] = 1.0
+    inertia_max_s: Annotated[NonNegative, about("s", "The largest virtual inertia constant")] = 0.0
+    inertia_fixed_s: Annotated[
+        NonNegative | None,
+        about("s", "The inertia constant in designs that fix it", "`inertia_max_s`"),
+    ] = None
+    discharge_cost: Annotated[Number, about("$/MWh", "The cost of discharging")] = 0.0
+    charge_cost: Annotated[Number, about("$/MWh", "The cost of charging")] = 0.0
+    risk: Annotated[
+        RiskLevel | None,
+        about("fraction", "The chance with which each of its limits may break", "the case's"),
+    ] = None
 
     @property
     def rating_mw(self) -> float:

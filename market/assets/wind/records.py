@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from market.assets.records import Asset, AssetSchedule, Bid
+from market.base.described import NO_UNIT, about
 from market.base.series import Array, PerPeriod
 from market.base.validation import FieldError, NonNegative, Number, Positive
 
@@ -14,10 +15,14 @@ _ROTOR_FIELDS = ("rotor_mass_kg", "rotor_radius_m", "rotor_speed_rad_per_s", "tu
 class WindBid(Bid):
     """A wind farm's asking prices and offered amounts."""
 
-    linear_cost: PerPeriod = 0.0
-    inertia_price: PerPeriod = 0.0
-    max_mw: PerPeriod | None = None
-    max_inertia_s: PerPeriod | None = None
+    linear_cost: Annotated[PerPeriod, about("$/MWh", "The price asked for output")] = 0.0
+    inertia_price: Annotated[PerPeriod, about("$/h per MW·s", "The price asked for inertia")] = 0.0
+    max_mw: Annotated[
+        PerPeriod | None, about("MW", "The most output offered", "all that it has")
+    ] = None
+    max_inertia_s: Annotated[
+        PerPeriod | None, about("s", "The largest inertia constant offered", "all that it has")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -46,22 +51,38 @@ class WindFarm(Asset):
         "wind_error_std": "error_std_mw",
         "wind_rotor_speed": "rotor_speed_rad_per_s",
     }
+    rated_series = ("forecast_mw",)
+    noun = "farm"
+    table_synonyms = ("farms", "windfarms", "renewables", "solar", "pv")
+    since_format = 1
     bid_type = WindBid
     schedule_type = WindSchedule
 
-    p_max_mw: NonNegative
-    forecast_mw: tuple[NonNegative, ...]
-    error_mean_mw: Number | tuple[Number, ...] = 0.0
-    error_std_mw: NonNegative | tuple[NonNegative, ...] = 0.0
-    inertia_s: NonNegative | tuple[NonNegative, ...] = 0.0
-    inertia_error_mean_s: Number = 0.0
-    inertia_error_std_s: NonNegative = 0.0
-    curtailable: bool = True
-    # One turbine's figures, from which the inertia constant follows.
-    rotor_mass_kg: Positive | None = None
-    rotor_radius_m: Positive | None = None
-    rotor_speed_rad_per_s: NonNegative | tuple[NonNegative, ...] | None = None
-    turbine_rating_mw: Positive | None = None
+    p_max_mw: Annotated[NonNegative, about("MW", "The rating")]
+    forecast_mw: Annotated[tuple[NonNegative, ...], about("MW", "The forecast output")]
+    error_mean_mw: Annotated[
+        Number | tuple[Number, ...], about("MW", "The mean of the forecast error")
+    ] = 0.0
+    error_std_mw: Annotated[
+        NonNegative | tuple[NonNegative, ...],
+        about("MW", "The standard deviation of the forecast error"),
+    ] = 0.0
+    inertia_s: Annotated[
+        NonNegative | tuple[NonNegative, ...], about("s", "The forecast inertia constant")
+    ] = 0.0
+    inertia_error_mean_s: Annotated[Number, about("s", "The mean error in that constant")] = 0.0
+    inertia_error_std_s: Annotated[
+        NonNegative, about("s", "The standard deviation of that error")
+    ] = 0.0
+    curtailable: Annotated[bool, about(NO_UNIT, "Whether it may deliver less than it could")] = True
+    rotor_mass_kg: Annotated[
+        Positive | None, about("kg", "The mass of one turbine's rotor, with its blades")
+    ] = None
+    rotor_radius_m: Annotated[Positive | None, about("m", "The radius of that rotor")] = None
+    rotor_speed_rad_per_s: Annotated[
+        NonNegative | tuple[NonNegative, ...] | None, about("rad/s", "The speed of that rotor")
+    ] = None
+    turbine_rating_mw: Annotated[Positive | None, about("MW", "The rating of one turbine")] = None
 
     @property
     def rating_mw(self) -> float:
