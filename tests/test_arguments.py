@@ -208,7 +208,7 @@ def priced(case=CASE, **products):
         (lambda: ex.clear(CASE, seed="7"), "seed", TypeError),
         (lambda: ex.clear(CASE, seed=1.5), "seed", TypeError),
         (lambda: ex.clear(CASE, design=True), "design", ValueError),
-        (lambda: ex.clear(CASE, design={"wind": False}), "'wind_inertia'", ValueError),
+        (lambda: ex.clear(CASE, design={"wind": False}), "unknown field 'wind'", ValueError),
         (lambda: ex.clear(CASE, gap=None, time_limit=0), "number; time_limit", ValueError),
         (lambda: ex.clear(CASE, on_progress=True), "on_progress", TypeError),
         (lambda: ex.explain(CASE, period=None), "period", TypeError),

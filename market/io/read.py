@@ -284,7 +284,7 @@ class _CaseReader:
         index, field, within = numbers[0], str(steps[1]), numbers[1:]
         fields = self.fields[part][index]
         if part == "loads":
-            load = self.series[part, field]
+            load = self.series[part, "mw"]
             return load.error(reason, list(load.cells)[index], *within)
         if field == "cost_curve":
             row = self.curve_rows[fields["name"]][within[0]]

@@ -284,7 +284,7 @@ def test_every_fault_of_a_profile_is_reported_at_once(tmp_path):
         import_matpower(saved(TEXT, tmp_path), load_profile=tmp_path / "day.csv")
 
 
-@pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
 def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     rng = random.Random(3)
     whole = with_first_cost(cost(0, 0, 50, 1000, 100, 3000, model=1)).encode()

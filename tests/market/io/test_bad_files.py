@@ -123,7 +123,7 @@ def test_inputs_past_the_limits_are_refused(tmp_path):
         read_case(tmp_path / "big.xlsx")
 
 
-@pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
 def test_damaged_files_give_a_case_or_our_error(tmp_path):
     rng = random.Random(1)
     outcomes = set()
@@ -134,7 +134,7 @@ def test_damaged_files_give_a_case_or_our_error(tmp_path):
     assert outcomes == {Case, InputError}
 
 
-@pytest.mark.filterwarnings("ignore::market.case.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
 def test_damaged_workbooks_give_a_case_or_our_error(tmp_path):
     rng = random.Random(2)
     path = tmp_path / "system.xlsx"
