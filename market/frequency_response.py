@@ -14,24 +14,47 @@ from market.case.case import Case
 
 @dataclass(frozen=True)
 class FrequencyTrajectory:
-    """The frequency from the moment of the largest loss."""
+    """The frequency from the moment of the largest loss.
+
+    Attributes:
+        time_s: The time since the loss.
+        frequency_hz: The frequency at each of those times.
+        loss_mw: The size of the loss.
+        rocof_hz_per_s: How fast the frequency falls at first, as a positive number.
+        nadir_hz: The lowest frequency. None without governor figures, when nothing stops the fall.
+    """
 
     time_s: Array
     frequency_hz: Array
     loss_mw: float
-    # How fast it falls at first, as a positive number.
     rocof_hz_per_s: float
-    # The lowest frequency. None without governor figures, when nothing stops the fall.
     nadir_hz: float | None
 
 
 def frequency_after_loss(
     case: Case | str | Path, inertia_mws: float, *, seconds: float | None = None
 ) -> FrequencyTrajectory:
-    """Return the frequency after the case's largest loss, with this much inertia spinning.
+    """Return the frequency after the case's largest loss.
 
-    By default it runs until the frequency has settled or, without governor figures, until the
-    straight fall reaches the deviation limit.
+    Args:
+        case: A folder, an .xlsx workbook, the name of a bundled case, or a `Case`.
+        inertia_mws: The inertia that is spinning, in MW·s.
+        seconds: How long to follow it. By default it runs until the frequency has settled or,
+            without governor figures, until the straight fall reaches the deviation limit.
+
+    Returns:
+        The trajectory, with its first rate of fall and its nadir.
+
+    Raises:
+        InputError: The case has no frequency limits, or a number is not above 0.
+
+    Example:
+        >>> import gridgame
+        >>> limits = {"nominal_hz": 50, "max_rocof_hz_per_s": 0.5, "max_deviation_hz": 0.8}
+        >>> frequency = gridgame.Frequency(**limits, largest_loss_mw=10)
+        >>> case = gridgame.load_case("illustrative").replace(frequency=frequency)
+        >>> gridgame.frequency_after_loss(case, 1000).rocof_hz_per_s
+        0.25
     """
     case = load_case(case)
     frequency = case.frequency

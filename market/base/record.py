@@ -22,7 +22,14 @@ class Record(BaseModel):
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with some fields changed, validated like a new record."""
+        """Return a copy with some fields changed, validated like a new record.
+
+        Args:
+            **changes: The new value of each field.
+
+        Raises:
+            InputError: The changed record has a fault.
+        """
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return type(self)(**(fields | changes))
 

@@ -112,7 +112,14 @@ class CaseRecord(DataRecord):
             warnings.warn(remark, CaseWarning, stacklevel=2)
 
     def replace(self, **changes: Any) -> Self:
-        """Return a validated copy with some fields changed. Old warnings are not repeated."""
+        """Return a validated copy with some fields changed. Old warnings are not repeated.
+
+        Args:
+            **changes: The new value of each field.
+
+        Raises:
+            InputError: The changed record has a fault.
+        """
         copy = type(self).__new__(type(self))
         copy._fill(dict(self) | changes)
         for remark in copy._remarks():

@@ -34,5 +34,22 @@ def case_path(case: str | Path) -> Path:
 
 
 def load_case(case: Case | str | Path) -> Case:
-    """Return a case, given a folder, an .xlsx workbook, a bundled name or the case itself."""
+    """Read a case. A doubt that does not stop the reading is a `CaseWarning`.
+
+    Args:
+        case: A folder, an .xlsx workbook, the name of a bundled case, or a `Case`. An existing path
+            beats a bundled name.
+
+    Returns:
+        The case, checked.
+
+    Raises:
+        InputError: There is no such case, or it has faults. The message gives the file, row and
+            column of each.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.load_case("illustrative").periods
+        24
+    """
     return case if isinstance(case, Case) else read_case(case_path(case))

@@ -10,10 +10,40 @@ from market.case.parts import Load
 
 
 class Case(CaseFields):
-    """Everything that is true of one market over one horizon."""
+    """Everything that is true of one market over one horizon.
+
+    A case with buyers needs no `loads`. It then has the periods of its other series, or one period,
+    and `loads` holds a single load of 0 MW.
+
+    Args:
+        **fields: The fields of `CaseFields`, each of which declares its unit and meaning, and any
+            that a registered kind or product adds.
+
+    Raises:
+        InputError: A field is wrong, or the tables disagree. The message lists every fault.
+
+    Example:
+        >>> import gridgame
+        >>> gas = gridgame.Generator(name="Gas", bus="1", p_max_mw=100, linear_cost=42)
+        >>> load = gridgame.Load(bus="1", mw=[70, 90])
+        >>> gridgame.Case(name="valley", generators=[gas], loads=[load]).periods
+        2
+    """
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with some fields changed, and checked like a new case."""
+        """Return a copy with some fields changed, and checked like a new case.
+
+        Args:
+            **changes: The new value of each field.
+
+        Raises:
+            InputError: The changed case has a fault.
+
+        Example:
+            >>> import gridgame
+            >>> gridgame.load_case("illustrative").replace(storage=[]).storage
+            ()
+        """
         return super().replace(**({} if self._states_load else {"loads": ()}) | changes)
 
     def without_costs(self) -> Self:

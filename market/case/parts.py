@@ -11,7 +11,21 @@ from market.products.registry import PRODUCTS
 
 
 class Line(CaseRecord):
-    """Its flow is base_mva·(angle at from_bus − angle at to_bus − phase shift)/reactance_pu."""
+    """A branch of the network.
+
+    Its flow is base_mva·(angle at from_bus − angle at to_bus − phase shift)/reactance_pu.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Line(name="Tie", from_bus=1, to_bus=2, reactance_pu=0.1).to_bus
+        '2'
+    """
 
     kind = "line"
 
@@ -35,7 +49,19 @@ class Line(CaseRecord):
 
 
 class Load(CaseRecord):
-    """One bus's demand in each period."""
+    """One bus's load, which is served at any price.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Load(bus="1", mw=[70, 125]).mw
+        (70.0, 125.0)
+    """
 
     kind = "load"
 
@@ -44,7 +70,19 @@ class Load(CaseRecord):
 
 
 class Scarcity(CaseRecord):
-    """The price of going short of each product. Without one, that product must be met."""
+    """The price of going short of each product. Without one, that product must be met.
+
+    Args:
+        **fields: A price under the name of any product.
+
+    Raises:
+        InputError: A product is unknown, or its price is negative.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Scarcity(energy=5000).of("energy")
+        5000.0
+    """
 
     kind = "scarcity"
     model_config = ConfigDict(extra="allow")
@@ -62,6 +100,7 @@ class Scarcity(CaseRecord):
     ] = None
 
     def of(self, product: str) -> float | None:
+        """Return the scarcity price of the product with this name, or None if it must be met."""
         return getattr(self, product, None)
 
     @classmethod

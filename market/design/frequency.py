@@ -72,7 +72,21 @@ def _least_inertia_s(governor: _Governor, allowed_dip: float, at_least_s: float)
 
 
 class Frequency(CaseRecord):
-    """The frequency limits. Per-unit figures are on the sum of ratings and on `nominal_hz`."""
+    """The frequency limits. Per-unit figures are on the sum of ratings and on `nominal_hz`.
+
+    Args:
+        **fields: The fields below, with exactly one of `min_inertia_s` and `largest_loss_mw`.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> limits = {"nominal_hz": 50, "max_rocof_hz_per_s": 0.5, "max_deviation_hz": 0.8}
+        >>> frequency = gridgame.Frequency(**limits, largest_loss_mw=100)
+        >>> frequency.inertia_required_mws(system_rating_mw=2000)
+        5000.0
+    """
 
     kind = "frequency"
 
@@ -95,14 +109,25 @@ class Frequency(CaseRecord):
     damping_pu: Annotated[NonNegative, about("pu", "The load's response to frequency, D")] = 0.0
 
     def loss_mw(self, system_rating_mw: float) -> float:
-        """Return the largest loss: as given, or the one that `min_inertia_s` guards against."""
+        """Return the largest loss: as given, or the one that `min_inertia_s` guards against.
+
+        Args:
+            system_rating_mw: The sum of the assets' ratings.
+        """
         if self.largest_loss_mw is not None:
             return self.largest_loss_mw
         inertia_mws = self.inertia_required_mws(system_rating_mw)
         return 2 * inertia_mws * self.max_rocof_hz_per_s / self.nominal_hz
 
     def inertia_required_mws(self, system_rating_mw: float) -> float:
-        """Return the given requirement, or the greater of the RoCoF and nadir needs."""
+        """Return the given requirement, or the greater of the RoCoF and nadir needs.
+
+        Args:
+            system_rating_mw: The sum of the assets' ratings.
+
+        Raises:
+            InputError: No inertia can keep the nadir within its limit.
+        """
         if self.min_inertia_s is not None:
             return self.min_inertia_s * system_rating_mw
         loss_mw = self.loss_mw(system_rating_mw)
@@ -117,7 +142,14 @@ class Frequency(CaseRecord):
         return need_s * system_rating_mw if need_s > rocof_need_s else rocof_need_mws
 
     def check_attainable(self, system_rating_mw: float) -> None:
-        """Refuse a nadir limit that no inertia can meet."""
+        """Refuse a nadir limit that no inertia can meet.
+
+        Args:
+            system_rating_mw: The sum of the assets' ratings.
+
+        Raises:
+            InputError: No inertia can keep the nadir within its limit.
+        """
         governor = self._governor()
         if governor is None or not self.largest_loss_mw:
             return

@@ -17,7 +17,19 @@ DEFAULT_GAP = 1e-4
 
 
 class Design(DataRecord):
-    """Which of the new products storage and wind may sell."""
+    """Which of the new products storage and wind may sell.
+
+    Args:
+        **fields: The switches below. The defaults are the paper's design 6.
+
+    Raises:
+        InputError: A field is unknown or out of range.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Rules(design=5).switches == gridgame.Design(wind_inertia=False)
+        True
+    """
 
     storage_reserve: Annotated[bool, about(NO_UNIT, "Whether storage may sell reserve")] = True
     storage_inertia: Annotated[
@@ -38,7 +50,20 @@ DESIGNS = {
 
 
 class Rules(DataRecord):
-    """Everything about a clearing that is not the case or the bids."""
+    """Everything about a clearing that is not the case or the bids.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown or out of range, or `make_whole` goes with a pricing rule
+            that posts no prices.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Rules(pricing="pay-as-bid", offer_cap=1000).posts_prices
+        False
+    """
 
     design: Annotated[
         int | Design, about(NO_UNIT, "One of the paper's six designs, or the switches of another")

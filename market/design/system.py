@@ -8,7 +8,19 @@ from market.design.frequency import Frequency
 
 
 class Risk(CaseRecord):
-    """How often each kind of limit may break."""
+    """How often each kind of limit may break.
+
+    Args:
+        **fields: The risk levels below, each above 0 and at most 0.5.
+
+    Raises:
+        InputError: A field is unknown or out of range.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Risk(generator=0.01).storage
+        0.05
+    """
 
     kind = "risk"
 

@@ -32,14 +32,38 @@ def import_matpower(
     min_inertia_s: float | None = None,
     nominal_hz: float | None = None,
 ) -> Case:
-    """Read a MATPOWER `.m` file, without running it. `notes` lists what was assumed or left out.
+    """Read a MATPOWER `.m` file, without running it.
 
-    By default the case is MATPOWER's DC optimal power flow: one period, every unit must-run.
+    By default the case is MATPOWER's DC optimal power flow: one period, with every unit running.
 
-    `load_profile` scales the load in each period: factors, or a `period,factor` table.
-    `free_commitment` lets units turn off. `inertia_s` is one inertia constant for all units, one
-    for each by name, or a `name,inertia_s` table. `min_inertia_s` adds an inertia requirement, at
-    `nominal_hz` (60).
+    Args:
+        file: The `.m` file.
+        load_profile: The factor on the load in each period, or a `period,factor` table.
+        period_hours: The length of a period. By default 1, or the spacing of the profile's times.
+        free_commitment: Whether units may turn off.
+        inertia_s: One inertia constant for all units, one for each by name, or a `name,inertia_s`
+            table.
+        min_inertia_s: An inertia requirement, in seconds on the sum of ratings.
+        nominal_hz: The frequency of that requirement. By default 60.
+
+    Returns:
+        The case. Its `notes` list what was assumed or left out.
+
+    Raises:
+        InputError: The file has faults or cannot be expressed, or an option is wrong.
+
+    Example:
+        >>> import gridgame
+        >>> import pathlib, tempfile
+        >>> text = '''function mpc = one_bus
+        ... mpc.version = '2'; mpc.baseMVA = 100; mpc.branch = [];
+        ... mpc.bus = [1 3 80 0 0 0 1 1 0 230 1 1.1 0.9];
+        ... mpc.gen = [1 0 0 0 0 1 100 1 200 0]; mpc.gencost = [2 0 0 2 20 0];'''
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "one_bus.m")
+        ...     _ = file.write_text(text)
+        ...     gridgame.import_matpower(file, load_profile=[0.5, 1]).loads[0].mw
+        (40.0, 80.0)
     """
     if min_inertia_s is not None and inertia_s is None:
         raise InputError("an inertia requirement needs inertia constants, which MATPOWER lacks")

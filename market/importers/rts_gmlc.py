@@ -64,9 +64,21 @@ _ASSUMPTIONS = (
 
 
 def import_rts_gmlc(folder: str | Path, *, day: date | str) -> Case:
-    """Return 24 hourly periods of RTS-GMLC. `notes` lists what was assumed or left out.
+    """Read one day of RTS-GMLC, whose data gridgame does not ship.
 
-    `folder` holds `SourceData` and `timeseries_data_files`. `day` is a date, or `YYYY-MM-DD`.
+    Args:
+        folder: The folder that holds `SourceData` and `timeseries_data_files`.
+        day: A date, or `YYYY-MM-DD`.
+
+    Returns:
+        A case of 24 hourly periods. Its `notes` list what was assumed or left out.
+
+    Raises:
+        InputError: A file is missing or has faults, or the data do not cover the day.
+
+    Example:
+        >>> import gridgame
+        >>> case = gridgame.import_rts_gmlc("RTS_Data", day="2020-07-15")  # doctest: +SKIP
     """
     day = _as_date(day)
     files = RtsFolder(as_path("folder", folder))

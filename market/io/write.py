@@ -30,10 +30,28 @@ _MANIFEST = ".gridgame-case.json"
 def write_case(
     case: Case, folder: str | Path, *, extra_files: Mapping[str, str] | None = None
 ) -> None:
-    """Write `case` into `folder`, with `extra_files` (a licence, say) beside it, or write nothing.
+    """Write every file of a case, or none.
 
-    An earlier case there is replaced only if this function wrote it and nobody has edited it
-    since. Other files are left alone.
+    An earlier case in the folder is replaced only if this function wrote it and nobody has edited
+    it since. Other files are left alone.
+
+    Args:
+        case: The case.
+        folder: Where to write it. It is made if it does not exist.
+        extra_files: The text of further files by name, such as a licence.
+
+    Raises:
+        InputError: A file is in the way, the folder cannot be written, or an extra file would be
+            read as part of the case.
+
+    Example:
+        >>> import gridgame
+        >>> import tempfile
+        >>> case = gridgame.load_case("illustrative")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     gridgame.write_case(case, folder)
+        ...     gridgame.load_case(folder) == case
+        True
     """
     folder = Path(folder)
     texts = _case_files(case)

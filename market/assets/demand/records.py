@@ -11,7 +11,20 @@ from market.base.validation import FieldError, NonNegative, Number
 
 
 class DemandBid(Bid):
-    """A buyer's stated inverse demand and the most that it wants."""
+    """A buyer's stated inverse demand and the most that it wants.
+
+    Args:
+        **fields: The fields below. Each is one value, or one for each period.
+
+    Raises:
+        InputError: A field is unknown or is not a number. Its limits are checked when it is
+            cleared.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.DemandBid(value_per_mwh=[90, 60], max_mw=40).value_per_mwh
+        (90.0, 60.0)
+    """
 
     value_per_mwh: Annotated[PerPeriod, about("$/MWh", "The stated value of the first MW")] = 0.0
     value_slope: Annotated[PerPeriod, about("$/MW²h", "The stated fall in value with each MW")] = (
@@ -32,7 +45,20 @@ class DemandSchedule(AssetSchedule):
 
 
 class Demand(Asset):
-    """A buyer whose willingness to pay for the q-th MW is value_per_mwh − value_slope·q."""
+    """A buyer whose willingness to pay for the q-th MW is value_per_mwh − value_slope·q.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> town = gridgame.Demand(name="Town", bus="1", p_max_mw=200, value_per_mwh=100)
+        >>> town.replace(max_mw=[200, 150]).wanted_mw
+        (200.0, 150.0)
+    """
 
     kind = table = "demand"
     series_files: ClassVar = {"demand_max": "max_mw"}

@@ -18,7 +18,20 @@ POLYNOMIAL_COSTS = ("no_load_cost", "linear_cost", "quadratic_cost")
 
 
 class GeneratorBid(Bid):
-    """A generator's stated costs and offered amounts."""
+    """A generator's stated costs and offered amounts.
+
+    Args:
+        **fields: The fields below. Each is one value, or one for each period.
+
+    Raises:
+        InputError: A field is unknown or is not a number. Its limits are checked when it is
+            cleared.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.GeneratorBid(linear_cost=[20, 35], max_mw=60).linear_cost
+        (20.0, 35.0)
+    """
 
     fractions = ("max_share",)
 
@@ -57,7 +70,19 @@ class GeneratorSchedule(AssetSchedule):
 
 
 class Generator(Asset):
-    """A synchronous machine that is on or off in each period."""
+    """A synchronous machine that is on or off in each period.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.Generator(name="Gas", bus="1", p_max_mw=100, linear_cost=42).owner
+        'Gas'
+    """
 
     kind = "generator"
     table = "generators"

@@ -12,7 +12,20 @@ from market.base.validation import FieldError, NonNegative, Number, RiskLevel
 
 
 class StorageBid(Bid):
-    """A battery's stated costs and offered amounts."""
+    """A battery's stated costs and offered amounts.
+
+    Args:
+        **fields: The fields below. Each is one value, or one for each period.
+
+    Raises:
+        InputError: A field is unknown or is not a number. Its limits are checked when it is
+            cleared.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.StorageBid(discharge_cost=5, max_charge_mw=[10, 0]).max_charge_mw
+        (10.0, 0.0)
+    """
 
     fractions = ("max_share",)
 
@@ -59,7 +72,21 @@ class StorageSchedule(AssetSchedule):
 
 
 class Storage(Asset):
-    """A battery, which may also sell reserve and virtual inertia."""
+    """A battery, which may also sell reserve and virtual inertia.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> power = {"discharge_max_mw": 5, "charge_max_mw": 4}
+        >>> energy = {"energy_max_mwh": 10, "energy_initial_mwh": 5}
+        >>> gridgame.Storage(name="S", bus="1", **power, **energy).rating_mw
+        5.0
+    """
 
     kind = table = "storage"
     table_synonyms = ("battery", "batteries", "bess", "ess", "storages", "stores")

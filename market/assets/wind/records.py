@@ -13,7 +13,20 @@ _ROTOR_FIELDS = ("rotor_mass_kg", "rotor_radius_m", "rotor_speed_rad_per_s", "tu
 
 
 class WindBid(Bid):
-    """A wind farm's asking prices and offered amounts."""
+    """A wind farm's asking prices and offered amounts.
+
+    Args:
+        **fields: The fields below. Each is one value, or one for each period.
+
+    Raises:
+        InputError: A field is unknown or is not a number. Its limits are checked when it is
+            cleared.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.WindBid(max_mw=[8, 12]).linear_cost
+        0.0
+    """
 
     linear_cost: Annotated[PerPeriod, about("$/MWh", "The price asked for output")] = 0.0
     inertia_price: Annotated[PerPeriod, about("$/h per MW·s", "The price asked for inertia")] = 0.0
@@ -41,7 +54,21 @@ class WindSchedule(AssetSchedule):
 
 
 class WindFarm(Asset):
-    """A wind farm, or any other variable renewable."""
+    """A wind farm, or any other variable renewable.
+
+    An error is a shortfall: the farm delivers its forecast less the error.
+
+    Args:
+        **fields: The fields below, each of which declares its unit and meaning.
+
+    Raises:
+        InputError: A field is unknown, missing or out of range, or contradicts another.
+
+    Example:
+        >>> import gridgame
+        >>> gridgame.WindFarm(name="W", bus="1", p_max_mw=30, forecast_mw=[10, 12]).forecast_mw
+        (10.0, 12.0)
+    """
 
     kind = table = "wind"
     series_files: ClassVar = {
