@@ -72,6 +72,7 @@ def meaning_of(
                 return field, stated, True
             # Without a unit, only MW and MWh go without saying: a reactance may be in ohms.
             is_plain = wanted and (stated or wanted.kind in ("MW", "MWh"))
-            if is_plain and key == "".join(words(split_unit(field)[0])) != "":
+            bare = split_unit(field)[0].removesuffix("_per")
+            if is_plain and key == "".join(words(bare)) != "":
                 return field, stated, not stated
     return None

@@ -28,7 +28,7 @@ SYNONYMS = {
     "energy_initial_mwh": ("stateofchargeinitial",),
     "reactance_pu": ("xpu", "brx"),
     "limit_mw": ("snom", "ratea", "capacity", "rating"),
-    "value_per_mwh": ("value", "willingnesstopay", "wtp"),
+    "value_per_mwh": ("willingnesstopay", "wtp"),
     "generator": ("name", "unit"),
 }
 # Headings that describe an asset without bearing on the market.

@@ -8,7 +8,7 @@ from typing import Any
 
 from market.assets.records import Asset
 from market.assets.registry import asset_tables
-from market.base.errors import Faults, InputError, unknown_name
+from market.base.errors import Faults, InputError
 from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES
 from market.base.validation import CaseWarning, FieldError
 from market.case.case import Case
@@ -16,16 +16,9 @@ from market.case.consistency import check_names, is_buyer
 from market.case.parts import Load
 from market.io.buses import buses_of, respellings
 from market.io.correlation import CorrelationTable, read_correlation
-from market.io.headings import match_headings
-from market.io.layout import (
-    BUS_COLUMNS,
-    CORRELATION,
-    CURVE_COLUMNS,
-    record_columns,
-    record_tables,
-)
+from market.io.cost_curves import CurveTable
+from market.io.layout import BUS_COLUMNS, CORRELATION, CURVE_COLUMNS, record_columns, record_tables
 from market.io.period_columns import TIME_HEADINGS
-from market.io.quantities import Quantities
 from market.io.record_table import UNREAD, RecordTable
 from market.io.series_checks import (
     check_same_periods,
@@ -35,7 +28,7 @@ from market.io.series_checks import (
 )
 from market.io.series_table import SeriesTable, Subjects
 from market.io.sources import open_source
-from market.io.table import Row, Table, as_name
+from market.io.table import Table, as_name
 from market.io.units import Unit, field_units, split_unit
 
 _NO_UNIT = Unit("plain numbers", "", Fraction(1))
@@ -63,8 +56,6 @@ class _CaseReader:
         self.fields: dict[str, list[dict[str, Any]]] = {}
         # By the table and the field that each fills.
         self.series: dict[tuple[str, str], SeriesTable] = {}
-        # By generator, in the order of its curve.
-        self.curve_rows: dict[str, list[Row]] = {}
         self.correlation: CorrelationTable | None = None
 
     def read(self) -> Case:
@@ -84,7 +75,7 @@ class _CaseReader:
             fields["period_hours"] = period_hours(fields.get("period_hours"), self.series.values())
         fields[CORRELATION] = self.correlation.matrix if self.correlation else None
         records = {name: self._records(name) for name in self.fields}
-        if self.fields.get("loads") == [] and "load" not in self.tables:
+        if "loads" in records and "load" not in self.tables:
             self._do_without_load(records)
         return self._case(fields, records)
 
@@ -169,42 +160,9 @@ class _CaseReader:
         self.fields["loads"] = [{"bus": bus, "mw": load.values.get(bus, ())} for bus in load.cells]
 
     def _add_cost_curves(self) -> None:
-        if (table := self._table("cost_curves", CURVE_COLUMNS)) is None:
-            return
         homes = [name for name, kind in self.kinds.items() if "cost_curve" in kind.model_fields]
-        units = self._by_name(*homes)
-        self.curve_columns = columns = match_headings(table, CURVE_COLUMNS, (), self.faults)
-        if units is None or len(columns) < len(CURVE_COLUMNS):
-            return
-        mw, cost = (
-            Quantities(table, columns[name][0], unit, columns[name][1])
-            for name, unit in CURVE_COLUMNS.items()
-            if unit
-        )
-        points: dict[str, list[tuple[Any, Any, Row]]] = {}
-        for row in table.rows:
-            if (name := table.name(row, at := columns["generator"][0])) not in units:
-                self.faults.add(table.error(unknown_name("generator", name[:60], units), row, at))
-                continue
-            figures: list[Any] = [UNREAD, UNREAD]
-            for index, column in enumerate((mw, cost)):
-                with self.faults.caught():
-                    figures[index] = column.read(row)
-            points.setdefault(name, []).append((figures[0], figures[1], row))
-        for name, curve in points.items():
-            if any(UNREAD in point for point in curve):
-                units[name]["cost_curve"] = UNREAD
-                continue
-            output, per_h, row = curve[0]
-            if (
-                len(curve) == 1
-                and output == units[name].get("p_min_mw", 0) == units[name]["p_max_mw"]
-            ):
-                # A unit with one output has one cost. Its marginal cost is taken as the average.
-                curve.append((0.0, 0.0, row) if output else (1.0, per_h, row))
-            curve.sort(key=lambda point: point[0])
-            units[name]["cost_curve"] = [point[:2] for point in curve]
-            self.curve_rows[name] = [row for _, _, row in curve]
+        if table := self._table("cost_curves", CURVE_COLUMNS):
+            self.curves = CurveTable(table, self._by_name(*homes), self.faults)
 
     def _add_correlation(self) -> None:
         farms = self._by_name("wind")
@@ -219,9 +177,7 @@ class _CaseReader:
             fields[field] = UNREAD
         if (records := self._by_name(home)) is None:
             return
-        needed_for = (
-            f"a period column, and a column for each {noun}" if is_needed and records else ""
-        )
+        needed_for = f"a period column, and one for each {noun}" if is_needed and records else ""
         if (table := self._table(name, TIME_HEADINGS, needed_for)) is None:
             return
         is_rated = field in record.rated_series
@@ -287,9 +243,7 @@ class _CaseReader:
             load = self.series[part, "mw"]
             return load.error(reason, list(load.cells)[index], *within)
         if field == "cost_curve":
-            row = self.curve_rows[fields["name"]][within[0]]
-            column = self.curve_columns[list(CURVE_COLUMNS)[1 + within[1]]][0]
-            return self.tables["cost_curves"].error(reason, row, column)
+            return self.curves.error(reason, fields["name"], *within)
         if isinstance(fields.get(field), tuple):
             return self.series[part, field].error(reason, fields["name"], *within)
         return self.record_tables[part].error(reason, index, field)

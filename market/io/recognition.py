@@ -23,16 +23,17 @@ _MOST_HEADINGS = 200
 def has_header(record: type[Asset], rows: Iterable[Sequence[str]]) -> bool:
     """Tell whether a row is meant as the header of this kind's table, even if it has a fault.
 
-    It has every required column in some spelling, or all but one under their very names.
+    It has every required column in some spelling. Or it lacks one, but has the others under their
+    very names, and nothing in place of the last, which is what sets the kind apart.
     """
-    required = {field: field_units(record)[field] for field in record_columns(record)[0]}
+    required, units = record_columns(record)[0], field_units(record)
     for row in rows:
-        headings = [cell.strip("\"' \r")[:200] for cell in row[:_MOST_HEADINGS]]
+        headings = [cell.strip("\"' \r")[:200] for cell in row[:_MOST_HEADINGS] if cell.strip()]
         keys = set(map(heading_key, headings))
-        if keys.intersection(PERIOD_HEADINGS):
-            continue
-        meant = {(meaning_of(h, required) or [nearest_name(h, required)])[0] for h in headings if h}
-        if meant >= set(required) or len(keys & set(required)) >= max(len(required) - 1, 3):
+        meant = {(meaning_of(h, units) or [nearest_name(h, units)])[0] for h in headings}
+        is_close = len(keys.intersection(required)) >= max(len(required) - 1, 3)
+        is_close &= required[-1] in keys or None not in meant
+        if keys.isdisjoint(PERIOD_HEADINGS) and (meant.issuperset(required) or is_close):
             return True
     return False
 
