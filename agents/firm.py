@@ -21,6 +21,8 @@ _OUR_PACKAGES = tuple(Path(__file__).parents[1] / name for name in ("agents", "m
 class StrategyError(InputError):
     """A strategy raised an exception, or broke the rules for strategies."""
 
+    keeps_its_type = True
+
 
 @dataclass(frozen=True)
 class Submission:

@@ -56,12 +56,15 @@ class MarketModel(mesa.Model):
         InputError: An argument is wrong, or a strategy cannot serve its firm.
 
     Example:
-        >>> model = MarketModel("trio", strategies={"B": {"strategy": "markup", "markup": 0.5}})
+        >>> from market import Case, Generator, Load
+        >>> unit = Generator(name="A", bus="1", p_max_mw=100, linear_cost=20)
+        >>> case = Case(name="one unit", generators=[unit], loads=[Load(bus="1", mw=[50])])
+        >>> model = MarketModel(case, strategies={"A": {"strategy": "markup", "markup": 0.5}})
         >>> model.step()
         >>> model.agents.select(lambda agent: agent.profit > 0).get("name")
-        ['A', 'B']
+        ['A']
         >>> model.datacollector.get_model_vars_dataframe()["energy_price"].round().tolist()
-        [nan, 45.0]
+        [nan, 30.0]
     """
 
     def __init__(
@@ -139,9 +142,9 @@ class MarketModel(mesa.Model):
             SolverError: A solver failed, or its answer failed the check.
 
         Example:
-            >>> played = MarketModel("trio").run_round({"B": {"linear_cost": 40}})
-            >>> round(played.accounts["B"].profit)
-            500
+            >>> played = MarketModel("illustrative").run_round({"G1": {"linear_cost": 40}})
+            >>> played.bids["G1"].linear_cost
+            40.0
         """
         case = self.case if case is None else load_case(case)
         state = MarketState(case, self.rules, as_seed(seed, self._lottery_seed))
@@ -164,8 +167,9 @@ class MarketModel(mesa.Model):
             InputError: The rules differ in something that would change the schedule.
 
         Example:
-            >>> round(MarketModel("trio").reprice({"pricing": "pay-as-bid"}).consumer_payment)
-            3500
+            >>> played = MarketModel("illustrative").reprice({"pricing": "pay-as-bid"})
+            >>> round(played.consumer_payment) == round(played.total_cost)
+            True
         """
         rules, own = as_rules(rules, self.rules), self.rules
         if rules.replace(pricing=own.pricing, make_whole=own.make_whole) != own:
@@ -178,8 +182,8 @@ class MarketModel(mesa.Model):
         It is empty under a rule that does not price with the commitment fixed.
 
         Example:
-            >>> MarketModel("trio").commitment_prices()["A"].round()
-            array([-1000.])
+            >>> list(MarketModel("illustrative").commitment_prices())
+            ['G1', 'G2', 'G3', 'G4']
         """
         played = self._played()
         return self.operator.auction_of(played).commitment_prices(played.rules)
@@ -188,7 +192,7 @@ class MarketModel(mesa.Model):
         """Return, by product, the periods (from 1) in which the posted price is one of many.
 
         Example:
-            >>> MarketModel("trio").non_unique_prices()
+            >>> MarketModel("illustrative", {"pricing": "pay-as-bid"}).non_unique_prices()
             {}
         """
         played = self._played()
@@ -208,7 +212,7 @@ class MarketModel(mesa.Model):
             SolverError: A best response could not be proved.
 
         Example:
-            >>> MarketModel("trio").test_equilibrium().holds("free")
+            >>> MarketModel("illustrative").test_equilibrium().holds("fixed")
             True
         """
         played = self._played()

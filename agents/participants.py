@@ -32,11 +32,11 @@ class AssetAgent(Participant):
 
     Example:
         >>> from agents import MarketModel
-        >>> model = MarketModel("trio")
+        >>> model = MarketModel("illustrative")
         >>> model.step()
-        >>> cheapest = model.asset_agents["A"]
-        >>> cheapest.bid.linear_cost, round(cheapest.energy_mwh), round(cheapest.profit)
-        (20.0, 100, 1000)
+        >>> agent = model.asset_agents["G1"]
+        >>> agent.kind, len(agent.schedule.energy_mw), agent.profit == agent.revenue - agent.cost
+        ('generator', 24, True)
     """
 
     def __init__(self, model: mesa.Model, asset: Asset) -> None:

@@ -69,10 +69,10 @@ def play_round(
 
     Example:
         >>> from market.bundled import load_case
-        >>> state = MarketState(load_case("trio"), Rules())
-        >>> played, state = play_round(state, {"B": {"linear_cost": 40}})
-        >>> round(played.accounts["B"].profit)
-        500
+        >>> state = MarketState(load_case("illustrative"), Rules(), carries=("storage",))
+        >>> played, state = play_round(state, {"G1": {"linear_cost": 40}})
+        >>> played.bids["G1"].linear_cost, list(state.carried)
+        (40.0, ['ES1', 'ES2'])
     """
     case, rules, seed = state.opening_case(), state.rules, state.lottery_seed
     conditions, assets = Conditions.of(case, rules), case.assets

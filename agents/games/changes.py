@@ -4,11 +4,10 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.games.faults import located
 from agents.round import with_assets
 from market.assets.records import Asset
 from market.assets.registry import kind_of
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, located, unknown_name
 from market.base.record import Record
 from market.base.validation import Name
 from market.case.case import Case
@@ -33,8 +32,10 @@ class CaseChanges(Record):
     def apply(self, case: Case) -> Case:
         """Return the changed case."""
         names = [asset.name for asset in case.assets]
-        if unknown := [unknown_name("asset", n, names) for n in self.owners if n not in names]:
-            raise InputError("\n".join(f"in [changes.owners]: {each}" for each in unknown))
+        faults = Faults()
+        for name in (name for name in self.owners if name not in names):
+            faults.add(unknown_name("asset", name, names), "in [changes.owners]")
+        faults.raise_any()
         with located("in [changes]"):
             fields: dict[str, Any] = {"loads": scaled_loads(case, self.load_scale)}
             fields["scarcity"] = case.scarcity.replace(

@@ -16,7 +16,6 @@ from agents.games.choice import (
     read_strategy_file,
     split_path,
 )
-from agents.games.faults import Faults, located
 from agents.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
 from agents.games.keys import validated
 from agents.games.settings import (
@@ -29,7 +28,7 @@ from agents.games.settings import (
     without_none,
 )
 from market.base.arguments import as_fields, label, wrong
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, located, unknown_name
 from market.base.record import Record
 from market.bundled import load_case
 from market.case.case import Case
@@ -72,7 +71,19 @@ class FinalSearch(Record):
 
 
 class Experiment(Record):
-    """Everything that decides a repeated game. Its fields are the keys of an experiment file."""
+    """Everything that decides a repeated game. Its fields are the keys of an experiment file.
+
+    Args:
+        **fields: Those keys, of which only `case` is required. It may also be a `Case`, and a
+            strategy may be a class or an instance. None stands for the default.
+
+    Raises:
+        InputError: Keys or values are wrong. They are listed together.
+
+    Example:
+        >>> Experiment(case="illustrative", firms={"G1": "exp3"}).to_dict()
+        {'case': 'illustrative', 'firms': {'G1': {'strategy': 'exp3'}}}
+    """
 
     name: str = "experiment"
     question: str = ""
@@ -97,7 +108,7 @@ class Experiment(Record):
         if not isinstance(fields.get("case", ""), str | Case):
             faults.add("case must be a bundled name or a path, in quotes")
             fields["case"] = ""
-        with faults.noted():
+        with faults.caught():
             validated(super().__init__, Experiment, fields)
         variants = fields.get("variants")
         for name, settings in variants.items() if isinstance(variants, Mapping) else ():
@@ -112,7 +123,19 @@ class Experiment(Record):
         return tuple(self.variants) or (ONLY_VARIANT,)
 
     def variant(self, name: str) -> Self:
-        """Return one variant as an experiment of its own."""
+        """Return one variant as an experiment of its own.
+
+        Args:
+            name: One of `variant_names`.
+
+        Raises:
+            InputError: There is no such variant, or its settings are wrong.
+
+        Example:
+            >>> both = Experiment(case="illustrative", variants={"a": {"rules": {"design": 1}}})
+            >>> both.variant("a").variant_names
+            ('main',)
+        """
         if (name := str(label(name))) not in self.variant_names:
             raise InputError(unknown_name("variant", name, self.variant_names))
         if not self.variants:
@@ -124,6 +147,16 @@ class Experiment(Record):
         """Return a copy with some settings changed, by keys such as "rules.pricing".
 
         Tables are merged, but a firm that is given another strategy loses its old parameters.
+
+        Args:
+            settings: The new values by key.
+
+        Raises:
+            InputError: A key or value is wrong.
+
+        Example:
+            >>> Experiment(case="illustrative").with_settings({"rules.gap": 0.01}).rules.gap
+            0.01
         """
         if not isinstance(settings, Mapping):
             raise wrong("settings", settings, 'give a dict, such as {"rules.design": 1}')
@@ -154,7 +187,15 @@ class Experiment(Record):
         return self.changes.apply(load_case(self.case))
 
     def to_toml(self) -> str:
-        """Return the text of an experiment file."""
+        """Return the text of an experiment file.
+
+        Raises:
+            InputError: The experiment holds a `Case` or strategy files, which a file only names.
+
+        Example:
+            >>> Experiment(case="illustrative").to_toml().splitlines()
+            ['format = 1', 'case = "illustrative"']
+        """
         if isinstance(self.case, Case) or self.sources:
             raise InputError(
                 "an experiment file names its case and strategy files, and this experiment holds "

@@ -5,9 +5,8 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from agents.games.faults import Faults
-from market.base.arguments import shown
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, unknown_name
+from market.base.record_errors import faults as worded_faults
 
 Made = TypeVar("Made")
 
@@ -21,8 +20,8 @@ def validated(
     try:
         made = make(**known)
     except ValidationError as error:
-        for complaint in _complaints(error, at):
-            faults.add(complaint)
+        for complaint in worded_faults(error, record.model_fields):
+            faults.add(at + complaint)
     except InputError as error:
         faults.add(error)
     faults.raise_any()
@@ -67,25 +66,6 @@ def known_keys(
     return known
 
 
-def _complaints(error: ValidationError, at: str) -> Iterator[str]:
-    """Word one complaint for each key. A union has one for each of its members."""
-    named: list[list[str]] = []
-    for problem in error.errors():
-        # Pydantic puts the member of a union that it tried among the keys.
-        keys = [str(key) for key in problem["loc"] if not _names_a_type(str(key))]
-        if keys and any(keys[: len(each)] == each[: len(keys)] for each in named):
-            continue
-        named += [keys] if keys else []
-        name = at + ".".join(keys)
-        reason = problem["msg"].removeprefix("Value error, ")
-        if problem["type"] == "missing":
-            yield f"{name} is missing"
-        elif isinstance(problem["input"], Mapping | BaseModel) or not keys:
-            yield f"{name.rstrip('.')}: {reason}" if name else reason
-        else:
-            yield f"{name} = {shown(problem['input'])}: {reason}"
-
-
 def _misplaced(key: str, root: type[BaseModel]) -> str | None:
     """Say where a key belongs, if it is valid in another table of the same file."""
     if key in root.model_fields:
@@ -101,9 +81,3 @@ def _leaves(annotation: Any) -> Iterator[Any]:
         yield annotation
     for argument in get_args(annotation):
         yield from _leaves(argument)
-
-
-def _names_a_type(key: str) -> bool:
-    return key in ("str", "int", "float", "Case") or key.startswith(
-        ("constrained-", "function-", "is-subclass", "tuple[")
-    )

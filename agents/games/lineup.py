@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from agents.firm import blamed
 from agents.games.choice import Choice
 from agents.games.experiment import Experiment
-from agents.games.faults import Faults, located
 from agents.strategies.base import Strategy
 from agents.strategies.learner import Learner
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, located, unknown_name
 from market.case.case import Case
 from market.design.conditions import Conditions
 
@@ -31,14 +30,14 @@ class Lineup:
         # Each cause is met again below, beside the others.
         with suppress(InputError):
             experiment = experiment.loaded()
-        with faults.noted():
+        with faults.caught():
             case = experiment.changed_case()
         firms = case.firms if case else {}
         conditions = Conditions.of(case, experiment.rules) if case else None
         entries = []
 
         def enter(first: int, names: Iterable[str], choice: Choice, place: str) -> None:
-            with faults.noted():
+            with faults.caught():
                 with located(f"in {place}"):
                     strategy = _built(choice, experiment)
                 for firm in names:
@@ -72,9 +71,9 @@ class Lineup:
 
 def check_variants(experiment: Experiment, faults: Faults) -> None:
     for name in experiment.variant_names:
-        with faults.noted():
+        with faults.caught():
             variant = experiment.variant(name)
-            with faults.noted(f"in variant {name}" if experiment.variants else ""):
+            with faults.caught(f"in variant {name}" if experiment.variants else ""):
                 Lineup.of(variant)
 
 

@@ -8,6 +8,7 @@ from agents.strategies.base import Offer, Strategy, Turn
 from agents.strategies.offers import bids_of
 from market.assets.records import Asset, Bid, truthful_bid
 from market.base.errors import InputError, unknown_name
+from market.base.record_errors import faults
 from market.bids.adjustment import Adjustment
 from market.design.conditions import Conditions
 from market.design.rules import Rules
@@ -91,6 +92,5 @@ class Replay(Strategy):
             try:
                 bids[name] = owned[name].replace(**fields)
             except ValidationError as error:
-                first = error.errors()[0]
-                raise InputError(f"bids.{name}.{first['loc'][0]}: {first['msg']}") from None
+                raise InputError(f"bids.{name}.{faults(error, known)[0]}") from None
         return bids

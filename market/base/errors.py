@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import ClassVar
 
 from market.base.spelling import nearest_name
 
@@ -15,9 +16,14 @@ class GridgameError(Exception):
 class InputError(GridgameError, ValueError):
     """A file, option or argument is wrong. The command line exits with status 2."""
 
+    # Whether a list of faults that begins with this one is raised as the same type.
+    keeps_its_type: ClassVar[bool] = False
+
 
 class BidError(InputError):
     """A bid breaks the market's rules."""
+
+    keeps_its_type = True
 
 
 class InfeasibleError(GridgameError):
@@ -33,23 +39,46 @@ class Faults:
 
     def __init__(self) -> None:
         self.messages: list[str] = []
+        # By its own words, so that a fault which many places share is told once.
+        self._placed: dict[str, str] = {}
+        self._first: InputError | None = None
 
-    def add(self, error: InputError) -> None:
-        self.messages += getattr(error, "messages", [str(error)])
+    def __bool__(self) -> bool:
+        return bool(self.messages)
+
+    def add(self, fault: InputError | str, place: str = "") -> None:
+        """Note a fault, or all those that an error lists, and where they were found."""
+        error = InputError(fault) if isinstance(fault, str) else fault
+        self._first = self._first or error
+        for message in getattr(error, "messages", [str(error)]):
+            self.messages.append(message)
+            self._placed.setdefault(message, f"{place}: {message}" if place else message)
 
     @contextmanager
-    def caught(self) -> Iterator[None]:
+    def caught(self, place: str = "") -> Iterator[None]:
         """Note an `InputError` in the block, and go on after the block."""
         try:
             yield
         except InputError as error:
-            self.add(error)
+            self.add(error, place)
 
     def raise_any(self) -> None:
-        if messages := list(dict.fromkeys(self.messages)):
-            error = InputError(list_faults(messages))
-            vars(error)["messages"] = messages
-            raise error from None
+        """Raise an error that lists every fault. A bid's or strategy's keeps its type and cause."""
+        if (first := self._first) is None:
+            return
+        messages = list(self._placed.values())
+        error = (type(first) if first.keeps_its_type else InputError)(list_faults(messages))
+        vars(error)["messages"] = messages
+        raise error from first.__cause__
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Say where any bad input in the block was found."""
+    faults = Faults()
+    with faults.caught(place):
+        yield
+    faults.raise_any()
 
 
 def list_faults(messages: list[str]) -> str:

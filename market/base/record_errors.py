@@ -1,9 +1,11 @@
 """Pydantic's complaints about a record, in our own words and all at once."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterator, Mapping
+from itertools import takewhile
 from typing import Any, NamedTuple, Self, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
@@ -78,10 +80,10 @@ def complaints(error: ValidationError, fields: Collection[str]) -> Iterator[Comp
     """Translate pydantic's error, given the names of the record's fields."""
     by_field: dict[object, list[ErrorDetails]] = {}
     for problem in error.errors(include_url=False):
-        by_field.setdefault(problem["loc"][:1], []).append(problem)
+        by_field.setdefault(_field_of(problem), []).append(problem)
     for problem in (each for alike in by_field.values() for each in _fitting(alike)):
         kind, steps, context = problem["type"], problem["loc"], problem.get("ctx", {})
-        path = (*steps[:1], *(step for step in steps[1:] if isinstance(step, int)))
+        path = (*steps[:1], *(step for step in steps[1:] if not _names_a_type(step)))
         remedy = problem["msg"].removeprefix("Value error, ")
         if kind == "extra_forbidden" and len(steps) == 1:
             path, remedy = (), unknown_name("field", str(steps[0]), fields)
@@ -90,11 +92,25 @@ def complaints(error: ValidationError, fields: Collection[str]) -> Iterator[Comp
         yield Complaint(path, problem["input"], kind, remedy, context.get("error"))
 
 
+def _field_of(problem: ErrorDetails) -> tuple[int | str, ...]:
+    """The steps to the faulty field, through any records that hold it."""
+    steps = problem["loc"]
+    steps = steps[:1] + tuple(takewhile(lambda step: not _names_a_type(step), steps[1:]))
+    while len(steps) > 1 and isinstance(steps[-1], int):
+        steps = steps[:-1]
+    return steps
+
+
+def _names_a_type(step: int | str) -> bool:
+    """Pydantic puts the member of a union that it tried among the steps."""
+    return bool(re.fullmatch(r"str|int|float|Case|constrained-\w+|[\w-]+\[.*\]", str(step)))
+
+
 def _fitting(problems: list[ErrorDetails]) -> list[ErrorDetails]:
     """A field that takes a number or a series fails as both: keep the complaints that fit."""
 
-    def form(problem: ErrorDetails) -> list[str]:
-        return [step for step in problem["loc"][1:2] if isinstance(step, str)]
+    def form(problem: ErrorDetails) -> list[int | str]:
+        return [step for step in problem["loc"][1:] if _names_a_type(step)][:1]
 
     best = min(problems, key=lambda each: (each["type"].endswith("_type"), -len(each["loc"])))
     return [problem for problem in problems if form(problem) == form(best)]
@@ -103,9 +119,12 @@ def _fitting(problems: list[ErrorDetails]) -> list[ErrorDetails]:
 def _worded(fault: Complaint) -> str:
     if not fault.path:
         return fault.remedy
-    place = str(fault.path[0]) + "".join(f"[{step}]" for step in fault.path[1:])
+    first, *inner = fault.path
+    place = str(first) + "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in inner)
     if fault.type == "missing":
         return f"{place} is missing"
+    if fault.type == "value_error" and isinstance(fault.value, Mapping | BaseModel):
+        return f"{place}: {fault.remedy}"
     return f"{place} = {shown(fault.value)}: {fault.remedy}"
 
 

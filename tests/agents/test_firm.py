@@ -115,3 +115,13 @@ def test_a_bid_that_leaves_the_market_short_is_refused_or_priced():
     game.play_round()
     assert column(game, "B") == pytest.approx([40 * 170])
     assert game.tables()["rounds"]["shortage_cost"].tolist() == pytest.approx([10 * 200])
+
+
+def test_a_bad_adjustment_names_the_line_that_made_it():
+    class Greedy(Strategy):
+        def bid(self, turn):
+            return Adjustment(withhold_mw=20)
+
+    line = Greedy.bid.__code__.co_firstlineno + 1
+    with pytest.raises(InputError, match=rf"withhold_mw = 20: .* \(test_firm.py, line {line}\)"):
+        played(firms={"B": Greedy})

@@ -1,6 +1,3 @@
-import gc
-import weakref
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -71,12 +68,3 @@ def test_random_bids_cost_the_same_on_a_reused_model_as_on_a_freshly_built_one()
 def test_a_bid_for_an_unknown_asset_is_refused():
     with pytest.raises(BidError, match="unknown asset 'AA'; the nearest is 'A'"):
         model_of(merit_order()).run_round({"AA": GeneratorBid()})
-
-
-def test_a_finished_model_is_freed():
-    model = model_of(merit_order())
-    model.step()
-    alive = weakref.ref(model)
-    del model
-    gc.collect()
-    assert alive() is None

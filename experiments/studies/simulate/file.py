@@ -9,11 +9,11 @@ from typing import Any
 
 from agents.games.choice import split_path
 from agents.games.experiment import FORMAT, Experiment, without_format
-from agents.games.faults import Faults, located
 from agents.games.settings import map_strategies, merged
 from experiments.bundled.examples import experiment_path
+from market.assets.registry import asset_tables
 from market.base.arguments import as_fields, as_path, shown, wrong
-from market.base.errors import InputError
+from market.base.errors import Faults, InputError, located
 from market.bundled import case_names
 from market.case.case import Case
 from market.io.decoding import read_text
@@ -23,7 +23,21 @@ Source = Experiment | str | Path | Mapping[str, Any]
 
 
 def load_experiment(experiment: Source) -> Experiment:
-    """Return an experiment, given a TOML file, a bundled name, a dict or the experiment itself."""
+    """Read an experiment, without playing it.
+
+    Args:
+        experiment: A TOML file, a bundled name, a dict of a file's keys, or an `Experiment`.
+
+    Returns:
+        The experiment, whose paths start from its file's folder.
+
+    Raises:
+        InputError: It cannot be read, or has wrong keys or values, which are listed together.
+
+    Example:
+        >>> load_experiment("learning").case
+        'illustrative'
+    """
     faults = Faults()
     found = read_experiment(experiment, faults)
     faults.raise_any()
@@ -52,7 +66,7 @@ def path_of(source: object) -> Path:
 
 def sound_part(fields: Mapping[str, Any], faults: Faults, place: str = "") -> Experiment:
     """Make the experiment, or note its faults and make one of the keys that have none."""
-    with faults.noted(place):
+    with faults.caught(place):
         return Experiment(**as_fields("experiment", fields))
     kept = {"case": fields.get("case")}
     if not isinstance(kept["case"], str | Path | Case):
@@ -107,4 +121,4 @@ def experiment_from_table(table: Mapping[str, Any], path: Path, faults: Faults) 
 
 
 def _is_a_case(folder: Path) -> bool:
-    return (folder / "generators.csv").is_file()
+    return any((folder / f"{table}.csv").is_file() for table in asset_tables())

@@ -11,7 +11,6 @@ import pandas as pd
 from agents.auction import Auctioneer
 from agents.games.choice import as_table, split_path
 from agents.games.experiment import Experiment
-from agents.games.faults import Faults, located
 from agents.games.lineup import Lineup
 from agents.games.play import GameState, Opening, play_baseline, play_strategies
 from agents.model import MarketModel
@@ -27,15 +26,31 @@ from experiments.studies.simulate.rows import RoundRows, record_round
 from experiments.studies.simulate.tables import Ledger, round_tables
 from market.assets.records import Bids
 from market.base.arguments import check_callbacks, label, whole_number
-from market.base.errors import InputError
+from market.base.errors import Faults, InputError, located
 from market.base.progress import OnProgress
 from market.case.case import Case
 
 
 class Game:
-    """One replication of one variant of an experiment; by default, of its first.
+    """One replication of one variant of an experiment, played a round at a time.
 
     A round that fails or is interrupted leaves the game as it was before that round.
+
+    Args:
+        experiment: A TOML file, a bundled name, a dict of a file's keys, or an `Experiment`.
+        variant: The variant's name. The default is the first.
+        replication: Which independent set of draws to play on, from 1.
+        on_progress: Called with news of a long clearing.
+
+    Raises:
+        InputError: The experiment is wrong, or a strategy cannot serve its firm.
+
+    Example:
+        >>> game = Game({"case": "illustrative"})
+        >>> played = game.play_round()
+        >>> game.set_strategy("G1", "markup")
+        >>> game.rounds_played, game.strategies["G1"].label, len(game.tables()["rounds"])
+        (1, 'markup', 1)
     """
 
     def __init__(
@@ -55,7 +70,7 @@ class Game:
             faults = Faults()
             whole = read_experiment(experiment, faults)
             self.variant = whole.variant_names[0] if variant is None else str(label(variant))
-            with faults.noted():
+            with faults.caught():
                 # This variant alone, with a switch for each call of `set_strategy`.
                 self.experiment = whole.variant(self.variant)
                 with located(f"in variant {self.variant}" if whole.variants else ""):
@@ -99,7 +114,15 @@ class Game:
         return self._model
 
     def set_strategy(self, firm: str, strategy: str | Strategy | Mapping[str, Any]) -> None:
-        """From the next round, let a firm play another strategy, with an empty memory."""
+        """From the next round, let a firm play another strategy, with an empty memory.
+
+        Args:
+            firm: The firm's name.
+            strategy: A name, class or instance, or a dict of `strategy` and its parameters.
+
+        Raises:
+            InputError: There is no such firm or strategy, or the strategy cannot serve the firm.
+        """
         number = self.rounds_played + 1
         added = as_table(strategy) | {"round": number, "firm": label(firm)}
 
@@ -118,7 +141,16 @@ class Game:
         self._update_model()
 
     def play_round(self) -> Round:
-        """Play and record one more round, beside a truthful one on the same draws."""
+        """Play and record one more round, beside a truthful one on the same draws.
+
+        Returns:
+            The round, which is then `last_round`.
+
+        Raises:
+            InputError: A strategy failed, or made a bid that breaks the rules.
+            InfeasibleError: No schedule meets the requirements.
+            SolverError: A solver failed, or its answer failed the check.
+        """
         with self._hearing() as raised:
             return self._play_round(raised)
 
@@ -139,7 +171,11 @@ class Game:
         return round_tables([self.ledger()])
 
     def result(self) -> Result:
-        """Return the rounds so far with their verdict and plots, without the final search."""
+        """Return the rounds so far with their verdict and plots, without the final search.
+
+        Raises:
+            InputError: No round has been played.
+        """
         if not self.rounds_played:
             raise InputError("no round has been played yet")
         so_far = self.experiment.replace(rounds=self.rounds_played, replications=self.replication)

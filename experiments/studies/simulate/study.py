@@ -1,7 +1,6 @@
 """Play every game of an experiment."""
 
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
 from itertools import groupby
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from agents.games.experiment import ONLY_VARIANT, Experiment
-from agents.games.faults import Faults
 from agents.games.lineup import check_variants
 from experiments.results.provenance import command_line
 from experiments.results.result import Result
@@ -21,10 +19,11 @@ from experiments.studies.simulate.file import Source, read_experiment
 from experiments.studies.simulate.final_search import firms_to_search, remaining_gains
 from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.interrupts import noted_interrupts
+from experiments.studies.simulate.playing import play_to_the_end
 from experiments.studies.simulate.result import game_result, provenance_of
 from experiments.studies.simulate.tables import Gain
 from market.base.arguments import check_callbacks
-from market.base.errors import GridgameError, InputError
+from market.base.errors import Faults, InputError
 from market.base.progress import OnProgress
 
 # Called with what is being done, the clearings done so far, and the clearings in all.
@@ -43,11 +42,30 @@ def simulate(
     on_step: OnGameProgress | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
-    """Play an experiment: a TOML file, a bundled name or an `Experiment`.
+    """Play every variant and replication of an experiment.
 
-    With `checkpoint`, progress is kept in that file, and a later call carries on from it unless
-    `restart` is set. Whatever stops play, Ctrl-C included, is raised with the finished rounds as
-    its `partial_result`, if there are any.
+    Args:
+        experiment: A TOML file, a bundled name, a dict of a file's keys, or an `Experiment`.
+        rounds: Replaces the experiment's number of rounds.
+        seed: Replaces its seed.
+        checkpoint: A file in which progress is kept, and from which a later call carries on.
+        restart: Whether to discard what the checkpoint holds.
+        on_step: Called with what is being done, the clearings done, and the clearings in all.
+        on_progress: Called with news of a long clearing.
+
+    Returns:
+        The tables, verdict and plots. Whatever stops play, Ctrl-C included, is raised with the
+        finished rounds as its `partial_result`, if there are any.
+
+    Raises:
+        InputError: The experiment or checkpoint is wrong, or a strategy failed.
+        InfeasibleError: A round's bids leave no schedule that meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> result = simulate({"case": "illustrative", "final_search": {"bids": 0}}, rounds=2)
+        >>> result.tables["rounds"]["efficiency_loss"].tolist()
+        [0.0, 0.0]
     """
     check_callbacks(on_step=on_step, on_progress=on_progress)
     saved_in = checkpoint_path(checkpoint, restart)
@@ -96,7 +114,7 @@ def _checked(source: Source, settings: Mapping[str, Any]) -> tuple[Experiment, E
     """Return the experiment as it is named and as it is loaded, or report all its faults."""
     faults = Faults()
     named = read_experiment(source, faults)
-    with faults.noted():
+    with faults.caught():
         named = named.with_settings(settings)
     loaded = named
     # Each cause is met again, beside the others, when the variants are checked.
@@ -147,25 +165,7 @@ def _play(game: Game, checkpoint: Checkpoint | None, progress: _Progress) -> Non
     where = [] if game.variant == ONLY_VARIANT else [f"variant {game.variant}"]
     where += [f"replication {game.replication}"] if experiment.replications > 1 else []
     tick = progress.ticker(" ".join(["playing", ", ".join(where)]).strip())
-    saved_at = time.monotonic()
     try:
-        while game.rounds_played < experiment.rounds:
-            try:
-                game.play_round()
-            except GridgameError as error:
-                error.args = (", ".join([*where, str(error)]),)
-                raise
-            if checkpoint and time.monotonic() - saved_at >= _SECONDS_BETWEEN_SAVES:
-                checkpoint.save(game)
-                saved_at = time.monotonic()
-            tick()
-    except BaseException:
-        # A full disk must not hide the reason for stopping.
-        with suppress(GridgameError):
-            if checkpoint:
-                checkpoint.save(game)
-        raise
+        play_to_the_end(game, checkpoint, _SECONDS_BETWEEN_SAVES, tick, where)
     finally:
         game.close()
-    if checkpoint:
-        checkpoint.save(game)

@@ -9,7 +9,6 @@ from typing import Any
 from pydantic import Field
 
 from agents.games.experiment import Experiment
-from agents.games.faults import Faults
 from agents.games.keys import validated
 from experiments.studies.simulate.file import (
     Source,
@@ -22,7 +21,7 @@ from experiments.studies.simulate.file import (
 from experiments.studies.sweep.grid import Axis, read_grid
 from experiments.studies.sweep.measures import MARKET_MEASURES, SHOWN_BY_DEFAULT
 from market.base.arguments import one_or_several, plain
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, unknown_name
 from market.base.record import Record
 
 MOST_RUNS = 100_000
@@ -65,7 +64,7 @@ def define(source: Source, given: Mapping[str, Any], faults: Faults) -> Definiti
             experiment = sound_part({"name": experiment.name} | table, faults, str(path))
     place, sweep = str(path or ""), _SweepTable()
     for key, value in (own | dict(given)).items():
-        with faults.noted(place):
+        with faults.caught(place):
             if key in Experiment.model_fields and key != "seed":
                 raise InputError(f"{key} belongs above [sweep], or as lists under [sweep.grid]")
             value = one_or_several(value) if key == "show" else plain(value)
@@ -74,7 +73,7 @@ def define(source: Source, given: Mapping[str, Any], faults: Faults) -> Definiti
         if name not in MARKET_MEASURES:
             faults.add(f"in sweep.show: {unknown_name('measure', name, MARKET_MEASURES)}", place)
     seeds: tuple[int, ...] = (experiment.seed,)
-    with faults.noted(place):
+    with faults.caught(place):
         seeds = _seeds(sweep.seeds, experiment.seed)
     return Definition(
         experiment=experiment,

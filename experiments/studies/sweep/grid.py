@@ -10,10 +10,9 @@ from typing import Any
 
 from agents.games.changes import CaseChanges
 from agents.games.experiment import Experiment
-from agents.games.faults import Faults
 from agents.games.settings import as_data, nested
 from market.base.arguments import plain
-from market.base.errors import InputError, unknown_name
+from market.base.errors import Faults, InputError, unknown_name
 from market.case.case import Case
 from market.design.rules import Rules
 
@@ -57,7 +56,7 @@ def read_grid(grid: Mapping[str, Any], faults: Faults, place: str) -> tuple[Axis
     axes: dict[str, Axis] = {}
     for key, table in grid.items():
         for path, values in _leaves(_path_of(nested(str(key), None)), table):
-            with faults.noted(place):
+            with faults.caught(place):
                 axis = _axis(path, values)
                 if axes.setdefault(axis.key, axis) is not axis:
                     raise InputError(f"{axis.key} is in the grid twice: keep one")

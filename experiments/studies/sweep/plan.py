@@ -11,14 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from agents.games.experiment import FORMAT, Experiment, identify
-from agents.games.faults import Faults
 from agents.games.fingerprints.fingerprint import Fingerprint
 from agents.games.lineup import Lineup
 from experiments.studies.simulate.file import experiment_from_table
 from experiments.studies.sweep.case_parameters import with_parameters
 from experiments.studies.sweep.definition import MOST_RUNS, Definition
 from experiments.studies.sweep.grid import Axis, Label, spelt
-from market.base.errors import InputError
+from market.base.errors import Faults, InputError
 from market.bundled import load_case
 from market.case.case import Case
 
@@ -61,7 +60,7 @@ def plan_runs(sweep: Definition, faults: Faults) -> list[Run]:
         setting = {axis.key: label for axis, (_, label) in zip(axes, point, strict=True)}
         setting |= {"variant": variant} if whole.variants else {}
         values = [(axis, value) for axis, (value, _) in zip(axes, point, strict=True)]
-        with faults.noted(f"at {described(setting)}" if setting else ""):
+        with faults.caught(f"at {described(setting)}" if setting else ""):
             experiment = _experiment_at(whole.variant(variant), values, sweep.grid_file, cases)
         if faults:
             continue
@@ -99,20 +98,20 @@ def _experiment_at(
         changes = {axis.key: value for axis, value in group}
         if any(key.startswith("rules.design.") for key in changes):
             changes = {"rules.design": experiment.rules.switches.model_dump()} | changes
-        with faults.noted():
+        with faults.caught():
             experiment = experiment.with_settings(changes)
     if grid_file is not None:
         table = {"format": FORMAT} | experiment.to_dict()
         experiment = experiment_from_table(table, grid_file, faults)
     case = experiment.case
-    with faults.noted():
+    with faults.caught():
         if isinstance(case, str):
             case = cases[case] = cases.get(case) or load_case(case)
         if of_case:
             case = with_parameters(case, [(axis.path[1:], value) for axis, value in of_case])
     # None of these decides a run, so changing them must not cost the runs that are saved.
     experiment = experiment.replace(case=case, name="", question="", replications=1, seed=0)
-    with faults.noted():
+    with faults.caught():
         # Building the line-up checks each firm's strategy against the changed case.
         lineup = Lineup.of(experiment)
     faults.raise_any()

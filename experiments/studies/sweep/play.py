@@ -1,7 +1,6 @@
 """Play one run of a sweep and measure it. This is all that a worker does."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -13,6 +12,7 @@ from experiments.runtime.workers.base import versions_here
 from experiments.studies.simulate.checkpoint import Checkpoint
 from experiments.studies.simulate.final_search import remaining_gains
 from experiments.studies.simulate.game import Game
+from experiments.studies.simulate.playing import play_to_the_end
 from experiments.studies.simulate.settling import least_settled, settling_table, window
 from experiments.studies.sweep.measures import PROFIT_MEASURES, ROUND_MEASURES
 from experiments.studies.sweep.plan import Run
@@ -77,12 +77,7 @@ def _play(game: Game, path: Path | None) -> None:
         if path is not None and game.experiment.rounds > 1:
             checkpoint = stack.enter_context(closing(Checkpoint(path, None)))
             checkpoint.restore(game)
-        due = time.monotonic() + _SECONDS_BETWEEN_SAVES
-        while game.rounds_played < game.experiment.rounds:
-            game.play_round()
-            if checkpoint and time.monotonic() >= due:
-                checkpoint.save(game)
-                due = time.monotonic() + _SECONDS_BETWEEN_SAVES
+        play_to_the_end(game, checkpoint, _SECONDS_BETWEEN_SAVES)
 
 
 def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:

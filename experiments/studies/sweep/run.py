@@ -43,7 +43,6 @@ def sweep(
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
         # The solvers take seconds to import, so the workers do that while this process does.
         workers.preload("experiments.studies.sweep.play")
-        from agents.games.faults import Faults
         from experiments.results.provenance import command_line
         from experiments.results.warned import collected_warnings
         from experiments.studies.sweep.definition import define
@@ -51,6 +50,7 @@ def sweep(
         from experiments.studies.sweep.result import sweep_result
         from experiments.studies.sweep.running import run_all
         from experiments.studies.sweep.store import open_store
+        from market.base.errors import Faults
 
         with collected_warnings() as raised:
             faults = Faults()

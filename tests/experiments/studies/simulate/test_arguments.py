@@ -138,6 +138,6 @@ def test_a_file_has_all_its_errors_reported_at_once(tmp_path, run, text, faults)
     (tmp_path / "game.toml").write_text(text)
     with pytest.raises(InputError) as raised:
         run(tmp_path / "game.toml")
-    lines = str(raised.value).split("\n")
-    assert len(lines) == len(faults)
+    heading, *lines = str(raised.value).split("\n")
+    assert (heading, len(lines)) == (f"there are {len(faults)} faults:", len(faults))
     assert [sum(fault in line for line in lines) for fault in faults] == [1] * len(faults)

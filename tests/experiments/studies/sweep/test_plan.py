@@ -2,10 +2,9 @@ import re
 
 import pytest
 
-from agents.games.faults import Faults
 from experiments.studies.sweep.definition import define
 from experiments.studies.sweep.plan import plan_runs
-from market.base.errors import InputError
+from market.base.errors import Faults, InputError
 from market.design.rules import Design
 from market.io.write import write_case
 from tests.builders import market, merit_order, unit
