@@ -71,7 +71,8 @@ def _nodal_theorem(
     for line, (part, shadow_price) in zip(full, posted.congestion(bus, t, full), strict=True):
         parts[f"congestion on {network.lines[line].name}"] = part
         limits.append(BindingLimit(network.lines[line].name, "line limit", shadow_price))
-    return Breakdown("energy", "nodal theorem", "", float(prices.energy[bus][t]), parts), limits
+    price = float(prices.energy[bus][t])
+    return Breakdown("energy", "nodal theorem", "", price, parts, is_nodal=True), limits
 
 
 def _formulas(

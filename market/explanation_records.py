@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+# The part of a price by which an asset that sells none of the product is too dear.
+HELD_AT_ZERO = "held at zero"
+
 
 @dataclass(frozen=True)
 class Breakdown:
@@ -14,6 +17,8 @@ class Breakdown:
     subject: str
     price: float
     parts: Mapping[str, float]
+    # Whether the view is the network's.
+    is_nodal: bool = False
 
 
 @dataclass(frozen=True)

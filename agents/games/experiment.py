@@ -30,6 +30,7 @@ from agents.games.settings import (
 from market.base.arguments import as_fields, label, wrong
 from market.base.errors import Faults, InputError, located, unknown_name
 from market.base.record import Record
+from market.base.storing import format_fault
 from market.bundled import load_case
 from market.case.case import Case
 from market.design.rules import Rules
@@ -228,9 +229,6 @@ def identify(experiment: Experiment) -> Fingerprint:
 
 def without_format(table: Mapping[str, Any]) -> dict[str, Any]:
     """Check the version of a stored experiment, and return its other keys."""
-    version = table.get("format")
-    if isinstance(version, bool) or version != FORMAT:
-        is_newer = isinstance(version, int) and version > FORMAT
-        remedy = "upgrade gridgame" if is_newer else f"write `format = {FORMAT}`"
-        raise InputError(f"format is {version!r}, and this version reads {FORMAT}: {remedy}")
+    if fault := format_fault(table.get("format"), FORMAT):
+        raise InputError(f"format {fault}")
     return {key: value for key, value in table.items() if key != "format"}

@@ -19,7 +19,15 @@ class Example(NamedTuple):
 
 
 def list_examples() -> tuple[Example, ...]:
-    """Return the bundled cases, then the bundled games and sweeps."""
+    """List the bundled examples.
+
+    Returns:
+        The name, kind and description of each: the cases, then the games and sweeps.
+
+    Example:
+        >>> {example.name: example.kind for example in list_examples()}["illustrative"]
+        'case'
+    """
     cases = [Example(name, "case", _describe_case(name)) for name in case_names()]
     questions = experiment_questions().items()
     experiments = [Example(name, example_kind(name), question) for name, question in questions]
@@ -27,9 +35,23 @@ def list_examples() -> tuple[Example, ...]:
 
 
 def copy_example(folder: str | Path, *, name: str = "illustrative") -> Path:
-    """Copy a bundled example into a new or empty folder, to be edited there.
+    """Copy a bundled example, to be edited.
 
-    Returns what to give a command: the folder for a case, else the `experiment.toml` in it.
+    Args:
+        folder: A new or empty folder.
+        name: One from `list_examples`.
+
+    Returns:
+        What to give a command: the folder for a case, else the `experiment.toml` in it.
+
+    Raises:
+        InputError: There is no such example, or the folder is not empty or cannot be written.
+
+    Example:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     copy_example(folder, name="markup").name
+        'experiment.toml'
     """
     folder = as_path("folder", folder)
     if not isinstance(name, str):
@@ -58,10 +80,9 @@ def example_kind(name: str) -> str:
 
 def _describe_case(name: str) -> str:
     case = load_case(CASES / name)
-    return (
-        f"Generators: {len(case.generators)}, storage: {len(case.storage)}, "
-        f"wind: {len(case.wind)}, buses: {len(case.buses)}, periods: {case.periods}."
-    )
+    parts = {table: assets for table, assets in case.asset_tables.items() if assets}
+    counts = [f"{part}: {len(each)}" for part, each in (parts | {"buses": case.buses}).items()]
+    return f"{', '.join(counts).capitalize()}, periods: {case.periods}."
 
 
 def _copy_all_or_nothing(sources: dict[str, Path], folder: Path) -> None:

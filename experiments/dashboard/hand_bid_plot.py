@@ -7,31 +7,30 @@ from experiments.results.plots.marks import period_axis, span_from_zero, steps
 from experiments.results.plots.style import (
     INK,
     PALETTE,
-    PRICE_UNITS,
     figure_style,
     fix_text,
     new_figure,
 )
+from experiments.results.wording import amount_unit
+from market.products.registry import PRODUCTS
 
 CAPTION = "What the last bid tried changes for the firm."
-
-_PANELS = {
-    "energy_mw": ("Energy sold", "MW"),
-    "energy_price": ("Energy price at its buses", PRICE_UNITS["energy"]),
-    "reserve_share": ("Reserve sold", "share of the error"),
-    "inertia_mws": ("Inertia sold", "MW·s"),
-}
 
 
 def draw_sales(result: Findings) -> Figure:
     table = result.tables["periods"].set_index(["bid", "period"]).round(6)
-    shown = [name for name in _PANELS if name in table and table[name].any()] or ["energy_mw"]
+    panels = {}
+    for name, product in PRODUCTS.items():
+        bought = ", less any bought" * bool((table[product.quantity] < 0).any())
+        panels[product.quantity] = (f"{name.capitalize()} sold{bought}", amount_unit(product))
+        panels[f"{name}_price"] = (f"{name.capitalize()} price at its buses", product.price_unit)
+    shown = [name for name in panels if name in table and table[name].any()] or ["energy_mw"]
     with figure_style():
         figure, grid = new_figure(len(shown), height=1.0 + 1.6 * len(shown), sharex=True)
         for axes, name in zip(grid, shown, strict=True):
             moved = steps(axes, table.loc["moved", name], PALETTE[1], linewidth=3)
             truthful = steps(axes, table.loc["truthful", name], INK, linestyle="--", linewidth=1.1)
-            axes.set(title=_PANELS[name][0], ylabel=_PANELS[name][1])
+            axes.set(title=panels[name][0], ylabel=panels[name][1])
             span_from_zero([axes])
         period_axis(grid[-1], len(table) // 2, result.summary["period_hours"])
         figure.legend(

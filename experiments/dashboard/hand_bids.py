@@ -15,13 +15,18 @@ from agents.strategies.base import Strategy
 from agents.strategies.fixed import Replay
 from experiments.results.findings import Layout
 from experiments.results.result import Result
-from experiments.results.wording import PRICE_UNITS, dollars
+from experiments.results.wording import dollars, price_unit
+from experiments.studies.clear.case_summary import buyers_of
 from experiments.studies.provenance import record_study
 from experiments.studies.simulate.rows import bid_as_json
 from market.assets.records import truthful_bid
+from market.assets.registry import kind_of
 from market.base.errors import InfeasibleError, InputError, unknown_name
 from market.bids.adjustment import Adjustment
+from market.case.case import Case
 from market.design.conditions import Conditions
+from market.design.rules import Rules
+from market.products.registry import PRODUCTS
 
 LAYOUT = Layout(
     kind="bid",
@@ -39,22 +44,27 @@ class Lever(NamedTuple):
     low: float
     high: float
     step: float
-    kinds: tuple[str, ...] = ("generator", "storage", "wind")
 
 
 # By the field of Adjustment that each moves.
 LEVERS = {
-    "markup": Lever("Energy mark-up", "%", -100, 300, 5, ("generator", "storage")),
-    "energy_adder": Lever("Energy adder", PRICE_UNITS["energy"], -50, 100, 1),
-    "no_load_markup": Lever("No-load and start-up mark-up", "%", -100, 300, 5, ("generator",)),
-    "reserve_price": Lever(
-        "Reserve ask", PRICE_UNITS["reserve"], 0, 200, 1, ("generator", "storage")
-    ),
-    "inertia_price": Lever("Inertia ask", PRICE_UNITS["inertia"], 0, 2, 0.01),
+    "markup": Lever("Energy mark-up", "%", -100, 300, 5),
+    "energy_adder": Lever("Energy adder", price_unit("energy"), -50, 100, 1),
+    "no_load_markup": Lever("No-load and start-up mark-up", "%", -100, 300, 5),
+    "reserve_price": Lever("Reserve ask", price_unit("reserve"), 0, 200, 1),
+    "inertia_price": Lever("Inertia ask", price_unit("inertia"), 0, 2, 0.01),
     "withhold_mw": Lever("Power withheld", "%", 0, 100, 5),
-    "withhold_share": Lever("Reserve withheld", "%", 0, 100, 5, ("generator", "storage")),
-    "withhold_inertia": Lever("Virtual inertia withheld", "%", 0, 100, 5, ("storage", "wind")),
+    "withhold_share": Lever("Reserve withheld", "%", 0, 100, 5),
+    "withhold_inertia": Lever("Virtual inertia withheld", "%", 0, 100, 5),
 }
+
+
+def levers_of(case: Case, rules: Rules, firm: str) -> list[str]:
+    """The levers that can change the bid of one of the firm's assets."""
+    conditions, usable = Conditions.of(case, rules), {"energy_adder"}
+    for asset in case.firms[firm]:
+        usable |= {*kind_of(asset).levers(asset, conditions), *asset.bid_type.model_fields}
+    return [name for name in LEVERS if name in usable]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +165,9 @@ def _verdict(tried: Try) -> list[str]:
         beside("Consumers pay", *(r.consumer_payment for r in (moved, truthful))),
         beside("True system cost", moved.total_cost, truthful.total_cost),
     ]
+    if buyers_of(moved.case):
+        lines.append(beside("Consumer surplus", moved.consumer_surplus, truthful.consumer_surplus))
+        lines.append(beside("Welfare", moved.welfare, truthful.welfare))
     if moved.bids == truthful.bids:
         lines.append("These settings leave the firm's bid truthful.")
     elif (gap := max(moved.outcome.schedule.gap, truthful.outcome.schedule.gap)) > 1e-7:
@@ -170,7 +183,7 @@ def _sales(played: Round, firm: str, bid: str) -> pd.DataFrame:
     plans = [played.outcome.schedule.assets[asset.name] for asset in assets]
     columns = {
         name: sum(getattr(plan, name) for plan in plans)
-        for name in ("energy_mw", "reserve_share", "inertia_mws")
+        for name in (product.quantity for product in PRODUCTS.values())
     }
     if prices is not None:
         columns["energy_price"] = np.mean([prices.energy[asset.bus] for asset in assets], axis=0)

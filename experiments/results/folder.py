@@ -25,9 +25,10 @@ from experiments.results.manifest import (
     read_manifest,
 )
 from market.base.errors import InputError
+from market.base.storing import staging_folder
 
 _LOCK = ".gridgame.lock"
-_STAGING = ".gridgame.staging"
+STAGING = ".gridgame.staging"
 _COMMITTED = ".gridgame.committed"
 
 # The (thread, folder) pairs that hold a lock.
@@ -66,17 +67,16 @@ def staged(folder: Path) -> Iterator[Path]:
 
     The block must write a `summary.json` that lists every file of the new result.
     """
-    staging = folder / _STAGING
+
+    def commit(staging: Path) -> None:
+        refuse_to_overwrite(folder, [path.name for path in staging.iterdir()])
+        staging.rename(folder / _COMMITTED)
+        _move_into_place(folder)
+
     with _locked(folder), explained_write_errors(folder):
         try:
-            staging.mkdir()
-            yield staging
-            refuse_to_overwrite(folder, [path.name for path in staging.iterdir()])
-            for path in staging.iterdir():
-                with path.open("rb+") as file:
-                    os.fsync(file.fileno())
-            staging.rename(folder / _COMMITTED)
-            _move_into_place(folder)
+            with staging_folder(folder / STAGING, commit) as staging:
+                yield staging
         finally:
             _tidy(folder)
 
@@ -144,7 +144,7 @@ def _locked(folder: Path) -> Iterator[None]:
 
 def _tidy(folder: Path) -> None:
     """Drop a save that was not committed, and finish one that was."""
-    shutil.rmtree(folder / _STAGING, ignore_errors=True)
+    shutil.rmtree(folder / STAGING, ignore_errors=True)
     if (folder / _COMMITTED).is_dir():
         _move_into_place(folder)
 

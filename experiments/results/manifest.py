@@ -7,6 +7,7 @@ from typing import Any
 
 from experiments.results.findings import FORMAT
 from market.base.errors import InputError
+from market.base.storing import format_fault
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
@@ -25,11 +26,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"{damaged}: it is not JSON") from None
     if not isinstance(manifest, dict) or type(manifest.get("format")) is not int:
         raise InputError(f"{damaged}: it has no format number")
-    if manifest["format"] > FORMAT:
-        raise InputError(
-            f"{path} has format {manifest['format']}, and this gridgame reads up to {FORMAT}: "
-            "upgrade gridgame"
-        )
+    if fault := format_fault(manifest["format"], FORMAT, "gridgame did not write it"):
+        raise InputError(f"{path}: format {fault}")
     files = manifest.get("files")
     # These files get replaced and removed, so no name may lead out of the folder.
     if not isinstance(files, dict) or not all(map(_is_plain_name, files)):

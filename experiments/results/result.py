@@ -22,17 +22,48 @@ class Result(Findings):
     """
 
     def figures(self, *names: str) -> "dict[str, Figure]":
-        """Draw the named plots, or all of them, as matplotlib figures."""
+        """Draw plots as matplotlib figures.
+
+        Args:
+            names: The plots to draw. By default, all of them.
+
+        Returns:
+            The figures by name. A plot with nothing to show is left out.
+
+        Raises:
+            InputError: This kind of result has no plot of that name.
+
+        Example:
+            >>> import gridgame
+            >>> list(gridgame.clear("illustrative", design=1).figures("prices"))
+            ['prices']
+        """
         from experiments.results.plots.drawing import draw_plots
 
         wanted = [str(name) for each in names for name in one_or_several(each)]
         return {drawn.name: drawn.figure for drawn in draw_plots(self, *wanted)}
 
     def save(self, folder: str | PathLike[str], *, plot_format: str = "png") -> Path:
-        """Write the tables, plots, `summary.json` and `report.html`, and return the folder.
+        """Write the tables, plots, `summary.json` and `report.html`.
 
-        Plots are always written as PNG, and also as "svg" or "pdf" if `plot_format` says so.
         Earlier results in the folder are replaced as a whole. No other file is touched.
+
+        Args:
+            folder: Created if it does not exist.
+            plot_format: "svg" or "pdf" writes each plot in that format as well as PNG.
+
+        Returns:
+            The folder.
+
+        Raises:
+            InputError: The folder cannot be written, or someone's file would be overwritten.
+
+        Example:
+            >>> import gridgame, tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     saved = gridgame.explain("illustrative", period=1, design=1).save(folder)
+            ...     (saved / "ranges.csv").exists()
+            True
         """
         from experiments.results.saving import save_result
 
@@ -50,9 +81,21 @@ class Result(Findings):
 
 
 def load_result(folder: str | PathLike[str]) -> Result:
-    """Open a folder that `--out` or `Result.save` wrote.
+    """Open a saved result.
 
-    A missing or damaged folder raises InputError. A file that was edited since it was saved, and
-    can still be read, adds a warning to the result.
+    Args:
+        folder: One that `--out` or `Result.save` wrote.
+
+    Returns:
+        The result. It has a warning for each file that was edited since, and can still be read.
+
+    Raises:
+        InputError: The folder is missing or damaged, or has a later format.
+
+    Example:
+        >>> import gridgame, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     load_result(gridgame.explain("illustrative", period=1, design=1).save(folder)).kind
+        'explain'
     """
     return read_findings(as_path("folder", folder), Result)

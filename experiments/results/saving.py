@@ -50,7 +50,22 @@ def save_result(result: Findings, folder: Path, plot_format: str) -> Path:
 def rebuild_report(folder: str | PathLike[str], *, plot_format: str = "png") -> Path:
     """Draw a saved result's plots and `report.html` again, without solving.
 
-    Plots keep the formats that they had, and gain `plot_format`. Returns the report's path.
+    Args:
+        folder: One that `--out` or `Result.save` wrote.
+        plot_format: "png", "svg" or "pdf". Plots keep the formats that they had, and gain this one.
+
+    Returns:
+        The report's path.
+
+    Raises:
+        InputError: The folder is missing or damaged, or cannot be written.
+
+    Example:
+        >>> import gridgame, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     saved = gridgame.explain("illustrative", period=1, design=1).save(folder)
+        ...     rebuild_report(saved, plot_format="svg").name
+        'report.html'
     """
     path = as_path("folder", folder)
     _check_format(plot_format)

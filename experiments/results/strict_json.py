@@ -29,8 +29,6 @@ def to_plain(value: Any) -> Any:
         return to_plain(value.model_dump())
     if isinstance(value, Prices):
         return to_plain(value.by_product)
-    if isinstance(value, Prices):
-        return to_plain(value.by_product)
     if dataclasses.is_dataclass(value):
         return {f.name: to_plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
     raise TypeError(f"a {type(value).__name__} cannot be written as JSON")

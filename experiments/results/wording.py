@@ -1,14 +1,16 @@
 """Numbers, lists and tables as people read them."""
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-PRICE_UNITS = {"energy": "$/MWh", "reserve": "$/h per full share", "inertia": "$/h per MW·s"}
+from market.products.product import Product
+from market.products.registry import PRODUCTS
+
+# Less than this is not worth a sentence.
+HALF_A_CENT = 0.005
 
 
 class ReadableTable(NamedTuple):
@@ -33,22 +35,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Sequence[str], most: int = 6) -> str:
-    """Join items as "a, b and c", counting those past the first few."""
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def price_unit(product: str) -> str:
+    """Empty for a product of a saved result that is not registered here."""
+    return PRODUCTS[product].price_unit if product in PRODUCTS else ""
 
 
-def period_ranges(periods: Iterable[int]) -> str:
-    """Spell periods as "periods 1-3 and 7"."""
-    ordered = sorted(periods)
-    runs = [
-        [period for _, period in run]
-        for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
-    ]
-    spans = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
-    return f"period{'' if len(ordered) == 1 else 's'} {listed(spans)}"
+def column_of(product: Product, what: str) -> str:
+    """Name a column with the product's unit last, as in "inertia_required_mws"."""
+    return f"{product.name}_{what}_{product.quantity.rpartition('_')[2]}"
+
+
+def amount_unit(product: Product) -> str:
+    return product.unit if product.per_mw else "share"
 
 
 def readable_table(table: pd.DataFrame, most_rows: int) -> ReadableTable:

@@ -1,6 +1,8 @@
-"""How to repeat a study of one case."""
+"""The rules of a study of one case, and how to repeat it."""
 
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 from experiments.results.provenance import Provenance, command_line, record_run
 from market.case.case import Case
@@ -8,6 +10,12 @@ from market.design.rules import Rules
 
 # A folder, a workbook, a bundled name, or a case built in Python.
 CaseSource = Case | str | Path
+
+
+def rules_among(arguments: Mapping[str, Any], but: Collection[str] = ()) -> Rules:
+    """Gather the arguments of a study that are named as fields of `Rules`."""
+    names = [name for name in Rules.model_fields if name in arguments and name not in but]
+    return Rules(**{name: arguments[name] for name in names})
 
 
 def record_study(

@@ -8,6 +8,7 @@ import numpy as np
 
 from market.assets.block import Physics
 from market.assets.misreport import Caps, Misreport, asked_price
+from market.assets.real_time import Fleet
 from market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
 from market.base.errors import BidError
 from market.base.series import Array, by_period
@@ -45,6 +46,10 @@ class Kind(ABC, Generic[A, B, S]):
     competes_on_price: ClassVar[bool] = True
     # "load" or "wind", if an experiment that scales or varies that one changes this kind too.
     follows: ClassVar[str | None] = None
+    # What a sentence calls one, if not by the name of its kind.
+    noun: ClassVar[str] = ""
+    # How it answers forecast errors in a stress test.
+    real_time: ClassVar[type[Fleet]] = Fleet
 
     # Physics.
 
@@ -157,6 +162,22 @@ class Kind(ABC, Generic[A, B, S]):
         """By field, what it has and what it offers under an adjustment."""
         has = self.available_mw(asset, conditions.periods)
         return {self.amount_field: (has, has * (1 - change.withhold_mw))}
+
+    # Reports.
+
+    def size(self, asset: A, periods: int) -> tuple[float, float]:
+        """The MW that it can sell, or take if it is a buyer, and the MWh that it can store."""
+        return asset.rating_mw or float(self.available_mw(asset, periods).max()), 0.0
+
+    def storage_columns(self, schedule: S) -> dict[str, Array]:
+        """If it stores energy, its columns in the table of storage, with `level_mwh` among them."""
+        return {}
+
+    def stated_figures(self, asset: A, bid: B, conditions: Conditions) -> dict[str, Array]:
+        """Each figure of a bid by period, under the name that describes it to a reader."""
+        ranges, periods = self.allowed_ranges(asset, conditions), conditions.periods
+        stated = {name: ranges[name][1] if value is None else value for name, value in bid}
+        return {name: np.zeros(periods) + value for name, value in stated.items()}
 
 
 def check_within(

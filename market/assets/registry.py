@@ -34,7 +34,11 @@ def asset_tables() -> dict[str, type[Asset]]:
 
 
 def kind_of(asset: Asset) -> Kind[Any, Any, Any]:
-    return _loaded(KINDS[asset.kind].model)
+    return kind_named(asset.kind)
+
+
+def kind_named(name: str) -> Kind[Any, Any, Any]:
+    return _loaded(KINDS[name].model)
 
 
 @cache

@@ -1,20 +1,27 @@
 """Periods in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
+from market.base.spelling import listed
+
 MOST_RUNS_NAMED = 24
 
 
-def in_periods(holds: NDArray[np.bool_]) -> str:
-    """Such as "in periods 1-3, 7". Empty if there are none."""
-    named = [run for value, run in runs(holds.tolist()) if value]
-    if len(named) > MOST_RUNS_NAMED:
-        named[MOST_RUNS_NAMED:] = ["and later ones"]
-    return f"in period{'s' * (int(holds.sum()) > 1)} {', '.join(named)}" if named else ""
+def period_ranges(periods: Iterable[int], most: int = 6) -> str:
+    """Spell periods, counted from 1, as "periods 1-3 and 7". Runs past `most` are counted."""
+    chosen = set(periods)
+    holds = [period in chosen for period in range(1, max(chosen, default=0) + 1)]
+    spans = [run for value, run in runs(holds) if value]
+    return f"period{'s' * (len(chosen) != 1)} {listed(spans, most)}"
+
+
+def in_periods(holds: NDArray[np.bool_], most: int = MOST_RUNS_NAMED) -> str:
+    """Such as "in periods 1-3 and 7". Empty if there are none."""
+    return f"in {period_ranges(np.flatnonzero(holds) + 1, most)}" if holds.any() else ""
 
 
 def runs(values: Sequence[object]) -> list[tuple[object, str]]:

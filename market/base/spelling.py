@@ -1,7 +1,7 @@
 """Tell a slip in a name from a name that means something else."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
 from pathlib import PurePath
@@ -70,3 +70,10 @@ def spelled_alike(names: Iterable[str]) -> list[list[str]]:
     for name in dict.fromkeys(names):
         groups.setdefault(spelling_key(name), []).append(name)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """Join items as "a, b and c", counting those past the first few."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -8,6 +8,8 @@ import math
 
 # What the checker and the equilibrium tests accept.
 FEASIBILITY = 1e-6
+# The relative optimality gap that a clearing proves, unless the rules give another.
+DEFAULT_GAP = 1e-4
 # What the dispatch accepts where no point keeps to every limit exactly.
 DISPATCH = 0.3 * FEASIBILITY
 # What the search for a commitment accepts, of a limit or of a whole number.

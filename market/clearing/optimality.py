@@ -11,7 +11,7 @@ import numpy as np
 
 from market.clearing.commit import Cleared
 from market.clearing.valid_prices import ValidPrices, at_posted_prices, commitment_prices
-from market.explanation_records import BindingLimit, Breakdown
+from market.explanation_records import HELD_AT_ZERO, BindingLimit, Breakdown
 from market.products.registry import PRODUCTS
 from market.solver.highs import Highs
 
@@ -109,4 +109,4 @@ class OptimalityConditions:
         original = self._problem.program
         if original.lower[column] == original.upper[column]:
             return "no choice"
-        return "held at zero" if self._reduced[column] > 0 else "all that it offers"
+        return HELD_AT_ZERO if self._reduced[column] > 0 else "all that it offers"

@@ -10,10 +10,10 @@ from market.base.described import NO_UNIT, about
 from market.base.errors import InputError, unknown_name
 from market.base.record import DataRecord
 from market.base.record_errors import faults
+from market.base.tolerance import DEFAULT_GAP
 from market.design.pricing_rules import PRICING_RULES, RESTRICTED, PricingRule
 
 Formulation = Literal["corrected", "published"]
-DEFAULT_GAP = 1e-4
 
 
 class Design(DataRecord):

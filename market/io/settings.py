@@ -8,6 +8,7 @@ from typing import Any
 
 from market.base.arguments import one_or_several
 from market.base.errors import Faults, InputError, unknown_name
+from market.base.storing import format_fault
 from market.base.validation import CaseWarning, FieldError, FieldPath
 from market.case.fields import CaseFields, product_fields
 from market.io.decoding import read_text
@@ -96,13 +97,9 @@ def _checked(source: str, values: dict[str, Any], faults: Faults) -> Settings:
     """Return the settings that are sound, and note the faults of the rest."""
     blank = Settings(source)
     version, newest = values.pop("format", 1), newest_format()
-    known_versions = [each for number in range(1, newest + 1) for each in (number, str(number))]
-    if isinstance(version, bool) or version not in known_versions:
-        newer = isinstance(version, int | float) and version > newest
-        remedy = "upgrade gridgame" if newer else "write format = 1"
-        raise blank.error(
-            ("format",), f"is {version!r}, but we read formats 1 to {newest}; {remedy}"
-        )
+    is_known_text = version in map(str, range(1, newest + 1))
+    if not is_known_text and (reason := format_fault(version, newest)):
+        raise blank.error(("format",), reason)
     values = _known(blank, "", values, faults)
     for name, record in SECTIONS.items():
         if name not in values:

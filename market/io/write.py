@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 import uuid
 from collections.abc import Mapping, Sequence
@@ -13,6 +12,7 @@ import tomli_w
 
 from market.assets.registry import asset_tables
 from market.base.errors import InputError
+from market.base.storing import staging_folder
 from market.base.validation import CaseRecord
 from market.case.case import Case
 from market.case.fields import product_fields
@@ -189,9 +189,8 @@ def _replaceable(case: Case, folder: Path, files: Mapping[str, bytes]) -> list[s
 def _install(folder: Path, files: Mapping[str, bytes], old: list[str]) -> None:
     """Stage the files, then move them in. On any failure, put back what was there."""
     is_new = not folder.exists()
-    staging = (folder.parent if is_new else folder) / f".gridgame-{uuid.uuid4().hex}"
-    new, kept = staging / "new", staging / "old"
-    moves = [(new, folder)]
+    new = (folder.parent if is_new else folder) / f".gridgame-{uuid.uuid4().hex}"
+    kept, moves = new.with_name(f"{new.name}-old"), [(new, folder)]
     if not is_new:
         # generators.csv leaves first and arrives last, so that even a killed process cannot
         # leave a mixture that reads as a case.
@@ -199,15 +198,16 @@ def _install(folder: Path, files: Mapping[str, bytes], old: list[str]) -> None:
         arriving = sorted(files, key=lambda name: name == "generators.csv")
         moves = [(folder / name, kept / name) for name in leaving]
         moves += [(new / name, folder / name) for name in arriving]
+    with staging_folder(new, lambda _: _move_all(moves, kept)):
+        for name, data in files.items():
+            (new / name).write_bytes(data)
+
+
+def _move_all(moves: list[tuple[Path, Path]], kept: Path) -> None:
+    """`kept` receives the old files, and stays only if they could not be put back."""
+    kept.mkdir()
     started = []
     try:
-        new.mkdir(parents=True)
-        kept.mkdir()
-        for name, data in files.items():
-            with (new / name).open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
         for source, target in moves:
             started.append((source, target))
             source.rename(target)
@@ -215,6 +215,6 @@ def _install(folder: Path, files: Mapping[str, bytes], old: list[str]) -> None:
         for source, target in reversed(started):
             if not source.exists():
                 target.rename(source)
-        shutil.rmtree(staging, ignore_errors=True)
+        kept.rmdir()
         raise
-    shutil.rmtree(staging, ignore_errors=True)
+    shutil.rmtree(kept, ignore_errors=True)

@@ -6,11 +6,12 @@ from mesa.visualization.solara_viz import UserInputs
 from mesa.visualization.utils import update_counter
 
 from experiments.dashboard.hand_bid_plot import CAPTION, draw_sales
-from experiments.dashboard.hand_bids import LEVERS, amount
+from experiments.dashboard.hand_bids import LEVERS, amount, levers_of
 from experiments.dashboard.painter import Order, Painter
 from experiments.dashboard.session import Session
 from experiments.dashboard.views.parts import box, button, text
 from experiments.dashboard.views.results import Plots, Tables, Verdict
+from market.assets.registry import kind_of
 
 
 @solara.component
@@ -22,8 +23,9 @@ def HandBid(session: Session, painter: Painter) -> None:
     as_last_round = solara.use_reactive(False)
     firms = game.case.firms
     firm = chosen if chosen in firms else next(iter(firms))
-    kinds = {asset.kind for asset in firms[firm]}
-    offered = {name: positions.get(name, 0) for name in LEVERS if kinds & {*LEVERS[name].kinds}}
+    offered = {
+        name: positions.get(name, 0) for name in levers_of(game.case, game.setup.rules, firm)
+    }
 
     def move(name: str, position: float) -> None:
         set_positions(lambda before: before | {name: position})
@@ -32,9 +34,11 @@ def HandBid(session: Session, painter: Painter) -> None:
         with box("gg-card"):
             text("Move one firm's bid, and clear the market with and without the change.")
             solara.Select("Bidding firm", values=list(firms), value=firm, on_value=choose)
+            if any(kind_of(asset).side < 0 for asset in firms[firm]):
+                text("A buyer's mark-up and adder lower its bid.", "gg-note", "div")
             with box("gg-levers"):
                 for name, position in offered.items():
-                    label, _, low, high, step, _ = LEVERS[name]
+                    label, _, low, high, step = LEVERS[name]
                     with box(id=f"lever-{name}").key(name):
                         text(f"{label}: {amount(name, position)}", "gg-note", "div")
                         UserInputs({name: Slider(label, position, low, high, step)}, on_change=move)

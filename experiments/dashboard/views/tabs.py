@@ -9,7 +9,8 @@ from experiments.dashboard.views.hand_bid import HandBid
 from experiments.dashboard.views.parts import Entry, box, button, text
 from experiments.dashboard.views.results import Plots, Tables, Verdict
 from experiments.results.result import Result
-from experiments.results.wording import counted, listed
+from experiments.results.wording import counted
+from experiments.studies.clear.case_summary import case_sentence
 
 
 @solara.component
@@ -22,7 +23,7 @@ def Overview(session: Session, painter: Painter) -> None:
             _invitation(session)
             return
         orders = orders_for("game", history, "profits", lineage=game, suffix=_so_far(history))
-        shown = ("prices", "commitment", "inertia", "dispatch")
+        shown = ("prices", "commitment", "inertia", "dispatch", "buyers")
         orders += orders_for("round", latest, *shown, lineage=game, suffix=" Latest round.")
         Plots(painter, orders, wide=1)
         Tables(history, "firms")
@@ -114,10 +115,7 @@ def _so_far(history: Result) -> str:
 
 def _invitation(session: Session) -> None:
     case = session.game.case
-    assets = {"generator": case.generators, "storage unit": case.storage, "wind farm": case.wind}
-    counts = [counted(len(each), kind) for kind, each in (assets | {"line": case.lines}).items()]
     with box("gg-card gg-empty"):
         text(case.name, tag="h2")
-        present = [count for count in counts if not count.startswith("0")]
-        text(f"{listed(present)}, over {counted(case.periods, 'period')}.")
+        text(case_sentence(case))
         text("Give a firm a strategy, then press Step or Play to see how everyone's profit moves.")

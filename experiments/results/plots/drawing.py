@@ -29,7 +29,9 @@ class Drawn(NamedTuple):
 def plots_of(kind: str) -> Sequence[Plot]:
     if kind not in COMMANDS or not find_spec(module := f"{COMMANDS[kind]}.plots"):
         return ()
-    return import_module(module).PLOTS
+    # An entry that is a function gives plots that depend on what is registered.
+    entries = import_module(module).PLOTS
+    return [plot for entry in entries for plot in (entry() if callable(entry) else [entry])]
 
 
 def draw_plots(result: Findings, *names: str) -> Iterator[Drawn]:

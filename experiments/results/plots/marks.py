@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from experiments.results.plots.style import INK, KIND_COLOURS, shortened, whole_number_axis
+from experiments.results.plots.style import INK, PALETTE, shortened, whole_number_axis
 
 OFF_COLOUR = "#f0f0f0"
 _MOST_ROW_LABELS = 80
@@ -142,7 +142,7 @@ def colour_scale(image: AxesImage, panels: Sequence[Axes], unit: str) -> None:
 
 
 def commitment_map(axes: Axes, on: pd.DataFrame) -> dict[str, Artist]:
-    colours = {"off": OFF_COLOUR, "on": KIND_COLOURS["generator"]}
+    colours = {"off": OFF_COLOUR, "on": PALETTE[0]}
     period_map(axes, on, cmap=ListedColormap(list(colours.values())), vmin=0, vmax=1)
     return {state: Patch(color=colours[state]) for state in ("on", "off")}
 

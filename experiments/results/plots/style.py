@@ -5,6 +5,7 @@ import re
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -18,7 +19,8 @@ from matplotlib.font_manager import get_font_names
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
-from experiments.results import wording
+from market.assets.registry import KINDS
+from market.products.registry import PRODUCTS
 
 # Okabe and Ito's colour-blind-safe set, with Paul Tol's wine and indigo and a grey.
 PALETTE: tuple[str, ...] = (
@@ -28,14 +30,7 @@ PALETTE: tuple[str, ...] = (
 INK = "#262626"
 # For "all the others", and for baselines.
 GREY = "#c4c4c4"
-KIND_COLOURS = {"generator": PALETTE[0], "storage": PALETTE[1], "wind": PALETTE[2]}
-PRODUCT_COLOURS = {
-    "energy": PALETTE[0],
-    "reserve": PALETTE[1],
-    "inertia": PALETTE[2],
-    "side": PALETTE[4],
-}
-PRICE_UNITS = wording.PRICE_UNITS
+SIDE_COLOUR = PALETTE[4]
 # Past this many, colours cannot be told apart: name the largest, or group by kind.
 MOST_NAMED = len(PALETTE)
 _LONGEST_LABEL = 48
@@ -88,6 +83,21 @@ def new_figure(
     figure = Figure(figsize=(width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def colours_in_order(known: Iterable[str], names: Iterable[str]) -> dict[str, str]:
+    """Colour a registry's members by their place in it, and any other names after them."""
+    return dict(zip(dict.fromkeys([*known, *names]), cycle(PALETTE), strict=False))
+
+
+def kind_colours(names: Iterable[str] = ()) -> dict[str, str]:
+    return colours_in_order(KINDS, names)
+
+
+def product_colours(names: Iterable[str] = ()) -> dict[str, str]:
+    """No product takes the colour of side payments."""
+    hues = cycle(colour for colour in PALETTE if colour != SIDE_COLOUR)
+    return dict(zip(dict.fromkeys([*PRODUCTS, *names]), hues, strict=False))
 
 
 def agent_colours(names: Iterable[str]) -> dict[str, str]:

@@ -1,55 +1,79 @@
 """What a case holds, in few figures, so that a misread file shows at a glance."""
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.results.wording import counted, listed
+from experiments.results.wording import counted
+from market.assets.records import Asset
+from market.assets.registry import KINDS, kind_named, kind_of
+from market.base.spelling import listed
 from market.case.case import Case
 
-_NOUNS = {
-    "generator": "generator",
-    "storage": "storage unit",
-    "wind": "wind farm",
-    "buyer": "buyer",
-}
+_BUYER = "buyer"
 
 
-def what_was_read(case: Case) -> dict[str, Any]:
-    """A battery's capacity is its discharge rating, and a buyer's is the most that it can take."""
-    capacities_mw: dict[str, Sequence[float]] = {
-        "generator": [unit.rating_mw for unit in case.generators if not unit.is_buyer],
-        "storage": [unit.rating_mw for unit in case.storage],
-        "wind": [farm.rating_mw for farm in case.wind],
-        "buyer": [-unit.p_min_mw for unit in case.generators if unit.is_buyer],
-    }
+@dataclass(frozen=True)
+class CaseSummary:
+    """Sellers are counted by kind, and buyers of any kind together."""
+
+    assets: dict[str, int]
+    # A battery's is its discharge rating, and a buyer's is the most that it can take.
+    capacity_mw: dict[str, float]
+    storage_mwh: float
+    buses: int
+    lines: int
+    periods: int
+    peak_load_mw: float
+    peak_period: int
+
+
+def buyers_of(case: Case) -> list[Asset]:
+    return [asset for asset in case.assets if asset.is_buyer]
+
+
+def what_was_read(case: Case) -> CaseSummary:
+    sizes = _sizes(case)
     load_mw = np.sum([load.mw for load in case.loads], axis=0, dtype=float)
-    return {
-        "assets": {kind: len(sizes) for kind, sizes in capacities_mw.items()},
-        "capacity_mw": {kind: sum(sizes, 0.0) for kind, sizes in capacities_mw.items()},
-        "storage_mwh": sum((unit.energy_max_mwh for unit in case.storage), 0.0),
-        "buses": len(case.buses),
-        "lines": len(case.lines),
-        "periods": case.periods,
-        "peak_load_mw": float(load_mw.max()),
-        "peak_period": int(load_mw.argmax()) + 1,
-    }
+    return CaseSummary(
+        assets={group: len(each) for group, each in sizes.items()},
+        capacity_mw={group: sum((mw for mw, _ in each), 0.0) for group, each in sizes.items()},
+        storage_mwh=sum((mwh for each in sizes.values() for _, mwh in each), 0.0),
+        buses=len(case.buses),
+        lines=len(case.lines),
+        periods=case.periods,
+        peak_load_mw=float(load_mw.max()),
+        peak_period=int(load_mw.argmax()) + 1,
+    )
 
 
 def case_sentence(case: Case) -> str:
     read, parts = what_was_read(case), []
-    for kind, count in read["assets"].items():
-        energy = f", {_amount(read['storage_mwh'])} MWh" if kind == "storage" else ""
-        size = f"{_amount(read['capacity_mw'][kind])} MW{energy}"
-        parts += [f"{counted(count, _NOUNS[kind])} ({size})"] if count else []
-    buses = f"{read['buses']:,} bus{'' if read['buses'] == 1 else 'es'}"
-    lines = f" with {counted(read['lines'], 'line')}" if case.lines else ""
+    for group, sizes in _sizes(case).items():
+        if sizes:
+            mw, mwh = np.sum(sizes, axis=0)
+            noun = group if group == _BUYER else kind_named(group).noun or group
+            energy = f", {_amount(mwh)} MWh" if mwh else ""
+            parts.append(f"{counted(len(sizes), noun)} ({_amount(mw)} MW{energy})")
+    buses = f"{read.buses:,} bus{'' if read.buses == 1 else 'es'}"
+    lines = f" with {counted(read.lines, 'line')}" if case.lines else ""
+    load = f"The peak load is {_amount(read.peak_load_mw)} MW, in period {read.peak_period}"
+    if read.assets[_BUYER]:
+        has_load = any(any(each.mw) for each in case.loads)
+        load = load + ". That leaves out buyers" if has_load else "There is no fixed load"
     return (
         f"The case has {listed(parts) or 'no assets'}, on {buses}{lines}, over "
-        f"{counted(case.periods, 'period')} of {case.period_hours:.4g} h. "
-        f"The peak load is {_amount(read['peak_load_mw'])} MW, in period {read['peak_period']}."
+        f"{counted(case.periods, 'period')} of {case.period_hours:.4g} h. {load}."
     )
+
+
+def _sizes(case: Case) -> dict[str, list[tuple[float, float]]]:
+    sellers = [kind for kind in KINDS if kind_named(kind).side > 0]
+    sizes: dict[str, list[tuple[float, float]]] = {group: [] for group in (*sellers, _BUYER)}
+    for asset in case.assets:
+        group = _BUYER if asset.is_buyer else asset.kind
+        sizes.setdefault(group, []).append(kind_of(asset).size(asset, case.periods))
+    return sizes
 
 
 def _amount(value: float) -> str:

@@ -1,8 +1,8 @@
 """`gridgame clear`."""
 
 from experiments.runtime import options
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
+from market.base.tolerance import DEFAULT_GAP
 
 
 def command(
@@ -12,7 +12,7 @@ def command(
     pricing: options.Pricing = "restricted",
     make_whole: options.MakeWhole = False,
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
     out: options.Out = None,
@@ -20,20 +20,7 @@ def command(
     plot_format: options.PlotFormat = options.PlotFormats.png,
 ) -> None:
     """Clear, price and settle one horizon."""
+    given = dict(locals())
     from experiments.studies.clear.run import LAYOUT, clear
 
-    with reserved(out, LAYOUT):
-        with progress_line("clearing") as line:
-            result = clear(
-                case,
-                design=design,
-                formulation=formulation,
-                pricing=pricing,
-                make_whole=make_whole,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                seed=seed,
-                on_progress=line.solving,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    run_study(clear, LAYOUT, given, "clearing")

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from agents.model import MarketModel
 from agents.records import Round
 from experiments.results.findings import Layout
@@ -13,16 +11,16 @@ from experiments.results.provenance import Provenance
 from experiments.results.result import Result
 from experiments.results.warned import keeps_warnings
 from experiments.studies.clear import tables as tables_of
-from experiments.studies.clear.case_summary import what_was_read
+from experiments.studies.clear.case_summary import buyers_of, what_was_read
+from experiments.studies.clear.frequency import weakest_period
 from experiments.studies.clear.text import clearing_verdict, title_of
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.provenance import CaseSource, record_study, rules_among
 from market.base.arguments import as_seed
 from market.base.progress import OnProgress
 from market.base.series import Array
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
-from market.case.case import Case
-from market.design.rules import Design, Rules
-from market.frequency_response import frequency_after_loss
+from market.design.rules import Design
 
 LAYOUT = Layout(
     kind="clear",
@@ -34,6 +32,7 @@ LAYOUT = Layout(
         "commitment_prices": "κ, the price of keeping each generator as committed, in $/h",
         "schedule": "What each agent sells in each period",
         "storage": "Storage in each period",
+        "buyers": "What each buyer takes, and what its last MWh is worth to it in $/MWh",
         "system": "Load, inertia and shortage in each period",
         "flows": "Line flows in each period",
         "frequency": "Frequency after the largest loss, in the period of least inertia",
@@ -54,6 +53,16 @@ class Clearing(Result):
         return self.round.total_cost
 
     @property
+    def welfare(self) -> float:
+        """The buyers' benefit less all costs, in $. Fixed load has no stated benefit."""
+        return self.round.welfare
+
+    @property
+    def consumer_surplus(self) -> float:
+        """The buyers' benefit less what they pay, in $."""
+        return self.round.consumer_surplus
+
+    @property
     def gap(self) -> float:
         """The relative optimality gap that was proved."""
         return self.round.outcome.schedule.gap
@@ -68,30 +77,40 @@ def clear(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Clearing:
     """Clear, price and settle one horizon on truthful bids.
 
-    `case` is a folder, a workbook, a bundled name or a `Case`. With `back_reserve`, a battery must
-    hold energy and room for one period of the reserve that it sells. `gap` is the relative
-    optimality gap to prove, and `time_limit` is in seconds. `seed` draws the lottery among tied
-    bids. `on_progress` hears the bound, best cost and gap of a long solve.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        design: Which products storage and wind may sell: 1 to 6, a `Design` or its fields.
+        formulation: "corrected", or "published" for the equations as the paper prints them.
+        pricing: The name of a pricing rule.
+        make_whole: Whether to repay any loss that an asset makes on its bid.
+        back_reserve: Whether a battery must hold energy and room for one period of its reserve.
+        gap: The relative optimality gap to prove.
+        time_limit: The seconds after which a clearing ends with its best schedule and a warning.
+        seed: Draws the lottery among tied bids.
+        on_progress: Hears the bound, best cost and gap of a long solve.
 
-    Raises InputError, InfeasibleError or SolverError.
+    Returns:
+        The cost, prices, schedule and accounts, with the underlying records in `round`.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> result = clear("illustrative", design=1)
+        >>> result.tables["price_ranges"]["product"].tolist()
+        ['energy', 'reserve', 'inertia']
     """
     seed = as_seed(seed)
-    rules = Rules(
-        design=design,
-        formulation=formulation,
-        pricing=pricing,
-        make_whole=make_whole,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    rules = rules_among(locals())
     system = load_case(case)
     model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
     played = model.run_round()
@@ -118,18 +137,22 @@ def describe_round(
         tables["price_ranges"] = tables_of.price_range_table(tables["prices"])
     if kappa:
         tables["commitment_prices"] = tables_of.commitment_price_table(case, kappa)
-    if case.storage:
-        tables["storage"] = tables_of.storage_table(played)
     if case.lines:
         tables["flows"] = tables_of.flow_table(played)
-    frequency, trajectory = _weakest_period(case, tables["system"])
-    if trajectory is not None:
-        tables["frequency"] = trajectory
+    frequency, trajectory = weakest_period(case, tables["system"])
+    optional = {
+        "storage": tables_of.storage_table(played),
+        "buyers": tables_of.buyer_table(played),
+        "frequency": trajectory,
+    }
+    tables |= {name: table for name, table in optional.items() if table is not None}
 
-    on = tables["schedule"].query("kind == 'generator'").groupby("agent", sort=False)["on"]
+    on = tables["schedule"].dropna(subset="on").groupby("agent", sort=False)["on"]
     summary = {
         "total_cost": played.total_cost,
         "production_cost": played.production_cost,
+        "welfare": played.welfare,
+        "consumer_surplus": played.consumer_surplus,
         "gap": outcome.schedule.gap,
         "lower_bound": outcome.schedule.lower_bound,
         "consumer_payment": played.consumer_payment,
@@ -144,6 +167,7 @@ def describe_round(
         "commitment": {name: periods.tolist() for name, periods in on},
         "commitment_prices": kappa,
         "agents": tables["agents"].set_index("agent").to_dict("index"),
+        "buyers": [buyer.name for buyer in buyers_of(case)],
         "frequency": frequency,
         "read": what_was_read(case),
     }
@@ -157,25 +181,3 @@ def describe_round(
         warnings=outcome.warnings,
         round=played,
     )
-
-
-def _weakest_period(
-    case: Case, system: pd.DataFrame
-) -> tuple[dict[str, Any] | None, pd.DataFrame | None]:
-    """Follow the frequency after the largest loss, where the least inertia was cleared."""
-    # Rounded, so that solver noise does not choose among periods that all meet the requirement.
-    weakest = system.loc[system["inertia_mws"].round(4).idxmin()]
-    if case.frequency is None or case.inertia_required_mws == 0 or weakest["inertia_mws"] < 1e-6:
-        return None, None
-    path = frequency_after_loss(case, weakest["inertia_mws"])
-    facts = {
-        "period": int(weakest["period"]),
-        "inertia_mws": weakest["inertia_mws"],
-        "loss_mw": path.loss_mw,
-        "rocof_hz_per_s": abs(path.rocof_hz_per_s),
-        "nadir_hz": path.nadir_hz,
-        "nominal_hz": case.frequency.nominal_hz,
-        "max_rocof_hz_per_s": case.frequency.max_rocof_hz_per_s,
-        "max_deviation_hz": case.frequency.max_deviation_hz,
-    }
-    return facts, pd.DataFrame({"time_s": path.time_s, "frequency_hz": path.frequency_hz})

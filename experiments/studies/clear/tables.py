@@ -1,18 +1,20 @@
 """One round as tidy tables. Periods are numbered from 1."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
 from agents.records import Round
-from experiments.results.wording import PRICE_UNITS
-from market.assets.records import AssetSchedule
-from market.assets.storage.records import StorageSchedule
+from experiments.results.wording import column_of, price_unit
+from experiments.studies.clear.case_summary import buyers_of
+from market.assets.records import AssetSchedule, truthful_bid
+from market.assets.registry import kind_of
 from market.base.series import Array
 from market.case.case import Case
+from market.design.conditions import Conditions
 from market.products.prices import Prices
+from market.products.registry import PRODUCTS
 
 # A line counts as congested within this fraction of its limit.
 _CONGESTED_WITHIN = 1e-5
@@ -28,27 +30,17 @@ def period_table(case: Case, **columns: object) -> pd.DataFrame:
 
 
 def price_table(case: Case, prices: Prices) -> pd.DataFrame:
-    energy = pd.DataFrame(
-        {
-            "period": np.tile(np.arange(1, case.periods + 1), len(case.buses)),
-            "product": "energy",
-            "bus": np.repeat(case.buses, case.periods),
-            "price": np.concatenate([prices.energy[bus] for bus in case.buses]),
-        }
-    )
     return stacked(
-        [
-            energy,
-            period_table(case, product="reserve", bus="", price=prices.reserve),
-            period_table(case, product="inertia", bus="", price=prices.inertia),
-        ]
+        period_table(case, product=name, bus=bus, price=prices.of(name, bus))
+        for name, product in PRODUCTS.items()
+        for bus in (case.buses if product.by_bus else [""])
     )
 
 
 def price_range_table(prices: pd.DataFrame) -> pd.DataFrame:
     by_product = prices.groupby("product", sort=False)["price"]
     ranges = by_product.agg(lowest="min", mean="mean", highest="max").reset_index()
-    return ranges.assign(unit=ranges["product"].map(PRICE_UNITS))
+    return ranges.assign(unit=ranges["product"].map(price_unit))
 
 
 def agent_table(played: Round) -> pd.DataFrame:
@@ -70,20 +62,18 @@ def revenue_table(played: Round) -> pd.DataFrame:
     rows = []
     for asset in played.case.assets:
         payment = played.accounts[asset.name].payment
-        for product in (*PRICE_UNITS, "side"):
-            rows.append((asset.name, asset.kind, product, float(np.sum(getattr(payment, product)))))
+        earned = {product: float(paid.sum()) for product, paid in payment.by_product.items()}
+        rows += [
+            (asset.name, asset.kind, *pair) for pair in (earned | {"side": payment.side}).items()
+        ]
     return pd.DataFrame(rows, columns=["agent", "kind", "product", "revenue"])
 
 
 def sales_columns(schedule: AssetSchedule) -> dict[str, object]:
-    """What an asset sells. Only a generator is on or off."""
+    """What an asset sells. `on` is empty for one that is never switched."""
     on = [None] * len(schedule.energy_mw) if schedule.commitment is None else schedule.commitment
-    return {
-        "on": pd.array(on, dtype="Int64"),
-        "energy_mw": schedule.energy_mw,
-        "reserve_share": schedule.reserve_share,
-        "inertia_mws": schedule.inertia_mws,
-    }
+    sold = {product.quantity: schedule.sold(name) for name, product in PRODUCTS.items()}
+    return {"on": pd.array(on, dtype="Int64"), **sold}
 
 
 def schedule_table(played: Round) -> pd.DataFrame:
@@ -94,28 +84,57 @@ def schedule_table(played: Round) -> pd.DataFrame:
     )
 
 
-def storage_table(played: Round) -> pd.DataFrame:
+def storage_table(played: Round) -> pd.DataFrame | None:
     case, schedules = played.case, played.outcome.schedule.assets
-    names = [field.name for field in fields(StorageSchedule) if field.name != "inertia_mws"]
-    return stacked(
-        period_table(case, agent=unit.name, **{n: getattr(schedules[unit.name], n) for n in names})
-        for unit in case.storage
-    )
+    tables = [
+        period_table(case, agent=asset.name, **columns)
+        for asset in case.assets
+        if (columns := kind_of(asset).storage_columns(schedules[asset.name]))
+    ]
+    return stacked(tables) if tables else None
+
+
+def buyer_table(played: Round) -> pd.DataFrame | None:
+    case, prices, tables = played.case, played.outcome.prices, []
+    for buyer in buyers_of(case):
+        kind, energy_mw = kind_of(buyer), played.outcome.schedule.assets[buyer.name].energy_mw
+        wanted_mw, size_mw = (
+            kind.available_mw(buyer, case.periods),
+            kind.size(buyer, case.periods)[0],
+        )
+        tables.append(
+            period_table(
+                case,
+                agent=buyer.name,
+                bought_mw=0.0 - energy_mw,
+                most_mw=wanted_mw if kind.side < 0 else size_mw,
+                marginal_value=kind.marginal_price(truthful_bid(buyer), energy_mw),
+                price=np.nan if prices is None else prices.energy[buyer.bus],
+            )
+        )
+    return stacked(tables) if tables else None
 
 
 def system_table(played: Round) -> pd.DataFrame:
     case, schedule = played.case, played.outcome.schedule
-    nothing = np.zeros(case.periods)
+    conditions, nothing = Conditions.of(case, played.rules), np.zeros(case.periods)
+    supplies, shortages = {}, {}
+    for name, product in PRODUCTS.items():
+        if product.may_exceed:
+            sold = (plan.sold(name) for plan in schedule.assets.values())
+            required = product.requirement(case, conditions)
+            supplies[product.quantity] = sum(sold, nothing)
+            supplies[column_of(product, "required")] = np.atleast_2d(required).sum(axis=0)
+        short = schedule.shortage.short[name]
+        shortages[column_of(product, "shortage")] = np.atleast_2d(short).sum(axis=0)
+        if product.by_bus:
+            shortages[column_of(product, "surplus")] = schedule.shortage.surplus_mw.sum(axis=0)
     return period_table(
         case,
         load_mw=np.sum([load.mw for load in case.loads], axis=0, dtype=float),
         wind_forecast_mw=sum((np.array(farm.forecast_mw) for farm in case.wind), nothing),
-        inertia_mws=sum((asset.inertia_mws for asset in schedule.assets.values()), nothing),
-        inertia_required_mws=case.inertia_required_mws,
-        energy_shortage_mw=schedule.shortage.energy_mw.sum(axis=0),
-        energy_surplus_mw=schedule.shortage.surplus_mw.sum(axis=0),
-        reserve_shortage_share=schedule.shortage.reserve_share,
-        inertia_shortage_mws=schedule.shortage.inertia_mws,
+        **supplies,
+        **shortages,
     )
 
 

@@ -1,16 +1,15 @@
 """One clearing in plain words."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
 from agents.records import Round
-from experiments.results.wording import counted, dollars, listed, period_ranges
-from experiments.studies.clear.case_summary import case_sentence
-
-# Less than this is not worth a sentence.
-HALF_A_CENT = 0.005
+from experiments.results.wording import HALF_A_CENT, counted, dollars
+from experiments.studies.clear.case_summary import buyers_of, case_sentence
+from experiments.studies.clear.frequency import WeakestPeriod
+from market.base.periods import period_ranges
+from market.base.spelling import listed
 
 
 def title_of(command: str, played: Round, pricing: str | None = None) -> str:
@@ -41,14 +40,32 @@ def cost_sentence(played: Round) -> str:
     return f"{cost} Production costs {dollars(played.production_cost)}{rest}."
 
 
+def welfare_sentences(played: Round) -> list[str]:
+    """Nothing, unless some demand responds to price."""
+    if not buyers_of(played.case):
+        return []
+    costs = played.production_cost + played.outcome.schedule.shortage.cost
+    has_load = any(any(load.mw) for load in played.case.loads)
+    return [
+        f"Welfare is {dollars(played.welfare)}: the buyers' benefit of "
+        f"{dollars(played.welfare + costs)}, less costs of {dollars(costs)}. Consumer surplus, "
+        f"their benefit less what they pay, is {dollars(played.consumer_surplus)}."
+        + " Fixed load states no benefit, so welfare counts only the cost of serving it."
+        * has_load,
+        "In the tables, a buyer's payment is a negative revenue, its benefit is a negative cost, "
+        "and its surplus is its profit.",
+    ]
+
+
 def clearing_verdict(
     played: Round,
     tables: Mapping[str, pd.DataFrame],
-    frequency: Mapping[str, Any] | None,
+    frequency: WeakestPeriod | None,
     one_of_many: Mapping[str, tuple[int, ...]],
 ) -> list[str]:
     lines = [
         cost_sentence(played),
+        *welfare_sentences(played),
         case_sentence(played.case),
         _money(played),
         *_losses(tables["agents"]),
@@ -69,7 +86,7 @@ def non_unique(played: Round, one_of_many: Mapping[str, Sequence[int]]) -> list[
     if not places:
         return []
     text = f"Some posted prices are not unique, but one of many valid ones: {'; '.join(places)}."
-    can_explain = played.rules.pricing == "restricted"
+    can_explain = played.rules.pricing_rule.fixes_commitment
     return [text + " `gridgame explain` gives the range of each." * can_explain]
 
 
@@ -94,9 +111,7 @@ def _money(played: Round) -> str:
     parts = [
         f"{dollars(amount)} {purpose}"
         for amount, purpose in [
-            (paid.energy.sum(), "for energy"),
-            (paid.reserve.sum(), "for reserve"),
-            (paid.inertia.sum(), "for inertia"),
+            *((amounts.sum(), f"for {name}") for name, amounts in paid.by_product.items()),
             (paid.side, "in side payments"),
         ]
         if abs(amount) >= HALF_A_CENT
@@ -115,7 +130,7 @@ def _losses(agents: pd.DataFrame) -> list[str]:
 
 
 def _commitment(schedule: pd.DataFrame) -> list[str]:
-    generators = schedule[schedule["kind"] == "generator"]
+    generators = schedule.dropna(subset="on")
     always, never, partly = [], [], []
     for name, rows in generators.groupby("agent", sort=False):
         running = rows.loc[rows["on"] == 1, "period"]
@@ -135,13 +150,13 @@ def _commitment(schedule: pd.DataFrame) -> list[str]:
     return [" ".join(parts)] if parts else []
 
 
-def _frequency(facts: Mapping[str, Any]) -> str:
+def _frequency(facts: WeakestPeriod) -> str:
     text = (
-        f"Inertia is least in period {facts['period']}, at {facts['inertia_mws']:,.1f} MW·s. "
-        f"A loss of {facts['loss_mw']:,.1f} MW then drops the frequency by "
-        f"{facts['rocof_hz_per_s']:.3g} Hz/s (limit {facts['max_rocof_hz_per_s']:g})"
+        f"Inertia is least in period {facts.period}, at {facts.inertia_mws:,.1f} MW·s. "
+        f"A loss of {facts.loss_mw:,.1f} MW then drops the frequency by "
+        f"{facts.rocof_hz_per_s:.3g} Hz/s (limit {facts.max_rocof_hz_per_s:g})"
     )
-    if facts["nadir_hz"] is None:
+    if facts.nadir_hz is None:
         return text + "."
-    floor_hz = facts["nominal_hz"] - facts["max_deviation_hz"]
-    return text + f", to {facts['nadir_hz']:.3f} Hz (limit {floor_hz:g})."
+    floor_hz = facts.nominal_hz - facts.max_deviation_hz
+    return text + f", to {facts.nadir_hz:.3f} Hz (limit {floor_hz:g})."

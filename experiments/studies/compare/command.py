@@ -6,9 +6,9 @@ from typer import Option
 
 from experiments.runtime import options
 from experiments.runtime.options import Jobs, Scheduler
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
 from market.base.errors import InputError
+from market.base.tolerance import DEFAULT_GAP
 from market.design.pricing_rules import PRICING_RULES
 
 Designs = Annotated[
@@ -33,7 +33,7 @@ def command(
     formulation: options.Formulation = "corrected",
     make_whole: options.MakeWhole = False,
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
     jobs: Jobs = None,
@@ -46,26 +46,12 @@ def command(
 
     Each design is cleared once on truthful bids, and its schedule is priced under each rule.
     """
+    given = dict(locals())
     from experiments.studies.compare.run import LAYOUT, compare
 
-    with reserved(out, LAYOUT):
-        with progress_line("comparing") as line:
-            result = compare(
-                case,
-                design=[_design_number(word) for word in _words(design)] if design else None,
-                pricing=_words(pricing) if pricing else None,
-                formulation=formulation,
-                make_whole=make_whole,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                seed=seed,
-                jobs=jobs,
-                scheduler=scheduler,
-                on_progress=line.solving,
-                on_stage=line.stage,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    given["design"] = [_design_number(word) for word in _words(design)] if design else None
+    given["pricing"] = _words(pricing) if pricing else None
+    run_study(compare, LAYOUT, given, "comparing")
 
 
 def _words(values: list[str]) -> list[str]:

@@ -1,10 +1,9 @@
 """One design of a comparison: cleared once, then priced under each rule."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from agents.model import MarketModel
@@ -13,16 +12,36 @@ from experiments.studies.clear import tables as tables_of
 from market.base.errors import GridgameError
 from market.base.progress import OnProgress
 from market.case.case import Case
-from market.design.pricing_rules import PRICING_RULES
+from market.design.pricing_rules import PRICING_RULES, RESTRICTED
 from market.design.rules import Rules
+from market.products.registry import system_products
+
+
+@dataclass(frozen=True)
+class RuleFindings:
+    """Money in $. A figure is None where the rule has none, and `reason` says why it gave none."""
+
+    consumer_payment: float | None = None
+    side_payments: float | None = None
+    lost_opportunity: float | None = None
+    equilibrium_gap: float | None = None
+    pricing_bound: float | None = None
+    consumer_surplus: float | None = None
+    reason: str | None = None
 
 
 @dataclass
 class DesignFindings:
-    """A `reason` says why a design or a rule has no figures, and is None where it has them."""
+    """A design that did not clear has a `reason` in place of figures."""
 
-    design: dict[str, Any]
-    rules: list[dict[str, Any]] = field(default_factory=list)
+    rules: Rules
+    reason: str | None = None
+    total_cost: float = math.nan
+    gap: float = math.nan
+    welfare: float = math.nan
+    # No schedule of this design has more welfare.
+    welfare_bound: float = math.nan
+    priced: dict[str, RuleFindings] = field(default_factory=dict)
     tables: list[tuple[str, pd.DataFrame]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -39,28 +58,27 @@ def study_design(
     """`rules` gives all but the pricing rule. Make-whole applies to the rules that post prices."""
     announce = on_stage or (lambda _: None)
     label = f"design {rules.design}"
-    found = DesignFindings({"design": rules.design, **rules.switches.model_dump(), "reason": None})
+    found = DesignFindings(rules)
     announce(label)
     # Every rule prices the same schedule, so a rule that fails cannot take the design with it.
-    model = MarketModel(case, _under(rules, "restricted"), seed=seed, on_progress=on_progress)
+    model = MarketModel(case, _under(rules, RESTRICTED.name), seed=seed, on_progress=on_progress)
     try:
         cleared = model.run_round()
     except GridgameError as error:
-        found.design["reason"] = str(error)
+        found.reason = str(error)
         return found
-    found.design |= {"total_cost": cleared.total_cost, "gap": cleared.outcome.schedule.gap}
+    found.total_cost, found.gap = cleared.total_cost, cleared.outcome.schedule.gap
+    found.welfare, found.welfare_bound = cleared.welfare, -cleared.outcome.schedule.lower_bound
     found.warnings += [f"{label}: {warning}" for warning in cleared.outcome.warnings]
     tables = _schedule_tables(cleared)
 
     for rule in pricing:
         announce(f"{label}, {rule}")
-        row: dict[str, Any] = {"design": rules.design, "pricing": rule, "reason": None}
-        found.rules.append(row)
         try:
             priced = model.reprice(_under(rules, rule))
-            row |= _money(model, priced)
+            found.priced[rule] = _money(model, priced)
         except GridgameError as error:
-            row["reason"] = str(error)
+            found.priced[rule] = RuleFindings(reason=str(error))
             continue
         tables += [(name, _led_by(table, "pricing", rule)) for name, table in _rule_tables(priced)]
         found.warnings += [
@@ -77,34 +95,28 @@ def _under(rules: Rules, pricing: str) -> Rules:
     return rules.replace(pricing=pricing, make_whole=make_whole)
 
 
-def _money(model: MarketModel, priced: Round) -> dict[str, float | None]:
-    settlement = priced.outcome.settlement
-    money = {
-        "consumer_payment": priced.consumer_payment,
-        "side_payments": settlement.from_load.side,
-        "pricing_bound": priced.outcome.pricing_bound,
-    }
-    if priced.outcome.prices is None:
-        return money
-    gap = model.test_equilibrium().gap
-    lost = sum(gap.lost_opportunity.values())
-    return money | {"lost_opportunity": lost, "equilibrium_gap": gap.total}
+def _money(model: MarketModel, priced: Round) -> RuleFindings:
+    gap = None if priced.outcome.prices is None else model.test_equilibrium().gap
+    return RuleFindings(
+        consumer_payment=priced.consumer_payment,
+        side_payments=priced.outcome.settlement.from_load.side,
+        lost_opportunity=None if gap is None else sum(gap.lost_opportunity.values()),
+        equilibrium_gap=None if gap is None else gap.total,
+        pricing_bound=priced.outcome.pricing_bound,
+        consumer_surplus=priced.consumer_surplus,
+    )
 
 
 def _schedule_tables(cleared: Round) -> list[tuple[str, pd.DataFrame]]:
     case, schedule = cleared.case, tables_of.schedule_table(cleared)
-    sold = schedule.groupby("kind", sort=False)[["energy_mw", "reserve_share", "inertia_mws"]].sum()
-    reserve, inertia = sold["reserve_share"], sold["inertia_mws"]
-    shares = pd.DataFrame(
-        {
-            "energy_mwh": sold["energy_mw"] * case.period_hours,
-            "reserve_share": reserve / (reserve.sum() if reserve.sum() > 1e-6 else np.nan),
-            "inertia_share": inertia / (inertia.sum() if inertia.sum() > 1e-6 else np.nan),
-        }
-    )
+    by_kind = schedule.groupby("kind", sort=False)
+    shares = {"energy_mwh": by_kind["energy_mw"].sum() * case.period_hours}
+    for product in system_products():
+        sold = by_kind[product.quantity].sum()
+        shares[f"{product.name}_share"] = sold / (sold.sum() if sold.sum() > 1e-6 else math.nan)
     tables = [
-        ("shares", shares.reset_index()),
-        ("commitment", schedule.loc[schedule["kind"] == "generator", ["period", "agent", "on"]]),
+        ("shares", pd.DataFrame(shares).reset_index()),
+        ("commitment", schedule.dropna(subset="on")[["period", "agent", "on"]]),
     ]
     if case.lines:
         congested = tables_of.flow_table(cleared).query("congested").drop(columns="congested")

@@ -19,29 +19,33 @@ from experiments.results.plots.marks import (
     steps,
 )
 from experiments.results.plots.style import (
-    KIND_COLOURS,
     PALETTE,
+    colours_in_order,
+    kind_colours,
     legend_beside,
     new_figure,
     whole_number_axis,
 )
-from experiments.results.wording import PRICE_UNITS
+from experiments.results.wording import price_unit
 from experiments.studies.clear.plots.prices import MOST_LINES, label_price_axis, prices_by_bus
 from market.design.pricing_rules import PRICING_RULES
 
-_RULE_COLOURS = dict(zip(PRICING_RULES, PALETTE, strict=False))
 _DESIGN_COLOURS = dict(enumerate((*PALETTE[:5], PALETTE[9]), start=1))
 
 
 def draw_costs(result: Findings) -> Figure:
-    costs = result.tables["designs"].set_index("design")[["total_cost"]]
-    figure, (axes,) = new_figure(width=7.5, height=3.6)
-    piled_bars(axes, costs, {"total_cost": PALETTE[0]})
-    for place, cost in enumerate(costs["total_cost"]):
-        text, height = ("not cleared", 0) if pd.isna(cost) else (f"${cost:,.0f}", max(cost, 0))
-        axes.annotate(text, (place, height), (0, 3), textcoords="offset points", ha="center")
-    axes.margins(y=0.1)
-    axes.set(title="Expected cost", xlabel="design", ylabel="$ over the horizon")
+    designs = result.tables["designs"].set_index("design")
+    titles = {"total_cost": "Expected cost", "welfare": "Welfare"}
+    shown = [column for column in titles if column in designs]
+    figure, panels = new_figure(1, len(shown), width=3 + 4.5 * len(shown), height=3.6)
+    for axes, column, colour in zip(panels, shown, PALETTE, strict=False):
+        piled_bars(axes, designs[[column]], {column: colour})
+        for place, amount in enumerate(designs[column]):
+            text = "not cleared" if pd.isna(amount) else f"{'-' * (amount < 0)}${abs(amount):,.0f}"
+            top = (place, amount if amount > 0 else 0)
+            axes.annotate(text, top, (0, 3), textcoords="offset points", ha="center")
+        axes.margins(y=0.1)
+        axes.set(title=titles[column], xlabel="design", ylabel="$ over the horizon")
     return figure
 
 
@@ -51,7 +55,7 @@ def draw_money_by_kind(result: Findings) -> Figure | None:
     rule, kinds = _first_rule(result.tables["kinds"])
     figure, panels = new_figure(1, 3, width=11.5, sharey=True)
     for axes, column in zip(panels, ("cost", "revenue", "profit"), strict=True):
-        legend = side_by_side(axes, _by_design(kinds, "kind", column), KIND_COLOURS)
+        legend = side_by_side(axes, _by_design(kinds, "kind", column), kind_colours(kinds["kind"]))
         axes.set(title=column.capitalize(), xlabel="design")
     panels[0].set_ylabel("$ over the horizon")
     legend_beside(panels[-1], legend)
@@ -61,13 +65,14 @@ def draw_money_by_kind(result: Findings) -> Figure | None:
 
 def draw_shares(result: Findings) -> Figure | None:
     shares = result.tables["shares"]
-    products = [name for name in ("reserve", "inertia") if shares[f"{name}_share"].notna().any()]
+    supplied = shares.dropna(axis="columns", how="all")
+    products = [name.removesuffix("_share") for name in supplied if name.endswith("_share")]
     if not products:
         return None
     figure, panels = new_figure(1, len(products), sharey=True)
     for axes, product in zip(panels, products, strict=True):
         percent = 100 * _by_design(shares, "kind", f"{product}_share")
-        legend = piled_bars(axes, percent, KIND_COLOURS)
+        legend = piled_bars(axes, percent, kind_colours(percent))
         axes.set(title=f"Who supplies {product}", xlabel="design")
     panels[0].set_ylabel("% of all that is supplied")
     legend_beside(panels[-1], legend)
@@ -78,16 +83,17 @@ def draw_prices(result: Findings) -> Figure | None:
     if "prices" not in result.tables:
         return None
     by_rule = result.tables["prices"].groupby("pricing", sort=False)
+    products = result.tables["prices"]["product"].unique()
     figure, panels = new_figure(
-        3,
+        len(products),
         len(by_rule),
         width=max(9, 1.5 + 3.6 * len(by_rule)),
-        height=7.5,
+        height=2.5 * len(products),
         sharex=True,
         sharey="row",
     )
     legend: dict[str, Artist] = {}
-    for row, product in enumerate(PRICE_UNITS):
+    for row, product in enumerate(products):
         row_panels = panels[row * len(by_rule) : (row + 1) * len(by_rule)]
         for axes, (_, table) in zip(row_panels, by_rule, strict=True):
             by_design = table.groupby("design", sort=False)
@@ -127,7 +133,7 @@ def draw_price_map(result: Findings) -> Figure | None:
     figure, panels = _design_panels(result, maps, "bus")
     for axes, by_bus in zip(panels, maps.values(), strict=True):
         image = period_map(axes, by_bus, vmin=low, vmax=max(high, low + 0.01))
-    colour_scale(image, panels, PRICE_UNITS["energy"])
+    colour_scale(image, panels, price_unit("energy"))
     figure.suptitle(f"Energy price at each bus, under {rule} pricing")
     return figure
 
@@ -153,11 +159,14 @@ def draw_rules(result: Findings) -> Figure | None:
     rules = result.tables["rules"]
     if rules.empty:
         return None
-    figure, panels = new_figure(2, 2, width=11, height=7)
-    columns = ("consumer_payment", "side_payments", "lost_opportunity", "equilibrium_gap")
-    for axes, column in zip(panels, columns, strict=True):
+    columns = rules.columns.drop(["design", "pricing", "pricing_bound"])
+    rows = -(-len(columns) // 2)
+    figure, panels = new_figure(rows, 2, width=11, height=3.5 * rows)
+    for axes in panels[len(columns) :]:
+        axes.remove()
+    for axes, column in zip(panels, columns, strict=False):
         amounts = _by_design(rules, "pricing", column).round(2)
-        legend = side_by_side(axes, amounts, _RULE_COLOURS)
+        legend = side_by_side(axes, amounts, colours_in_order(PRICING_RULES, amounts))
         title = column.replace("_", " ").capitalize()
         axes.set(title=title, xlabel="design", ylabel="$ over the horizon")
     legend_beside(panels[1], legend)
@@ -192,9 +201,9 @@ def _design_panels(
 
 
 PLOTS = (
-    Plot("costs", "The expected cost of each design.", draw_costs),
+    Plot("costs", "The expected cost of each design, and with buyers its welfare.", draw_costs),
     Plot("money_by_kind", "Cost, revenue and profit by kind of asset.", draw_money_by_kind),
-    Plot("shares", "Shares of reserve and inertia over the horizon.", draw_shares),
+    Plot("shares", "Who supplies each product other than energy.", draw_shares),
     Plot("prices", "Prices by design and rule. Energy is the mean over buses.", draw_prices),
     Plot("commitment", "Which generators are on in each design.", draw_commitment),
     Plot("price_map", "The energy price by bus and period.", draw_price_map),

@@ -1,6 +1,7 @@
 """Market designs and pricing rules side by side."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, fields
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,13 +11,15 @@ from experiments.results.findings import Layout
 from experiments.results.result import Result
 from experiments.results.warned import keeps_warnings
 from experiments.runtime.workers.choice import open_workers
+from experiments.studies.clear.case_summary import buyers_of
 from experiments.studies.clear.tables import stacked
-from experiments.studies.compare.design import DesignFindings, study_design
+from experiments.studies.compare.design import DesignFindings, RuleFindings, study_design
 from experiments.studies.compare.text import comparison_verdict
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.provenance import CaseSource, record_study, rules_among
 from market.base.arguments import ArgumentError, as_seed, check_callbacks, one_or_several
 from market.base.errors import InfeasibleError, InputError
 from market.base.progress import OnProgress
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
 from market.design.pricing_rules import PRICING_RULES
 from market.design.rules import DESIGNS, Design, Rules
@@ -28,7 +31,7 @@ LAYOUT = Layout(
         "rules": "Each pricing rule in each design, in $",
         "not_cleared": "Designs and rules that gave no answer",
         "kinds": "Cost, revenue and profit by kind of asset, in $",
-        "shares": "Net energy sold, and shares of all reserve and inertia, by kind of asset",
+        "shares": "Net energy sold, and shares of each other product, by kind of asset",
         "agents": "Each agent's money, in $",
         "prices": "Prices by period",
         "commitment": "Which generators are on",
@@ -37,16 +40,8 @@ LAYOUT = Layout(
     shown=("designs", "rules"),
 )
 
-# vcg clears the market again for each firm.
-_MOST_FIRMS_FOR_VCG = 20
-_DESIGN_FIGURES = ["total_cost", "gap"]
-_RULE_FIGURES = [
-    "consumer_payment",
-    "side_payments",
-    "lost_opportunity",
-    "equilibrium_gap",
-    "pricing_bound",
-]
+# Past this, a rule that clears the market again for each firm runs only if it is named.
+_MOST_FIRMS_TO_CLEAR_FOR = 20
 
 Choice = TypeVar("Choice", int, str)
 
@@ -60,7 +55,7 @@ def compare(
     formulation: str = "corrected",
     make_whole: bool = False,
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
     jobs: int | None = None,
@@ -70,58 +65,68 @@ def compare(
 ) -> Result:
     """Clear the case once in each design, and price each schedule under each rule.
 
-    `design` and `pricing` each take one or several, and default to all; but past 20 firms "vcg"
-    runs only if named. `make_whole` applies to the rules that post prices. Designs are shared
-    among `jobs` local processes, or the workers of a Dask `scheduler`. With neither, `on_stage`
-    hears which design and rule has begun. The other arguments are those of `clear`.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        design: One or several of 1 to 6. By default, all of them.
+        pricing: One or several rules. By default all, but past 20 firms "vcg" runs only if named.
+        make_whole: As in `clear`, for the rules that post prices.
+        jobs: How many local processes share the designs.
+        scheduler: The address of a Dask scheduler, in place of `jobs`.
+        on_stage: Hears which design and rule has begun, unless workers are used.
+        formulation, back_reserve, gap, time_limit, seed, on_progress: As in `clear`.
 
-    A design or rule that gives no answer is listed with its reason. Only if no design clears is
-    InfeasibleError raised.
+    Returns:
+        The figures of each design and rule. One that gives no answer is listed with its reason.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No design clears.
+
+    Example:
+        >>> result = compare("illustrative", design=1, pricing=["restricted", "pay-as-bid"])
+        >>> result.tables["rules"]["pricing"].tolist()
+        ['restricted', 'pay-as-bid']
     """
     check_callbacks(on_progress=on_progress, on_stage=on_stage)
     designs = _chosen(design, DESIGNS, "design")
     rule_names = _chosen(pricing, PRICING_RULES, "pricing")
     seed = as_seed(seed)
-    shared = Rules(
-        formulation=formulation,
-        make_whole=make_whole,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    shared = rules_among(locals(), but=("design", "pricing"))
     by_design = [shared.replace(design=number) for number in designs]
-    priced = [name for name in rule_names if Rules(pricing=name).posts_prices]
+    priced = [name for name in rule_names if PRICING_RULES[name].posts_prices]
     if shared.make_whole and not priced:
         raise InputError("make-whole needs a rule that posts prices: add one, or drop make-whole")
     system = load_case(case)
     notes = []
-    if pricing is None and len(system.firms) > _MOST_FIRMS_FOR_VCG:
-        rule_names.remove("vcg")
-        notes.append(
-            f"vcg was left out, since it needs a clearing for each of {len(system.firms)} firms. "
-            "Name it in --pricing to run it."
-        )
+    if pricing is None and len(system.firms) > _MOST_FIRMS_TO_CLEAR_FOR:
+        slow = [name for name in rule_names if PRICING_RULES[name].clears_for_each_firm]
+        rule_names = [name for name in rule_names if name not in slow]
+        notes = [
+            f"{name} was left out, since it needs a clearing for each of {len(system.firms)} "
+            "firms. Name it in --pricing to run it."
+            for name in slow
+        ]
 
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
         study = partial(study_design, case=system, pricing=rule_names, seed=seed)
         if workers.in_process:
             study = partial(study, on_progress=on_progress, on_stage=on_stage)
         found = workers.in_order(study, by_design)
-    if all(each.design["reason"] for each in found):
-        last = found[-1].design
-        raise InfeasibleError(f"no design clears. In design {last['design']}: {last['reason']}")
+    if all(each.reason for each in found):
+        raise InfeasibleError(f"no design clears. In design {designs[-1]}: {found[-1].reason}")
 
-    tables = _tables(found)
+    has_buyers = bool(buyers_of(system))
+    tables = _tables(found, has_buyers)
     return Result(
         layout=LAYOUT,
         title=f"gridgame compare: {system.name}, {shared.formulation}"
         + ", make-whole" * shared.make_whole
         + ", backed reserve" * shared.back_reserve,
-        verdict="\n".join([*comparison_verdict(tables), *notes]),
+        verdict="\n".join([*comparison_verdict(found, tables, has_buyers), *notes]),
         summary={
             "gap": tables["designs"]["gap"].max(),
             "period_hours": system.period_hours,
-            "designs": {each.design["design"]: _design_summary(each) for each in found},
+            "designs": {each.rules.design: _design_summary(each) for each in found},
         },
         tables=tables,
         provenance=record_study(
@@ -157,16 +162,25 @@ def _chosen(
     )
 
 
-def _tables(found: Sequence[DesignFindings]) -> dict[str, pd.DataFrame]:
-    designs = [each.design for each in found]
-    rules = [row for each in found for row in each.rules]
-    design_columns = ["design", *Design.model_fields, *_DESIGN_FIGURES]
+def _tables(found: Sequence[DesignFindings], has_buyers: bool) -> dict[str, pd.DataFrame]:
+    designs = [
+        {"design": each.rules.design, **each.rules.switches.model_dump(), **_design_summary(each)}
+        for each in found
+    ]
+    rules = [
+        {"design": each.rules.design, "pricing": name, **asdict(figures)}
+        for each in found
+        for name, figures in each.priced.items()
+    ]
+    design_figures = ["total_cost", "gap", *["welfare"] * has_buyers]
+    left_out = {"reason"} if has_buyers else {"reason", "consumer_surplus"}
+    rule_figures = [each.name for each in fields(RuleFindings) if each.name not in left_out]
     tables = {
-        "designs": pd.DataFrame(designs, columns=design_columns),
+        "designs": pd.DataFrame(designs, columns=["design", *Design.model_fields, *design_figures]),
         "rules": pd.DataFrame(
             [row for row in rules if not row["reason"]],
-            columns=["design", "pricing", *_RULE_FIGURES],
-        ).astype(dict.fromkeys(_RULE_FIGURES, float)),
+            columns=["design", "pricing", *rule_figures],
+        ).astype(dict.fromkeys(rule_figures, float)),
     }
     if failed := [{"pricing": ""} | row for row in designs + rules if row["reason"]]:
         tables["not_cleared"] = pd.DataFrame(failed, columns=["design", "pricing", "reason"])
@@ -177,8 +191,5 @@ def _tables(found: Sequence[DesignFindings]) -> dict[str, pd.DataFrame]:
 
 
 def _design_summary(found: DesignFindings) -> dict[str, Any]:
-    rules = {
-        row["pricing"]: {key: row.get(key) for key in [*_RULE_FIGURES, "reason"]}
-        for row in found.rules
-    }
-    return {key: found.design.get(key) for key in [*_DESIGN_FIGURES, "reason"]} | {"rules": rules}
+    figures = {name: getattr(found, name) for name in ("total_cost", "gap", "welfare", "reason")}
+    return figures | {"rules": found.priced}

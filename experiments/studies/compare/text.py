@@ -1,18 +1,31 @@
 """A comparison in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from experiments.results.wording import dollars, listed
-from experiments.studies.clear.text import HALF_A_CENT
+from experiments.results.wording import HALF_A_CENT, dollars
+from experiments.studies.compare.design import DesignFindings
+from market.base.spelling import listed
 
 
-def comparison_verdict(tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    designs = tables["designs"].dropna(subset="total_cost").set_index("design")
-    cheapest = designs["total_cost"].idxmin()
-    lines = [_costs(designs)]
-    lines += _rules(tables["rules"][tables["rules"]["design"] == cheapest], cheapest)
+def comparison_verdict(
+    found: Sequence[DesignFindings], tables: Mapping[str, pd.DataFrame], has_buyers: bool
+) -> list[str]:
+    cleared = [each for each in found if not each.reason]
+    # With buyers, a design can cost less merely by serving less, so welfare ranks the designs.
+    best = max(cleared, key=lambda each: each.welfare)
+    worst = min(cleared, key=lambda each: each.welfare)
+    # A design whose bound is above the best welfare found may yet be the best.
+    tied = [
+        each.rules.design
+        for each in cleared
+        if max(each.welfare, each.welfare_bound) >= best.welfare - HALF_A_CENT
+    ]
+    lines = [
+        (_welfare if has_buyers else _costs)(best, worst, tied, len(cleared)),
+        *_rules(best, has_buyers),
+    ]
     if "congestion" in tables:
         names = tables["congestion"]["line"].unique().tolist()
         lines.append(
@@ -30,46 +43,61 @@ def comparison_verdict(tables: Mapping[str, pd.DataFrame]) -> list[str]:
     return lines
 
 
-def _costs(designs: pd.DataFrame) -> str:
-    cost = designs["total_cost"]
-    least, most = cost.min(), cost.max()
-    if len(designs) == 1:
-        return f"Design {cost.index[0]} costs {dollars(least)}."
-    # A design whose lower bound is below the least cost found may yet be the cheapest.
-    tied = cost.index[cost - designs["gap"] * cost.abs() <= least + HALF_A_CENT]
-    if len(tied) == len(designs):
+def _costs(best: DesignFindings, worst: DesignFindings, tied: Sequence[object], count: int) -> str:
+    least, most = best.total_cost, worst.total_cost
+    if count == 1:
+        return f"Design {best.rules.design} costs {dollars(least)}."
+    if len(tied) == count:
         return (
             f"No design is proved cheaper than another: the least cost found is {dollars(least)}."
         )
-    subject = _designs(tied).capitalize()
     verb = "costs least," if len(tied) == 1 else "cost least, within the proved gap, from"
     percent = f" ({(most - least) / most:.1%})" if least > 0 else ""
     return (
-        f"{subject} {verb} {dollars(least)}: "
-        f"{dollars(most - least)}{percent} below design {cost.idxmax()}."
+        f"{_designs(tied).capitalize()} {verb} {dollars(least)}: "
+        f"{dollars(most - least)}{percent} below design {worst.rules.design}."
     )
 
 
-def _rules(rules: pd.DataFrame, design: int) -> list[str]:
-    if len(rules) < 2:
+def _welfare(
+    best: DesignFindings, worst: DesignFindings, tied: Sequence[object], count: int
+) -> str:
+    most, meaning = dollars(best.welfare), "Welfare is the buyers' benefit less all costs."
+    if count == 1:
+        return f"Design {best.rules.design} gives a welfare of {most}. {meaning}"
+    if len(tied) == count:
+        return f"No design is proved better than another: the most welfare is {most}. {meaning}"
+    verb = "gives most welfare," if len(tied) == 1 else "give most welfare, within the gap, up to"
+    return (
+        f"{_designs(tied).capitalize()} {verb} {most}: {dollars(best.welfare - worst.welfare)} "
+        f"above design {worst.rules.design}. {meaning}"
+    )
+
+
+def _rules(design: DesignFindings, has_buyers: bool) -> list[str]:
+    priced = {name: each for name, each in design.priced.items() if not each.reason}
+    if len(priced) < (1 if has_buyers else 2):
         return []
     lines = []
-    for column, subject in [
+    for figure, subject in [
         ("consumer_payment", "consumers pay"),
+        *[("consumer_surplus", "consumer surplus is")] * has_buyers,
         ("equilibrium_gap", "the equilibrium gap is"),
     ]:
-        amounts = rules.set_index("pricing")[column].dropna().round(2).sort_values(kind="stable")
-        parts = [f"{dollars(amount)} under {rule}" for rule, amount in amounts.items()]
-        if parts:
-            lines.append(f"In design {design}, {subject} {listed(parts)}.")
-    if not (unpriced := rules.loc[rules["equilibrium_gap"].isna(), "pricing"]).empty:
+        amounts = pd.Series(
+            {name: getattr(each, figure) for name, each in priced.items()}, dtype=float
+        )
+        ranked = amounts.dropna().round(2).sort_values(kind="stable")
+        if parts := [f"{dollars(amount)} under {rule}" for rule, amount in ranked.items()]:
+            lines.append(f"In design {design.rules.design}, {subject} {listed(parts)}.")
+    if unpriced := [name for name, each in priced.items() if each.equilibrium_gap is None]:
         lines.append(
             f"Without prices there is no equilibrium gap: see `gridgame incentives` for "
-            f"{listed(unpriced.tolist())}."
+            f"{listed(unpriced)}."
         )
     lines.append("Bids are truthful under every rule, though firms would bid differently in each.")
     return lines
 
 
-def _designs(numbers: pd.Series | pd.Index) -> str:
+def _designs(numbers: Sequence[object]) -> str:
     return f"design{'s' * (len(numbers) > 1)} {listed([str(number) for number in numbers])}"

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from experiments.runtime import options
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
+from market.base.tolerance import DEFAULT_GAP
 
 Period = Annotated[int, Option("--period", metavar="T", help="The period, counted from 1.")]
 Bus = Annotated[
@@ -21,7 +21,7 @@ def command(
     design: options.Design = 6,
     formulation: options.Formulation = "corrected",
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
     out: options.Out = None,
@@ -32,20 +32,7 @@ def command(
 
     For the restricted prices of one period: who sets each, which limits bind, and its parts.
     """
+    given = dict(locals())
     from experiments.studies.explain.run import LAYOUT, explain
 
-    with reserved(out, LAYOUT):
-        with progress_line("explaining") as line:
-            result = explain(
-                case,
-                period=period,
-                bus=bus,
-                design=design,
-                formulation=formulation,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                seed=seed,
-                on_progress=line.solving,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    run_study(explain, LAYOUT, given, "explaining")

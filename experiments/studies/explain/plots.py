@@ -13,11 +13,11 @@ from experiments.results.plots.marks import name_rows
 from experiments.results.plots.style import (
     GREY,
     INK,
-    PRICE_UNITS,
-    PRODUCT_COLOURS,
     new_figure,
+    product_colours,
     shortened,
 )
+from experiments.results.wording import price_unit
 
 
 def price_parts(result: Findings) -> Figure:
@@ -26,9 +26,9 @@ def price_parts(result: Findings) -> Figure:
     height = sum(1.1 + 0.28 * count for count in rows)
     figure, panels = new_figure(len(prices), height=height, height_ratios=rows)
     for axes, (product, price) in zip(panels, prices.items(), strict=True):
-        _waterfall(axes, price, PRODUCT_COLOURS[product])
+        _waterfall(axes, price, product_colours(prices)[product])
         axes.set_title(f"{product.capitalize()} ({shortened(price['view'])})")
-        axes.set_xlabel(PRICE_UNITS[product])
+        axes.set_xlabel(price_unit(product))
     return figure
 
 

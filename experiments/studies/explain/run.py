@@ -1,6 +1,5 @@
 """Why each price is what it is, and the range of valid prices."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,16 +10,19 @@ from agents.model import MarketModel
 from experiments.results.findings import Layout
 from experiments.results.result import Result
 from experiments.results.warned import keeps_warnings
-from experiments.results.wording import PRICE_UNITS, listed
+from experiments.results.wording import price_unit
+from experiments.studies.clear.case_summary import buyers_of
 from experiments.studies.clear.text import title_of
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.explain.text import explanation_verdict, main_breakdown, view_name
+from experiments.studies.provenance import CaseSource, record_study, rules_among
 from market.base.arguments import as_seed, label, whole_number
 from market.base.errors import InputError, unknown_name
 from market.base.progress import OnProgress
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
-from market.design.rules import Design, Rules
+from market.design.rules import Design
 from market.explanation import explain_prices
-from market.explanation_records import Breakdown, Explanation, PriceRange
+from market.explanation_records import Explanation, PriceRange
 
 LAYOUT = Layout(
     kind="explain",
@@ -32,7 +34,6 @@ LAYOUT = Layout(
     },
     shown=("ranges", "limits"),
 )
-_UNIT_OF_DEMAND = {"energy": "MW", "reserve": "part of the share", "inertia": "MW·s"}
 
 
 @keeps_warnings
@@ -44,24 +45,34 @@ def explain(
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Result:
-    """Explain the `restricted` prices of one period, counted from 1.
+    """Explain the `restricted` prices of one period.
 
-    `bus` defaults to the one with the highest energy price in that period. The other arguments
-    are those of `clear`.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        period: Counted from 1.
+        bus: Whose energy price to explain. By default, the dearest in that period.
+        design, formulation, back_reserve, gap, time_limit, seed, on_progress: As in `clear`.
+
+    Returns:
+        Who sets each price, its parts, its range of valid values, and the limits that bind.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> energy = explain("illustrative", period=1, design=1).summary["prices"]["energy"]
+        >>> abs(sum(energy["components"].values()) - energy["price"]) < 1e-4
+        True
     """
     seed = as_seed(seed)
-    rules = Rules(
-        design=design,
-        formulation=formulation,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    rules = rules_among(locals())
     loaded = load_case(case)
     period, bus = whole_number("period", period), label(bus)
     if not 1 <= period <= loaded.periods:
@@ -82,7 +93,7 @@ def explain(
     return Result(
         layout=LAYOUT,
         title=f"{title_of('explain', played)}, period {period}, bus {bus}",
-        verdict=_verdict(found),
+        verdict=explanation_verdict(found, {buyer.name for buyer in buyers_of(loaded)}),
         summary={
             "period": period,
             "bus": bus,
@@ -95,40 +106,20 @@ def explain(
     )
 
 
-def _main_breakdown(price: PriceRange, found: Explanation) -> Breakdown:
-    """The view that says most: a congested network's, else the main setter's, else the system's."""
-    views = [each for each in found.breakdowns if each.product == price.product]
-    here = [each for each in views if math.isclose(each.price, price.price, abs_tol=1e-7)]
-    congested = [each for each in here if each.view == "nodal theorem" and len(each.parts) > 1]
-    setters = [
-        each
-        for name in price.setters
-        for each in here
-        if each.subject == name and "held at zero" not in each.parts
-    ]
-    system = [each for each in here if each.view.startswith("proposition")]
-    whole = Breakdown(price.product, "price", "", price.price, {"price": price.price})
-    return [*congested, *setters, *system, *here, whole][0]
-
-
 def _summary(price: PriceRange, found: Explanation) -> dict[str, Any]:
-    main = _main_breakdown(price, found)
+    main = main_breakdown(price, found)
     return {
         "price": price.price,
         "low": price.low,
         "high": price.high,
         "set_by": price.setters,
-        "view": _view_name(main),
+        "view": view_name(main),
         "components": main.parts,
     }
 
 
-def _view_name(breakdown: Breakdown) -> str:
-    return f"{breakdown.subject}, {breakdown.view}" if breakdown.subject else breakdown.view
-
-
 def _tables(found: Explanation) -> dict[str, pd.DataFrame]:
-    ranges = [(r.product, r.price, r.low, r.high, PRICE_UNITS[r.product]) for r in found.ranges]
+    ranges = [(r.product, r.price, r.low, r.high, price_unit(r.product)) for r in found.ranges]
     limits = [(each.subject, each.limit, each.shadow_price) for each in found.limits]
     limits.sort(key=lambda row: -row[2])
     setters = [(r.product, *pair) for r in found.ranges for pair in r.setters.items()]
@@ -145,39 +136,3 @@ def _tables(found: Explanation) -> dict[str, pd.DataFrame]:
             components, columns=["product", "view", "agent", "price", "component", "amount"]
         ),
     }
-
-
-def _verdict(found: Explanation) -> str:
-    prices = [f"{r.product} costs {r.price:.6g} {PRICE_UNITS[r.product]}" for r in found.ranges]
-    headline = listed(prices)
-    lines = [f"{headline[0].upper()}{headline[1:]}."]
-    for price in found.ranges:
-        main = _main_breakdown(price, found)
-        parts = " + ".join(f"{amount:.6g} ({name})" for name, amount in main.parts.items())
-        lines += [
-            f"{price.product.capitalize()}: {_who_sets(price)}",
-            f"- In parts ({_view_name(main)}): {price.price:.6g} = {parts.replace('+ -', '- ')}.",
-            f"- {_range_in_words(price)}",
-        ]
-    return "\n".join(lines)
-
-
-def _who_sets(price: PriceRange) -> str:
-    if price.unit is None:
-        return "no asset sets it. It lies inside the range of valid values."
-    if not price.setters:
-        return "no asset sets it: at this commitment, a little less demand would save nothing."
-    shares = [f"{name} ({share:.0%})" for name, share in price.setters.items()]
-    return f"the {price.unit} {_UNIT_OF_DEMAND[price.product]} comes from {listed(shares)}."
-
-
-def _range_in_words(price: PriceRange) -> str:
-    if price.high - price.low <= 1e-6 * (1 + abs(price.price)):
-        return "No other value is valid."
-    if math.isinf(price.low) and math.isinf(price.high):
-        return "Any value at all is valid: it is unbounded above and below."
-    if math.isinf(price.high):
-        return f"Anything from {price.low:.6g} up is valid: it is unbounded above."
-    if math.isinf(price.low):
-        return f"Anything up to {price.high:.6g} is valid: it is unbounded below."
-    return f"Anything from {price.low:.6g} to {price.high:.6g} is valid."

@@ -95,7 +95,7 @@ def _deliver(
     counts = {
         "periods": case.periods,
         **{part: len(getattr(case, part)) for part in ("buses", "lines")},
-        **{part: len(getattr(case, part)) for part in ("generators", "storage", "wind")},
+        **{table: len(assets) for table, assets in case.asset_tables.items()},
     }
     if as_json:
         summary = {"name": case.name, "folder": str(out), **counts}

@@ -6,12 +6,12 @@ from typer import Option
 
 from experiments.runtime import options
 from experiments.runtime.options import Jobs, Scheduler
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
+from market.base.tolerance import DEFAULT_GAP
 
 OfferCap = Annotated[
     float | None,
-    Option(metavar="X", help="The cap in $/MWh. By default, twice the dearest true marginal cost."),
+    Option(metavar="X", help="The cap in $/MWh. By default, twice the dearest true cost or value."),
 ]
 Firms = Annotated[
     list[str] | None, Option("--firm", metavar="NAME", help="Search only this firm. Repeatable.")
@@ -32,7 +32,7 @@ def command(
     pricing: options.Pricing = "restricted",
     make_whole: options.MakeWhole = False,
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
     jobs: Jobs = None,
@@ -46,30 +46,7 @@ def command(
     The market is cleared again on each bid, with the other firms truthful. Exits with status 1
     if a lie pays.
     """
+    given = dict(locals())
     from experiments.studies.incentives.run import LAYOUT, incentives
 
-    def counting(done: int, total: int) -> None:
-        line.stage("searching")
-        line.counting(done, total)
-
-    with reserved(out, LAYOUT):
-        with progress_line("clearing") as line:
-            result = incentives(
-                case,
-                offer_cap=offer_cap,
-                firms=firms,
-                bids=bids,
-                design=design,
-                formulation=formulation,
-                pricing=pricing,
-                make_whole=make_whole,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                seed=seed,
-                jobs=jobs,
-                scheduler=scheduler,
-                on_progress=line.solving,
-                on_count=counting,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    run_study(incentives, LAYOUT, given, "clearing", "searching")

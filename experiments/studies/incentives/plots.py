@@ -22,19 +22,25 @@ from experiments.results.plots.style import (
     new_figure,
     shortened,
 )
+from market.products.registry import system_products
 
-_LEVERS = {
+_ENERGY_LEVERS = {
     "energy_price": "flat price ($/MWh)",
     "markup": "mark-up (share of cost)",
     "withhold_mw": "share of MW withheld",
     "no_load_adder": "added no-load cost ($/h)",
     "no_load_markup": "mark-up on fixed costs",
-    "reserve_price": "reserve price ($/h per share)",
-    "withhold_share": "share of reserve withheld",
-    "inertia_price": "inertia price ($/h per MW·s)",
-    "withhold_inertia": "share of inertia withheld",
 }
 _PANELS_ACROSS = 4
+
+
+def _levers() -> dict[str, str]:
+    labels = dict(_ENERGY_LEVERS)
+    for product in system_products():
+        labels[f"{product.name}_price"] = f"{product.name} price ({product.price_unit})"
+        if product.withheld_by:
+            labels[product.withheld_by] = f"share of {product.name} withheld"
+    return labels
 
 
 def gains(result: Findings) -> Figure:
@@ -42,7 +48,7 @@ def gains(result: Findings) -> Figure:
     names = {
         "gain": "the firm's gain",
         "cost_to_consumers": "extra paid by consumers",
-        "cost_to_system": "extra cost of the system",
+        "cost_to_system": "welfare lost",
     }
     figure, (axes,) = new_figure(height=rows_height(len(firms)))
     colours = dict(zip(names.values(), PALETTE, strict=False))
@@ -59,13 +65,13 @@ def profit_against_bid(result: Findings) -> list[Figure]:
     return [
         _one_firm(str(firm), trials, result, colours[str(firm)])
         for firm, trials in result.tables["trials"].groupby("firm", sort=False)
-        if trials["lever"].isin(_LEVERS).any()
+        if trials["lever"].isin(_levers()).any()
     ]
 
 
 def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) -> Figure:
     facts = result.summary["firms"][firm]
-    levers = [lever for lever in _LEVERS if (trials["lever"] == lever).any()]
+    levers = [lever for lever in _levers() if (trials["lever"] == lever).any()]
     rows = math.ceil(len(levers) / _PANELS_ACROSS)
     across = math.ceil(len(levers) / rows)
     figure, panels = new_figure(rows, across, width=10, height=0.9 + 2.3 * rows, sharey=True)
@@ -74,7 +80,7 @@ def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) ->
         axes.axhline(facts["truthful_profit"], color=INK, linewidth=1, linestyle="--")
         if facts["gain"]:
             axes.axhline(facts["profit"], color=colour, linewidth=1, linestyle=":")
-        axes.set(xlabel=_LEVERS[lever], ylabel="profit ($)")
+        axes.set(xlabel=_levers()[lever], ylabel="profit ($)")
     for axes in panels[len(levers) :]:
         axes.remove()
     legend: dict[str, Artist] = {

@@ -22,11 +22,13 @@ from experiments.results.result import Result
 from experiments.results.warned import keeps_warnings
 from experiments.runtime.workers.choice import open_workers
 from experiments.studies.clear.text import title_of
-from experiments.studies.incentives.text import incentives_verdict, lie_in_words
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.incentives.firm import FirmFindings
+from experiments.studies.incentives.text import incentives_verdict
+from experiments.studies.provenance import CaseSource, record_study, rules_among
 from market.base.arguments import as_seed, check_callbacks, label, one_or_several, whole_number
 from market.base.errors import InputError, unknown_name
 from market.base.progress import OnProgress
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
 from market.design.rules import Design, Rules
 
@@ -38,7 +40,14 @@ LAYOUT = Layout(
     },
     shown=("firms",),
 )
-_FIRM_COLUMNS = ("truthful_profit", "gain", "cost_to_consumers", "cost_to_system", "bids_tried")
+_FIRM_COLUMNS = (
+    "truthful_profit",
+    "gain",
+    "cost_to_consumers",
+    "cost_to_system",
+    "bids_tried",
+    "pivotal",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -66,7 +75,7 @@ def incentives(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
     jobs: int | None = None,
@@ -76,24 +85,33 @@ def incentives(
 ) -> Incentives:
     """Search each firm's bids for a profitable lie, with the others truthful.
 
-    `offer_cap` is in $/MWh, and defaults to twice the dearest true marginal cost. `firms` limits
-    the search to those named. `bids` is how many clearings to spend on each. `jobs` or `scheduler`
-    spreads the firms over workers. `on_count` hears the clearings done and planned. The other
-    arguments are those of `clear`.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        offer_cap: In $/MWh. By default, twice the dearest true marginal cost or value.
+        firms: The firms to search. By default, all of them.
+        bids: How many clearings to spend on each firm. By default, 16 to 300.
+        jobs: How many local processes share the firms.
+        scheduler: The address of a Dask scheduler, in place of `jobs`.
+        on_count: Hears how many clearings are done, and how many are planned.
+        design, formulation, pricing, make_whole, back_reserve, gap, time_limit, seed, on_progress:
+            As in `clear`.
+
+    Returns:
+        Each firm's best bid and its gain, which is a lower bound. `holds` is False if a lie pays.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> list(incentives("illustrative", design=1, firms=["G1"], bids=1).firms)
+        ['G1']
     """
     check_callbacks(on_count=on_count)
     loaded = load_case(case)
     seed = as_seed(seed)
-    rules = Rules(
-        design=design,
-        formulation=formulation,
-        pricing=pricing,
-        make_whole=make_whole,
-        offer_cap=offer_cap,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    rules = rules_among(locals())
     tight = confirming_rules(loaded, rules)
     rules = rules.replace(offer_cap=tight.offer_cap)
     chosen = [] if firms is None else [str(label(name)) for name in one_or_several(firms)]
@@ -121,13 +139,13 @@ def incentives(
             tell(next(clearings), planned)
 
     searches = {name: found[name][0] for name in names}
-    facts = {name: _facts(*found[name]) for name in names}
+    facts = {name: FirmFindings.of(*found[name]) for name in names}
     rounds = [truthful, *(search.best for search in searches.values())]
     options: dict[str, Any] = {"bids": budget, "firm": names if chosen else None}
     return Incentives(
         layout=LAYOUT,
         title=title_of("incentives", truthful),
-        verdict=incentives_verdict(facts, truthful, len(loaded.firms)),
+        verdict=incentives_verdict(facts, truthful),
         holds=not any(search.gain for search in searches.values()),
         summary={
             "firms": facts,
@@ -157,38 +175,19 @@ def _search(
     return search, is_pivotal(case, rules, truthful.bids, firm)
 
 
-def _facts(search: FirmSearch, pivotal: bool) -> dict[str, Any]:
-    truthful, best = search.baseline, search.best
-    refusals = [trial.refusal for trial in search.trials if trial.refusal]
-    paid = [played.consumer_payment for played in (truthful, best)]
-    return {
-        "gain": search.gain,
-        "bid": {name: bid.model_dump() for name, bid in search.bid.items()},
-        "lie": lie_in_words(search),
-        "truthful_profit": search.baseline_profit,
-        "profit": search.profit,
-        "cost_to_consumers": paid[1] - paid[0],
-        "cost_to_system": best.total_cost - truthful.total_cost,
-        "noise": search.noise,
-        "bids_tried": len(search.trials),
-        "bids_refused": len(refusals),
-        "first_refusal": refusals[0] if refusals else None,
-        "pivotal": pivotal,
-    }
-
-
 def _tables(
-    facts: dict[str, dict[str, Any]], searches: dict[str, FirmSearch]
+    facts: dict[str, FirmFindings], searches: dict[str, FirmSearch]
 ) -> dict[str, pd.DataFrame]:
-    columns = (*_FIRM_COLUMNS, "pivotal")
-    firms = [(firm, *(each[name] for name in columns)) for firm, each in facts.items()]
+    firms = [
+        (firm, *(getattr(each, name) for name in _FIRM_COLUMNS)) for firm, each in facts.items()
+    ]
     trials = [
         (firm, trial.lever, trial.setting, trial.context, trial.profit, trial.refusal or "")
         for firm, search in searches.items()
         for trial in search.trials
     ]
     return {
-        "firms": pd.DataFrame(firms, columns=["firm", *columns]),
+        "firms": pd.DataFrame(firms, columns=["firm", *_FIRM_COLUMNS]),
         "trials": pd.DataFrame(
             trials, columns=["firm", "lever", "setting", "context", "profit", "refusal"]
         ),

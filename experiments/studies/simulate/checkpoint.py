@@ -28,6 +28,7 @@ from agents.games.play import GameState
 from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.rows import RoundRows
 from market.base.errors import InputError
+from market.base.storing import format_fault
 
 FORMAT = 1
 # "grid", which marks the file as ours.
@@ -134,11 +135,8 @@ class Checkpoint:
             run(f"PRAGMA user_version = {FORMAT}")
             for statement in _TABLES:
                 run(statement)
-        if (found := run("PRAGMA user_version").fetchone()[0]) != FORMAT:
-            raise InputError(
-                f"{self._path} has format {found}, and this version reads {FORMAT}: "
-                "upgrade gridgame, or delete the file to start again"
-            )
+        if fault := format_fault(run("PRAGMA user_version").fetchone()[0], FORMAT, "it is damaged"):
+            raise InputError(f"{self._path}: format {fault}. To start again, delete the file")
         self._is_empty = restart or not run("SELECT 1 FROM states").fetchone()
         if self._is_empty:
             for table in ("inputs", "states", "rounds"):

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from agents.games.experiment import Experiment
-from experiments.results.wording import counted, dollars, listed
+from experiments.results.wording import counted, dollars
 from experiments.studies.simulate.settling import LEAST_WINDOW, window
+from market.base.spelling import listed
 
 _STATE_WORDS = {
     "settled": "Play has settled",

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from experiments.runtime import options
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
+from market.base.tolerance import DEFAULT_GAP
 
 Samples = Annotated[
     int | None, Option("--samples", metavar="N", help="Horizons to draw.  [default: 100000]")
@@ -39,34 +39,14 @@ def command(
     design: options.Design = 6,
     formulation: options.Formulation = "corrected",
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     out: options.Out = None,
     as_json: options.Json = False,
     plot_format: options.PlotFormat = options.PlotFormats.png,
 ) -> None:
     """Draw forecast errors, and count how often each promise breaks."""
+    given = dict(locals())
     from experiments.studies.stress.run import LAYOUT, stress
 
-    with reserved(out, LAYOUT):
-        with progress_line("clearing") as line:
-
-            def sampling(done: int, total: int) -> None:
-                line.stage("sampling")
-                line.counting(done, total)
-
-            result = stress(
-                case,
-                samples=samples,
-                heavy_tails=heavy_tails,
-                errors=errors,
-                seed=seed,
-                design=design,
-                formulation=formulation,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                on_progress=line.solving,
-                on_count=sampling,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    run_study(stress, LAYOUT, given, "clearing", "sampling")

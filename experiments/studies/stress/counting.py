@@ -7,8 +7,7 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from experiments.studies.stress.draws import Errors
-from experiments.studies.stress.limits import LIMITS
-from experiments.studies.stress.real_time import RealTime
+from experiments.studies.stress.real_time import RealTime, all_limits
 from market.base.series import Array
 
 # The chance that every interval of a run holds at once.
@@ -66,14 +65,15 @@ def _rates(
     ]
     types = {"period": int, "risk_level": float, "violations": int, "excess": float}
     rates = pd.DataFrame(cells, columns=["limit", "name", *types]).astype(types)
-    is_promised = np.array([LIMITS[limit].is_promised for limit in rates["limit"]], dtype=bool)
+    limits = all_limits()
+    is_promised = np.array([limits[limit].is_promised for limit in rates["limit"]], dtype=bool)
     risk_level = rates.pop("risk_level")
     rates.insert(3, "promised", risk_level.where(is_promised))
     violations = rates["violations"]
     rates["rate"] = violations / samples
     rates["low"], rates["high"] = joint_intervals(violations.to_numpy(dtype=float), samples)
     rates["mean_excess"] = rates.pop("excess") / violations.where(violations > 0)
-    rates["unit"] = [LIMITS[limit].unit for limit in rates["limit"]]
+    rates["unit"] = [limits[limit].unit for limit in rates["limit"]]
     rates["broken_promise"] = rates["low"] > rates["promised"]
     rates["risk_level"], rates["above_risk_level"] = risk_level, rates["low"] > risk_level
     return rates

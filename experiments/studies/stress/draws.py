@@ -46,7 +46,7 @@ def error_batches(
     inertia_mean, inertia_std = column("inertia_error_mean_s"), column("inertia_error_std_s")
     power_rng, inertia_rng = np.random.default_rng(seed).spawn(2)
 
-    width = max(periods * len(farms), len(case.generators), len(case.storage), len(case.lines), 1)
+    width = max(periods * len(farms), *map(len, case.asset_tables.values()), len(case.lines), 1)
     batch = max(_NUMBERS_PER_BATCH // width, 256)
     for start in range(0, samples, batch):
         stop = min(start + batch, samples)

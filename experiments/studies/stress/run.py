@@ -11,21 +11,22 @@ from agents.model import MarketModel
 from experiments.results.findings import Layout
 from experiments.results.result import Result
 from experiments.results.warned import keeps_warnings
-from experiments.results.wording import listed, period_ranges
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.provenance import CaseSource, record_study, rules_among
 from experiments.studies.stress.counting import CONFIDENCE, count_violations
 from experiments.studies.stress.draws import GivenErrors, error_batches
 from experiments.studies.stress.errors_file import read_errors
-from experiments.studies.stress.limits import LIMITS
-from experiments.studies.stress.real_time import RealTime
+from experiments.studies.stress.real_time import RealTime, all_limits
 from experiments.studies.stress.text import stress_verdict
 from market.base.arguments import as_path, as_seed, check_callbacks, real_number, whole_number
 from market.base.errors import InputError
+from market.base.periods import period_ranges
 from market.base.progress import OnProgress
 from market.base.series import by_period
+from market.base.spelling import listed
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
 from market.case.case import Case
-from market.design.rules import Design, Rules
+from market.design.rules import Design
 from market.schedule import Schedule
 
 DEFAULT_SAMPLES = 100_000
@@ -54,17 +55,34 @@ def stress(
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     on_progress: OnProgress | None = None,
     on_count: Callable[[int, int], None] | None = None,
 ) -> Result:
     """Clear the market, draw forecast errors, and count how often each limit breaks.
 
-    A sample is one whole horizon, and there are 100,000 by default. Errors are normal, or with
-    `heavy_tails` Student's t with that many degrees of freedom and the same mean and variance.
-    `errors` names a table of your own samples instead, each of which is used once.
-    `on_count` is told how many samples are done, and how many there are.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        samples: How many whole horizons to draw. By default, 100,000.
+        heavy_tails: Degrees of freedom above 2, to draw from Student's t in place of the normal
+            distribution, at the same mean and variance.
+        errors: The path of a table of your own samples, each of which is used once.
+        seed: Seeds the draws, and the lottery among tied bids.
+        on_count: Hears how many samples are done, and how many there are.
+        design, formulation, back_reserve, gap, time_limit, on_progress: As in `clear`.
+
+    Returns:
+        The rate at which each limit breaks, with its interval and its risk level.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> stress("illustrative", design=1, samples=1000).summary["broken_promises"]
+        []
     """
     check_callbacks(on_count=on_count)
     samples = None if samples is None else whole_number("samples", samples, 1)
@@ -74,13 +92,7 @@ def stress(
         errors = as_path("errors", errors, "give the path of a table of samples")
         _refuse_drawing(samples, heavy_tails)
     seed = as_seed(seed)
-    rules = Rules(
-        design=design,
-        formulation=formulation,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    rules = rules_among(locals())
     loaded = load_case(case)
     given = None if errors is None else read_errors(errors, loaded)
     total = given.samples if given else samples or DEFAULT_SAMPLES
@@ -94,11 +106,16 @@ def stress(
         lambda done: on_count(done, total) if on_count else None,
     )
 
-    found = worst.set_index("limit").reindex(list(LIMITS))[["rate", "low", "high"]].fillna(0.0)
+    found = (
+        worst.set_index("limit").reindex(list(all_limits()))[["rate", "low", "high"]].fillna(0.0)
+    )
+    verdict = stress_verdict(rates, total, _source(heavy_tails, given), rules.back_reserve)
+    if any(asset.is_buyer for asset in loaded.assets):
+        verdict += "\nNo price is posted in real time, so buyers do not respond to one."
     return Result(
         layout=LAYOUT,
         title=f"Stress test of {loaded.name}" + ", with backed reserve" * rules.back_reserve,
-        verdict=stress_verdict(rates, total, _source(heavy_tails, given), rules.back_reserve),
+        verdict=verdict,
         summary={
             "samples": total,
             "confidence": CONFIDENCE,
@@ -166,6 +183,16 @@ def _cautions(case: Case, schedule: Schedule, real_time: RealTime) -> list[str]:
         if periods := (np.flatnonzero(amount > 1e-6) + 1).tolist():
             where = period_ranges(periods)
             cautions.append(f"the schedule is already short of {product} in {where}: {effect}")
+    unwatched = [
+        asset.name for fleet in real_time.fleets if not fleet.limits for asset in fleet.assets
+    ]
+    if sellers := [
+        name for name in unwatched if abs(schedule.assets[name].reserve_share).max() > 1e-6
+    ]:
+        cautions.append(
+            f"the reserve of {listed(sellers)} is taken to be delivered in full: no real-time "
+            "limits are declared for that kind of asset, so none were tested"
+        )
     if real_time.has_islands:
         cautions.append(
             "the network has islands, and reserve cannot cross between them: flows assume that "

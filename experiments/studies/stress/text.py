@@ -4,9 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.results.wording import counted, listed, period_ranges
+from experiments.results.wording import counted
 from experiments.studies.stress.counting import CONFIDENCE
-from experiments.studies.stress.limits import LIMITS
+from experiments.studies.stress.real_time import all_limits
+from market.base.periods import period_ranges
+from market.base.spelling import listed
 
 _UNBACKED = (
     "A battery may sell reserve with no energy or room behind it. --back-reserve makes it hold "
@@ -25,7 +27,7 @@ def stress_verdict(
     broken, unconstrained = above[above["broken_promise"]], above[~above["broken_promise"]]
     lines = [_headline(rates, broken, unconstrained)]
     lines += [_too_often(cells) for cells in (*_kinds(broken), *_kinds(unconstrained))]
-    if unconstrained["limit"].isin(["storage_empty", "storage_full"]).any():
+    if any(all_limits()[limit].is_backed for limit in set(unconstrained["limit"])):
         lines.append(_BACKED if back_reserve else _UNBACKED)
 
     is_rare = rates["promised"].isna() & ~rates["limit"].isin(above["limit"])
@@ -46,8 +48,8 @@ def stress_verdict(
 
 def _headline(rates: pd.DataFrame, broken: pd.DataFrame, unconstrained: pd.DataFrame) -> str:
     def names(cells: pd.DataFrame) -> str:
-        kinds = [LIMITS[each["limit"].iloc[0]].description for each in _kinds(cells)]
-        return listed(kinds, most=len(LIMITS))
+        kinds = [all_limits()[each["limit"].iloc[0]].description for each in _kinds(cells)]
+        return listed(kinds, most=len(kinds))
 
     sentences = [f"The promised risk is exceeded for {names(broken)}."] if len(broken) else []
     if len(unconstrained):
@@ -83,7 +85,8 @@ def _too_often(cells: pd.DataFrame) -> str:
 
 def _item(cell: Any) -> str:
     who = "" if cell["limit"] == "inertia" else f"{cell['name']}, "
+    limit = all_limits()[cell["limit"]]
     return (
-        f"- {LIMITS[cell['limit']].description.capitalize()} breaks in up to {cell['rate']:.2%} "
+        f"- {limit.description.capitalize()} breaks in up to {cell['rate']:.2%} "
         f"of samples ({cell['low']:.2%} to {cell['high']:.2%}; {who}period {cell['period']})"
     )

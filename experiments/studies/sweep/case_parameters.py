@@ -4,33 +4,27 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from agents.games.keys import validated
+from market.assets.registry import asset_tables
 from market.base.errors import InputError, unknown_name
 from market.base.record import Record
 from market.case.case import Case
 
 EVERY = "*"
 
-# Each list in a case, and the field that names its members.
-_NAMED_BY = {
-    "generators": "name",
-    "storage": "name",
-    "wind": "name",
-    "lines": "name",
-    "loads": "bus",
-}
 _SECTIONS = ("frequency", "risk", "scarcity")
 
 
 def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]]) -> Case:
     """Make all the changes at once, since one alone may break a limit that another moves."""
+    lists, known = _named_by(), dict.fromkeys([*Case.model_fields, *asset_tables()])
     whole: dict[str, Any] = {}
     parts: dict[tuple[str, int | None], dict[str, Any]] = {}
     # A named member's own value wins over one for every member.
     for path, value in sorted(parameters, key=lambda pair: EVERY not in pair[0]):
         group, *rest = path
-        if group not in Case.model_fields:
-            raise InputError(unknown_name("part of a case", group, Case.model_fields))
-        if group in _NAMED_BY:
+        if group not in known:
+            raise InputError(unknown_name("part of a case", group, known))
+        if group in lists:
             if len(rest) != 2:
                 raise InputError(f'write case.{group}.NAME.PARAMETER, with "*" for every name')
             for index in _members(case, group, rest[0]):
@@ -54,12 +48,18 @@ def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]
     return validated(case.replace, Case, whole, "case.")
 
 
+def _named_by() -> dict[str, str]:
+    """Each list in a case, and the field that names its members."""
+    return dict.fromkeys([*asset_tables(), "lines"], "name") | {"loads": "bus"}
+
+
 def _members(case: Case, group: str, name: str) -> list[int]:
-    names = [getattr(member, _NAMED_BY[group]) for member in getattr(case, group)]
+    key = _named_by()[group]
+    names = [getattr(member, key) for member in getattr(case, group, ())]
     if not names:
         raise InputError(f"the case has no {group}")
     if name != EVERY and name not in names:
-        raise InputError(f"in case.{group}: {unknown_name(_NAMED_BY[group], name, names)}")
+        raise InputError(f"in case.{group}: {unknown_name(key, name, names)}")
     return [index for index, own in enumerate(names) if name in (own, EVERY)]
 
 

@@ -19,7 +19,7 @@ from experiments.studies.simulate.file import (
     sound_part,
 )
 from experiments.studies.sweep.grid import Axis, read_grid
-from experiments.studies.sweep.measures import MARKET_MEASURES, SHOWN_BY_DEFAULT
+from experiments.studies.sweep.measures import market_measures, shown_by_default
 from market.base.arguments import one_or_several, plain
 from market.base.errors import Faults, InputError, unknown_name
 from market.base.record import Record
@@ -31,7 +31,7 @@ class _SweepTable(Record):
     grid: Any = Field(default_factory=dict)
     seeds: Any = 1
     last_rounds: int | None = Field(default=None, ge=1)
-    show: tuple[str, ...] = Field(default=SHOWN_BY_DEFAULT, min_length=1)
+    show: tuple[str, ...] = Field(default_factory=shown_by_default, min_length=1)
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ def define(source: Source, given: Mapping[str, Any], faults: Faults) -> Definiti
             value = one_or_several(value) if key == "show" else plain(value)
             sweep = validated(sweep.replace, _SweepTable, {key: value}, "sweep.")
     for name in sweep.show:
-        if name not in MARKET_MEASURES:
-            faults.add(f"in sweep.show: {unknown_name('measure', name, MARKET_MEASURES)}", place)
+        if name not in market_measures():
+            faults.add(f"in sweep.show: {unknown_name('measure', name, market_measures())}", place)
     seeds: tuple[int, ...] = (experiment.seed,)
     with faults.caught(place):
         seeds = _seeds(sweep.seeds, experiment.seed)

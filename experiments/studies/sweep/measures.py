@@ -1,33 +1,30 @@
 """What a sweep records of each run, with units."""
 
-from experiments.results.wording import PRICE_UNITS
+from market.products.registry import PRODUCTS
 
 _MONEY = "$ a round"
-_BOTH_WAYS = {
-    "system_cost": _MONEY,
-    "consumer_payment": _MONEY,
-    "shortage_cost": _MONEY,
-    **{f"{product}_price": unit for product, unit in PRICE_UNITS.items()},
-}
-
-# Means of the game's own table of rounds. A baseline is truthful play on the same draws.
-ROUND_MEASURES = {
-    **_BOTH_WAYS,
-    **{f"baseline_{name}": unit for name, unit in _BOTH_WAYS.items()},
-    "efficiency_loss": _MONEY,
-    "load_mwh": "MWh a round",
-    "wind_mwh": "MWh a round",
-}
-MARKET_MEASURES = ROUND_MEASURES | {"total_gain": _MONEY, "at_rest": "share of runs"}
 
 # Means of the game's own table of profits, summed over a firm's assets.
 PROFIT_MEASURES = ("profit", "baseline_profit", "realised_profit")
 
-SHOWN_BY_DEFAULT = (
-    "system_cost",
-    "consumer_payment",
-    "energy_price",
-    "reserve_price",
-    "inertia_price",
-    "total_gain",
-)
+
+def round_measures() -> dict[str, str]:
+    """Means of the game's own table of rounds. A baseline is truthful play on the same draws."""
+    both_ways = dict.fromkeys(("system_cost", "consumer_payment", "shortage_cost"), _MONEY)
+    both_ways |= {f"{name}_price": product.price_unit for name, product in PRODUCTS.items()}
+    return {
+        **both_ways,
+        **{f"baseline_{name}": unit for name, unit in both_ways.items()},
+        "efficiency_loss": _MONEY,
+        "load_mwh": "MWh a round",
+        "wind_mwh": "MWh a round",
+    }
+
+
+def market_measures() -> dict[str, str]:
+    return round_measures() | {"total_gain": _MONEY, "at_rest": "share of runs"}
+
+
+def shown_by_default() -> tuple[str, ...]:
+    prices = (f"{name}_price" for name in PRODUCTS)
+    return ("system_cost", "consumer_payment", *prices, "total_gain")

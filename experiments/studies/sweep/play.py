@@ -14,7 +14,7 @@ from experiments.studies.simulate.final_search import remaining_gains
 from experiments.studies.simulate.game import Game
 from experiments.studies.simulate.playing import play_to_the_end
 from experiments.studies.simulate.settling import least_settled, settling_table, window
-from experiments.studies.sweep.measures import PROFIT_MEASURES, ROUND_MEASURES
+from experiments.studies.sweep.measures import PROFIT_MEASURES, round_measures
 from experiments.studies.sweep.plan import Run
 from experiments.studies.sweep.record import RunRecord
 
@@ -86,7 +86,7 @@ def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:
     rounds, profits = (
         tables[name][tables[name]["round"] > played - counted] for name in ("rounds", "profits")
     )
-    for name in ROUND_MEASURES:
+    for name in round_measures():
         yield "", name, rounds[name].mean()
     state = least_settled(settling_table(tables["profits"], tables["bids"])["state"])
     if state != "too short":

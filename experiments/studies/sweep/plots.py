@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from experiments.results.findings import Findings
 from experiments.results.plots.drawing import Plot
 from experiments.results.plots.style import PALETTE, agent_colours, legend_beside, new_figure
-from experiments.studies.sweep.measures import MARKET_MEASURES
+from experiments.studies.sweep.measures import market_measures
 
 _MOST_PANELS = 6
 _MOST_PAGES = 12
@@ -66,7 +66,7 @@ class _Across:
 
 
 def _market(result: Findings) -> list[Figure] | Figure | None:
-    measures = [name for name in result.tables["overview"] if name in MARKET_MEASURES]
+    measures = [name for name in result.tables["overview"] if name in market_measures()]
     if not measures:
         return None
     across, others = _varied(result)
@@ -80,7 +80,7 @@ def _market(result: Findings) -> list[Figure] | Figure | None:
     pages = []
     for page in islice(_combinations(others), _MOST_PAGES):
         panels = [
-            (name.replace("_", " ").capitalize(), MARKET_MEASURES[name], {"measure": name})
+            (name.replace("_", " ").capitalize(), market_measures()[name], {"measure": name})
             for name in measures
         ]
         figure = _figure(result, across, panels, series, {"firm": "", **page}, legend=by)

@@ -9,14 +9,15 @@ import pandas as pd
 from agents.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
 from experiments.results.provenance import record_run
 from experiments.results.result import Result
-from experiments.results.wording import counted, listed
+from experiments.results.wording import counted
 from experiments.studies.simulate.remarks import tallied
 from experiments.studies.sweep.definition import Definition
 from experiments.studies.sweep.layout import LAYOUT
-from experiments.studies.sweep.measures import MARKET_MEASURES
+from experiments.studies.sweep.measures import market_measures
 from experiments.studies.sweep.plan import Run, described
 from experiments.studies.sweep.record import RunRecord
 from experiments.studies.sweep.tables import CONFIDENCE, sweep_tables
+from market.base.spelling import listed
 
 
 def sweep_result(
@@ -68,10 +69,10 @@ def _headline(runs: int, tables: Mapping[str, pd.DataFrame]) -> str:
 
 def _findings(tables: Mapping[str, pd.DataFrame], varied: Sequence[str]) -> Iterator[str]:
     means = tables["means"]
-    for name in tables["overview"].columns.intersection(list(MARKET_MEASURES), sort=False):
+    for name in tables["overview"].columns.intersection(list(market_measures()), sort=False):
         rows = means[(means["firm"] == "") & (means["measure"] == name)].to_dict("records")
         low, high = (pick(rows, key=lambda row: row["mean"]) for pick in (min, max))
-        start = f"- {name.replace('_', ' ').capitalize()} ({MARKET_MEASURES[name]}):"
+        start = f"- {name.replace('_', ' ').capitalize()} ({market_measures()[name]}):"
         if len(rows) > 1 and _figure(low["mean"]) == _figure(high["mean"]):
             yield f"{start} {_figure(low['mean'])} wherever it was measured."
         elif len(rows) > 1:

@@ -28,14 +28,28 @@ def sweep(
 ) -> "Result":
     """Play an experiment at each point of a grid, once for each seed.
 
-    `experiment` is a TOML file, a bundled name or an `Experiment`. `grid`, `seeds`, `last_rounds`
-    and `show` replace those keys of the file's [sweep] table; a grid reads like
-    `{"rules.design": [1, 6]}`. Runs are shared among `jobs` local processes, or among the workers
-    of the Dask `scheduler`, and the tables are the same either way.
+    Args:
+        experiment: A TOML file, a bundled name or an `Experiment`.
+        grid, seeds, last_rounds, show: These replace the same keys of the file's [sweep] table.
+            A grid reads like `{"rules.design": [1, 6]}`.
+        jobs: How many local processes share the runs. The tables do not depend on it.
+        scheduler: The address of a Dask scheduler, in place of `jobs`.
+        checkpoint: A folder in which each run is saved as it ends. A later call plays the rest.
+        restart: Whether to discard the runs in `checkpoint`.
+        on_count: Hears how many runs are done, and how many there are.
 
-    With `checkpoint`, each run is saved in that folder as it finishes, and a later call plays only
-    the others, unless `restart` is set. A run that fails is listed in the table `failures`, and
-    stops no other. `on_count` hears how many runs are done, and how many there are.
+    Returns:
+        Each run's measures, and their means with intervals. A run that fails is listed in the
+        table `failures`, and stops no other.
+
+    Raises:
+        InputError: The experiment or an argument is wrong, or `checkpoint` holds other runs.
+
+    Example:
+        >>> import gridgame
+        >>> game = gridgame.Experiment(case="illustrative", rounds=1, final_search={"bids": 0})
+        >>> sweep(game, grid={"rules.design": [1, 2]}).summary["runs"]
+        2
     """
     check_callbacks(on_count=on_count)
     folder = checkpoint_path(checkpoint, restart)

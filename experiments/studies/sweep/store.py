@@ -1,7 +1,6 @@
 """A folder of finished runs: one JSON file each, named by the hash of the run's inputs."""
 
 import json
-import os
 import re
 import warnings
 from collections import Counter
@@ -10,11 +9,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from agents.games.fingerprints.fingerprint import UNCOMPARED_CODE
-from experiments.results.folder import explained_write_errors, results_folder
+from experiments.results.folder import STAGING, explained_write_errors, results_folder
 from experiments.results.wording import counted
 from experiments.studies.sweep.plan import Run
 from experiments.studies.sweep.record import RunRecord
 from market.base.errors import InputError
+from market.base.storing import format_fault, staging_folder
 
 FORMAT = 1
 
@@ -49,17 +49,12 @@ class RunStore:
         """All of the file appears, or none."""
         head = {"format": FORMAT, "key": run.key, "setting": run.setting}
         head |= {"seed": run.seed, "replication": run.replication}
-        unfinished = self._path(run.key, "unfinished")
+        path, text = self._path(run.key, "json"), json.dumps(head | {"record": record.model_dump()})
         with explained_write_errors(self._folder):
-            try:
-                with unfinished.open("w", encoding="utf-8") as file:
-                    json.dump(head | {"record": record.model_dump()}, file)
-                    file.flush()
-                    os.fsync(file.fileno())
-                unfinished.replace(self._path(run.key, "json"))
-            finally:
-                with suppress(OSError):
-                    unfinished.unlink()
+            with staging_folder(
+                self._folder / STAGING, lambda new: (new / path.name).replace(path)
+            ) as new:
+                (new / path.name).write_text(text, encoding="utf-8")
             if record.cause is None:
                 self.checkpoint_of(run).unlink(missing_ok=True)
 
@@ -107,10 +102,7 @@ class RunStore:
                 if record.values or record.cause:
                     return record
         if saved_format > FORMAT:
-            raise InputError(
-                f"{path} has format {saved_format}, and this gridgame reads up to {FORMAT}: "
-                "upgrade gridgame"
-            )
+            raise InputError(f"{path}: format {format_fault(saved_format, FORMAT)}")
         warnings.warn(f"{path} is damaged, and is not used", stacklevel=2)
         return None
 

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from experiments.runtime import options
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from experiments.runtime.study import run_study
+from market.base.tolerance import DEFAULT_GAP
 
 Require = Annotated[
     str,
@@ -28,7 +28,7 @@ def command(
     pricing: options.Pricing = "restricted",
     make_whole: options.MakeWhole = False,
     back_reserve: options.BackReserve = False,
-    gap: options.Gap = 1e-4,
+    gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,
     out: options.Out = None,
@@ -41,22 +41,7 @@ def command(
     generators keep their commitment. In free, they may change it. In compensated, they may
     change it while paid the commitment price for each period on.
     """
+    given = dict(locals())
     from experiments.studies.verify.run import LAYOUT, verify
 
-    with reserved(out, LAYOUT):
-        with progress_line("verifying") as line:
-            result = verify(
-                case,
-                require=require,
-                prices=prices,
-                design=design,
-                formulation=formulation,
-                pricing=pricing,
-                make_whole=make_whole,
-                back_reserve=back_reserve,
-                gap=gap,
-                time_limit=time_limit,
-                seed=seed,
-                on_progress=line.solving,
-            )
-        deliver(result, out=out, as_json=as_json, plot_format=plot_format)
+    run_study(verify, LAYOUT, given, "verifying")

@@ -5,24 +5,22 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-import pandas as pd
-
 from agents.model import MarketModel
 from agents.records import TESTS, Equilibrium
 from experiments.results.findings import Layout
 from experiments.results.warned import keeps_warnings
 from experiments.studies.clear.run import LAYOUT as CLEAR_LAYOUT
 from experiments.studies.clear.run import Clearing, describe_round
-from experiments.studies.clear.tables import period_table, sales_columns, stacked
 from experiments.studies.clear.text import title_of
-from experiments.studies.provenance import CaseSource, record_study
+from experiments.studies.provenance import CaseSource, record_study, rules_among
+from experiments.studies.verify.tables import gain_table, preferred_table, response_table
 from experiments.studies.verify.text import equilibrium_verdict
 from market.base.arguments import ArgumentError, as_seed
 from market.base.errors import InputError, unknown_name
 from market.base.progress import OnProgress
+from market.base.tolerance import DEFAULT_GAP
 from market.bundled import load_case
-from market.case.case import Case
-from market.design.rules import Design, Rules
+from market.design.rules import Design
 from market.io.given_prices import GivenPrices, as_prices
 
 LAYOUT = Layout(
@@ -65,29 +63,37 @@ def verify(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
-    gap: float = 1e-4,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Verification:
     """Clear the market, let every agent solve its own problem, and give the three verdicts.
 
-    `require` names the test that decides `holds`: "fixed", "free" or "compensated". `prices` are
-    posted and settled in place of the operator's: `Prices`, a dict of its fields, or a file or
-    table like `prices.csv`. The other arguments and the errors are those of `clear`.
+    Args:
+        case: A folder, a workbook, a bundled name or a `Case`.
+        require: The test that decides `holds`: "fixed", "free" or "compensated".
+        prices: Posted and settled in place of the operator's: `Prices`, a dict of its fields, or a
+            file or table like `prices.csv`.
+        design, formulation, pricing, make_whole, back_reserve, gap, time_limit, seed, on_progress:
+            As in `clear`. The rule must post prices.
+
+    Returns:
+        All that `clear` gives, with `verdicts` and each agent's gain from deviating.
+
+    Raises:
+        InputError: The case or an argument is wrong.
+        InfeasibleError: No schedule meets the requirements.
+        SolverError: A solver failed, or its answer failed the check.
+
+    Example:
+        >>> verify("illustrative", design=1).verdicts["fixed"]
+        True
     """
     if not (isinstance(require, str) and require in TESTS):
         raise ArgumentError(unknown_name("test to require", str(require), TESTS))
     seed = as_seed(seed)
-    rules = Rules(
-        design=design,
-        formulation=formulation,
-        pricing=pricing,
-        make_whole=make_whole,
-        back_reserve=back_reserve,
-        gap=gap,
-        time_limit=time_limit,
-    )
+    rules = rules_among(locals())
     if not rules.posts_prices:
         raise InputError(
             f"{pricing} posts no prices, so it has no price-taker test. To ask whether a firm "
@@ -117,11 +123,11 @@ def verify(
         prices=source,
     )
     cleared = describe_round(played, equilibrium.commitment_prices, provenance, one_of_many)
-    responses = _response_table(system, equilibrium)
+    responses = response_table(system, equilibrium)
     tables = {
-        "gains": _gain_table(cleared.tables["agents"], responses),
+        "gains": gain_table(cleared.tables["agents"], responses),
         "responses": responses,
-        "preferred": _preferred_table(system, equilibrium),
+        "preferred": preferred_table(system, equilibrium),
     }
     verdict = equilibrium_verdict(
         played, equilibrium, require=require, one_of_many=one_of_many, own_prices=posted is not None
@@ -162,40 +168,3 @@ def _summary(cleared: Clearing, equilibrium: Equilibrium) -> dict[str, Any]:
         **cleared.summary,
         "agents": agents,
     }
-
-
-def _response_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "agent": asset.name,
-            "test": test,
-            "scheduled_profit": response.scheduled_profit,
-            "best_profit": response.best_profit,
-            "gain": response.gain,
-            "tolerance": response.tolerance,
-            "deviates": bool(response.deviates),
-        }
-        for asset in case.assets
-        for test in TESTS
-        for response in [equilibrium.responses[test][asset.name]]
-    )
-
-
-def _gain_table(agents: pd.DataFrame, responses: pd.DataFrame) -> pd.DataFrame:
-    """Agents that would deviate come first, since a terminal shows only the first rows."""
-    gains = responses.pivot(index="agent", columns="test", values="gain")[list(TESTS)]
-    table = agents[["agent", "kind", "profit"]].join(gains.add_prefix("gain_"), on="agent")
-    largest = responses[responses["deviates"]].groupby("agent")["gain"].max()
-    order = table["agent"].map(largest).sort_values(ascending=False, kind="stable").index
-    return table.loc[order].reset_index(drop=True)
-
-
-def _preferred_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
-    tables = [
-        period_table(case, agent=name, test=test, **sales_columns(response.preferred))
-        for test in TESTS
-        for name, response in equilibrium.responses[test].items()
-        if response.deviates
-    ]
-    columns = ["period", "agent", "test", "on", "energy_mw", "reserve_share", "inertia_mws"]
-    return stacked(tables) if tables else pd.DataFrame(columns=columns)

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
-from experiments.results.wording import counted, dollars, listed, period_ranges
-from experiments.studies.clear.text import HALF_A_CENT, caveats, cost_sentence, non_unique
-from market.assets.generator.records import GeneratorSchedule
+from experiments.results.wording import HALF_A_CENT, counted, dollars
+from experiments.studies.clear.case_summary import buyers_of
+from experiments.studies.clear.text import caveats, cost_sentence, non_unique, welfare_sentences
 from market.assets.records import AssetSchedule
+from market.base.periods import period_ranges
+from market.base.spelling import listed
+from market.products.registry import PRODUCTS
 
 _WHAT_MAY_CHANGE = {
     "fixed": "with commitment as scheduled",
@@ -41,25 +44,24 @@ def equilibrium_verdict(
             lines += deviations
         described.update(deviations)
     lines += [_gap_sentence(equilibrium.gap), _tolerance_sentence(equilibrium)]
-    return [*lines, *non_unique(played, one_of_many), cost_sentence(played), *caveats(played)]
+    lines += [*non_unique(played, one_of_many), cost_sentence(played)]
+    return lines + welfare_sentences(played) + caveats(played)
 
 
-def describe_change(scheduled: AssetSchedule, preferred: AssetSchedule) -> str:
-    """Say what an agent would do differently, as in "stay off in periods 1-3"."""
-    changes = []
-    unswitched = np.ones(len(scheduled.energy_mw), dtype=bool)
-    if isinstance(scheduled, GeneratorSchedule) and isinstance(preferred, GeneratorSchedule):
-        switched = np.rint(preferred.on - scheduled.on)
-        changes += _where("be off", switched < 0) + _where("be on", switched > 0)
-        unswitched = switched == 0
-    for product, before, after in [
-        ("energy", scheduled.energy_mw, preferred.energy_mw),
-        ("reserve", scheduled.reserve_share, preferred.reserve_share),
-        ("inertia", scheduled.inertia_mws, preferred.inertia_mws),
-    ]:
+def describe_change(
+    scheduled: AssetSchedule, preferred: AssetSchedule, is_buyer: bool = False
+) -> str:
+    """Say what an agent would do differently, as in "be off in periods 1-3"."""
+    switched = np.zeros(len(scheduled.energy_mw))
+    if scheduled.commitment is not None and preferred.commitment is not None:
+        switched = np.rint(preferred.commitment - scheduled.commitment)
+    changes = _where("be off", switched < 0) + _where("be on", switched > 0)
+    for name, product in PRODUCTS.items():
+        verb, sign = ("buy", -1) if is_buyer and product.by_bus else ("sell", 1)
+        before, after = sign * scheduled.sold(name), sign * preferred.sold(name)
         visible = _VISIBLE_CHANGE * max(1.0, np.abs(before).max(), np.abs(after).max())
-        changes += _where(f"sell more {product}", unswitched & (after - before > visible))
-        changes += _where(f"sell less {product}", unswitched & (before - after > visible))
+        changes += _where(f"{verb} more {name}", (switched == 0) & (after - before > visible))
+        changes += _where(f"{verb} less {name}", (switched == 0) & (before - after > visible))
     if len(changes) > 3:
         changes[3:] = ["and more"]
     return "; ".join(changes) or "adjust its schedule slightly"
@@ -94,7 +96,7 @@ def _test_sentence(played: Round, equilibrium: Equilibrium, test: Test, own_pric
     condition, note = _WHAT_MAY_CHANGE[test], ""
     if test == "free" and played.rules.make_whole:
         note = " Make-whole payments count as profit on the schedule."
-    if test == "compensated" and played.rules.pricing != "restricted":
+    if test == "compensated" and not played.rules.pricing_rule.fixes_commitment:
         condition = _WHAT_MAY_CHANGE["free"]
         note = f" {played.rules.pricing} posts no κ, so this is free before side payments."
     elif test == "compensated" and own_prices:
@@ -111,9 +113,10 @@ def _deviations(played: Round, responses: Mapping[str, Response]) -> list[str]:
     names = sorted(
         (n for n, r in responses.items() if r.deviates), key=lambda n: -responses[n].gain
     )
+    plans, buyers = played.outcome.schedule.assets, {each.name for each in buyers_of(played.case)}
     lines = [
         f"- {name} would gain {dollars(responses[name].gain)}: "
-        f"{describe_change(played.outcome.schedule.assets[name], responses[name].preferred)}."
+        f"{describe_change(plans[name], responses[name].preferred, name in buyers)}."
         for name in names[:_MOST_DEVIATIONS]
     ]
     if rest := names[_MOST_DEVIATIONS:]:

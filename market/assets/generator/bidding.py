@@ -80,6 +80,20 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
         raised = [[(mw, cost + more * mw) for mw, cost in curve] for curve, more in curves]
         return bid.replace(cost_curve=raised)
 
+    def stated_figures(
+        self, asset: Generator, bid: GeneratorBid, conditions: Conditions
+    ) -> dict[str, Array]:
+        figures = super().stated_figures(
+            asset, bid.model_copy(update={"cost_curve": 0}), conditions
+        )
+        del figures["cost_curve"]
+        if bid.cost_curve:
+            slopes, intercepts = curve_segments(bid, conditions.periods)
+            figures["a curve with first slope"] = slopes[:, 0]
+            figures["a curve with last slope"] = slopes[:, -1]
+            figures["a curve with no-load cost"] = intercepts[:, 0]
+        return figures
+
     def levers(self, asset: Generator, conditions: Conditions) -> set[str]:
         # A machine's inertia comes with being on, so its no-load cost already prices it.
         reserve = {"reserve_price", "withhold_share"} if conditions.reserve_periods else set()

@@ -9,6 +9,7 @@ from market.assets.block import Physics
 from market.assets.generator.bidding import GeneratorBidding
 from market.assets.generator.curves import curve_segments, slope_at
 from market.assets.generator.physics import generator_physics
+from market.assets.generator.real_time import GeneratorFleet
 from market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
 from market.assets.kind import Formula
 from market.base.periods import in_periods
@@ -19,6 +20,8 @@ from market.design.margins import power_margins_mw
 
 
 class GeneratorKind(GeneratorBidding):
+    real_time = GeneratorFleet
+
     def physics(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
         return generator_physics(asset, bid, conditions)
 
@@ -42,6 +45,9 @@ class GeneratorKind(GeneratorBidding):
 
     def intake_mw(self, asset: Generator, conditions: Conditions) -> float:
         return max(-asset.p_min_mw, 0.0)
+
+    def size(self, asset: Generator, periods: int) -> tuple[float, float]:
+        return -asset.p_min_mw if asset.is_buyer else asset.rating_mw, 0.0
 
     def forced_mw(self, asset: Generator) -> float:
         return max(asset.p_min_mw, -asset.p_max_mw, abs(asset.output_before_mw))

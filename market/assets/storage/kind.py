@@ -10,6 +10,7 @@ from market.assets.kind import Kind, Ranges
 from market.assets.misreport import Caps, Misreport, clipped
 from market.assets.records import truthful_bid
 from market.assets.storage.physics import available_inertia_s, storage_physics
+from market.assets.storage.real_time import StorageFleet
 from market.assets.storage.records import Storage, StorageBid, StorageSchedule
 from market.base.periods import in_periods
 from market.base.series import Array, by_period
@@ -22,6 +23,8 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
     price_field = "discharge_cost"
     amount_field = "max_discharge_mw"
     competes_on_price = False
+    noun = "storage unit"
+    real_time = StorageFleet
 
     def physics(self, asset: Storage, bid: StorageBid, conditions: Conditions) -> Physics:
         return storage_physics(asset, bid, conditions)
@@ -36,6 +39,12 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
 
     def intake_mw(self, asset: Storage, conditions: Conditions) -> float:
         return min(asset.charge_max_mw, asset.energy_max_mwh / conditions.period_hours)
+
+    def size(self, asset: Storage, periods: int) -> tuple[float, float]:
+        return asset.rating_mw, asset.energy_max_mwh
+
+    def storage_columns(self, schedule: StorageSchedule) -> dict[str, Array]:
+        return {name: values for name, values in vars(schedule).items() if name != "inertia_mws"}
 
     def cautions(
         self, asset: Storage, schedule: StorageSchedule, conditions: Conditions

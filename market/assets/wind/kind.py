@@ -9,6 +9,7 @@ from market.assets.block import Physics
 from market.assets.kind import Kind, Ranges
 from market.assets.misreport import Misreport
 from market.assets.wind.physics import available_inertia_s, firm_inertia_s, wind_physics
+from market.assets.wind.real_time import WindFleet
 from market.assets.wind.records import WindBid, WindFarm, WindSchedule
 from market.base.series import Array
 from market.design.conditions import Conditions
@@ -17,6 +18,8 @@ from market.design.conditions import Conditions
 class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
     competes_on_price = False
     follows = "wind"
+    noun = "wind farm"
+    real_time = WindFleet
 
     def physics(self, asset: WindFarm, bid: WindBid, conditions: Conditions) -> Physics:
         return wind_physics(asset, bid, conditions)

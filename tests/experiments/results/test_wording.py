@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
-from experiments.results.wording import dollars, listed, period_ranges, readable_table
+from experiments.results.wording import dollars, readable_table
+from market.base.periods import period_ranges
+from market.base.spelling import listed
 
 
 @pytest.mark.parametrize(

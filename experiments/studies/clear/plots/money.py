@@ -16,12 +16,15 @@ from experiments.results.plots.style import (
     GREY,
     INK,
     PALETTE,
-    PRODUCT_COLOURS,
+    SIDE_COLOUR,
     agent_colours,
     legend_beside,
     new_figure,
+    product_colours,
     shortened,
 )
+from experiments.results.wording import amount_unit
+from market.products.registry import PRODUCTS
 
 _MOST_AGENTS = 80
 _MOST_RESPONSES = 20
@@ -33,12 +36,16 @@ def draw_profits(result: Findings) -> Figure:
     size = agents["revenue"].abs() + agents["cost"].abs()
     names = agents.index[agents.index.isin(size.nlargest(_MOST_AGENTS).index)]
     revenues = result.tables["revenues"].pivot(index="agent", columns="product", values="revenue")
-    parts = revenues.loc[names, list(PRODUCT_COLOURS)].rename(columns={"side": "side payment"})
-    parts["cost"] = -agents["cost"]
-    colours = PRODUCT_COLOURS | {"side payment": PRODUCT_COLOURS["side"], "cost": GREY}
+    products = result.tables["revenues"]["product"].unique()
+    parts = revenues.loc[names, products].rename(columns={"side": "side payment"})
+    is_buyer = agents.index.isin(result.summary.get("buyers", []))
+    parts["cost"] = -agents["cost"].mask(is_buyer, 0.0)
+    parts["buyer's benefit"] = -agents["cost"].where(is_buyer, 0.0)
+    others = {"side payment": SIDE_COLOUR, "cost": GREY, "buyer's benefit": PALETTE[9]}
+    colours = product_colours(products) | others
     figure, (axes,) = new_figure(height=rows_height(len(names)))
     legend = piled_bars(axes, parts.loc[:, parts.abs().max() >= 0.005], colours, horizontal=True)
-    legend["profit"] = axes.scatter(
+    legend["profit or surplus" if is_buyer.any() else "profit"] = axes.scatter(
         agents.loc[names, "profit"], range(len(names)), s=18, marker="D", color=INK, zorder=3
     )
     of_all = f": the {len(names)} largest of {len(agents)} agents" * (len(names) < len(agents))
@@ -91,25 +98,27 @@ def draw_deviations(result: Findings) -> Figure | None:
     largest = deviations[deviations["test"] == test].nlargest(_MOST_DEVIATIONS, "gain")
     schedule, preferred = result.tables["schedule"], result.tables["preferred"]
     colours = agent_colours(result.tables["agents"]["agent"])
-    units = {"energy_mw": "energy (MW)", "reserve_share": "reserve share"}
-    units |= {"inertia_mws": "inertia (MW·s)"}
+    sold = [product for product in PRODUCTS.values() if product.quantity in preferred]
+    units = {each.quantity: f"{each.name} ({amount_unit(each)})" for each in sold}
+    across = len(units)
     figure, panels = new_figure(
-        len(largest), 3, width=11.5, height=1 + 1.8 * len(largest), sharex=True
+        len(largest), across, width=2.5 + 3 * across, height=1 + 1.8 * len(largest), sharex=True
     )
     for n, row in enumerate(largest.itertuples()):
         before = schedule[schedule["agent"] == row.agent]
         after = preferred[(preferred["agent"] == row.agent) & (preferred["test"] == test)]
-        for axes, (column, unit) in zip(panels[3 * n :], units.items(), strict=False):
+        for axes, (column, unit) in zip(panels[across * n :], units.items(), strict=False):
             legend: dict[str, Artist] = {
                 "scheduled": steps(axes, before[column].round(4), GREY, linewidth=4),
                 "preferred": steps(axes, after[column].round(4), colours[row.agent]),
             }
             axes.set_ylabel(unit)
             span_from_zero([axes])
-        panels[3 * n].set_title(shortened(row.agent))
-        panels[3 * n + 2].set_title(f"gains ${row.gain:,.2f}", loc="right", fontweight="normal")
-        legend_beside(panels[3 * n + 2], legend)
-    for axes in panels[-3:]:
+        panels[across * n].set_title(shortened(row.agent))
+        last = panels[across * (n + 1) - 1]
+        last.set_title(f"gains ${row.gain:,.2f}", loc="right", fontweight="normal")
+        legend_beside(last, legend)
+    for axes in panels[-across:]:
         period_axis(axes, len(before), result.summary["period_hours"])
     figure.suptitle(f"Who would do what instead, in the {test} test", fontweight="bold")
     return figure

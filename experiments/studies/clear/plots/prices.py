@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -17,8 +19,9 @@ from experiments.results.plots.marks import (
     span_from_zero,
     steps,
 )
-from experiments.results.plots.style import PALETTE, PRODUCT_COLOURS, legend_beside, new_figure
-from experiments.results.wording import PRICE_UNITS
+from experiments.results.plots.style import INK, PALETTE, legend_beside, new_figure, product_colours
+from experiments.results.wording import price_unit
+from market.products.energy import ENERGY
 
 MOST_LINES = 20
 
@@ -30,25 +33,40 @@ def prices_by_bus(prices: pd.DataFrame, product: str) -> pd.DataFrame:
 
 def label_price_axis(panels: Sequence[Axes], product: str) -> None:
     """Label the vertical axis that the panels share."""
-    panels[0].set_ylabel(PRICE_UNITS[product])
+    panels[0].set_ylabel(price_unit(product))
     span_from_zero(panels)
 
 
 def draw_prices(result: Findings) -> Figure | None:
     if "prices" not in result.tables:
         return None
-    figure, panels = new_figure(3, height=6.5, sharex=True)
-    for axes, product in zip(panels, PRICE_UNITS, strict=True):
-        prices, colour = prices_by_bus(result.tables["prices"], product), PRODUCT_COLOURS[product]
+    products = result.tables["prices"]["product"].unique()
+    colours = product_colours(products)
+    figure, panels = new_figure(len(products), height=0.5 + 2 * len(products), sharex=True)
+    for axes, product in zip(panels, products, strict=True):
+        prices, colour = prices_by_bus(result.tables["prices"], product), colours[product]
         low, high = prices.min(axis=1), prices.max(axis=1)
-        line = steps(axes, prices.median(axis=1), colour)
+        line, legend = steps(axes, prices.median(axis=1), colour), {}
         if (high - low).max() > 1e-4:
-            spread = band(axes, low, high, colour, alpha=0.25)
-            legend_beside(axes, {"median bus": line, "all buses": spread})
+            legend = {"median bus": line, "all buses": band(axes, low, high, colour, alpha=0.25)}
+        if product == ENERGY.name and "buyers" in result.tables:
+            legend |= _marginal_buyers(axes, result.tables["buyers"])
+        if legend:
+            legend_beside(axes, legend)
         axes.set_title(product.capitalize())
         label_price_axis([axes], product)
     period_axis(panels[-1], len(prices), result.summary["period_hours"])
     return figure
+
+
+def _marginal_buyers(axes: Axes, buyers: pd.DataFrame) -> dict[str, Artist]:
+    """Mark where a buyer takes less than it could, because its last MWh is worth just the price."""
+    at_price = np.isclose(buyers["marginal_value"], buyers["price"], rtol=1e-5, atol=1e-4)
+    marginal = buyers[at_price & (buyers["bought_mw"] < buyers["most_mw"] * (1 - 1e-6))]
+    if marginal.empty:
+        return {}
+    marks = axes.scatter(marginal["period"], marginal["price"], s=16, color=INK, zorder=3)
+    return {"a buyer is marginal": marks}
 
 
 def draw_price_map(result: Findings) -> Figure | None:
@@ -57,7 +75,7 @@ def draw_price_map(result: Findings) -> Figure | None:
     prices = prices_by_bus(result.tables["prices"], "energy")
     figure, (axes,) = new_figure(height=rows_height(len(prices.columns)))
     image = period_map(axes, prices)
-    colour_scale(image, [axes], PRICE_UNITS["energy"])
+    colour_scale(image, [axes], ENERGY.price_unit)
     axes.set(title="Energy price at each bus", ylabel="bus")
     period_axis(axes, len(prices), result.summary["period_hours"])
     return figure

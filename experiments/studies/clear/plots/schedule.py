@@ -1,5 +1,7 @@
 """Who supplies each product in each period."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -7,28 +9,35 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from experiments.results.findings import Findings
+from experiments.results.plots.drawing import Plot
 from experiments.results.plots.marks import (
     by_period,
     commitment_map,
     period_axis,
     rows_height,
+    span_from_zero,
     stack,
     steps,
 )
 from experiments.results.plots.style import (
-    KIND_COLOURS,
+    GREY,
     MOST_NAMED,
+    PALETTE,
     agent_colours,
+    kind_colours,
     legend_beside,
     new_figure,
 )
+from experiments.results.wording import amount_unit, column_of
+from market.products.product import Product
+from market.products.registry import system_products
 
 # Keeps a dark line in view over a dark layer.
 _HALO = [withStroke(linewidth=3.2, foreground="white")]
 
 
 def draw_commitment(result: Findings) -> Figure | None:
-    generators = result.tables["schedule"].query("kind == 'generator'")
+    generators = result.tables["schedule"].dropna(subset="on")
     if generators.empty:
         return None
     on = by_period(generators, "agent", "on")
@@ -42,28 +51,52 @@ def draw_commitment(result: Findings) -> Figure | None:
 def draw_dispatch(result: Findings) -> Figure:
     figure, axes, legend = _supply(result, "energy_mw", "Dispatch", "MW")
     load = steps(axes, result.tables["system"]["load_mw"], path_effects=_HALO)
-    legend_beside(axes, {"total load": load} | legend)
-    return figure
-
-
-def draw_reserve(result: Findings) -> Figure | None:
-    if result.tables["schedule"]["reserve_share"].abs().max() < 1e-6:
-        return None
-    figure, axes, legend = _supply(
-        result, "reserve_share", "Reserve", "share of the forecast error"
+    legend_beside(
+        axes, {"fixed load" if "buyers" in result.tables else "total load": load} | legend
     )
-    legend_beside(axes, legend)
     return figure
 
 
-def draw_inertia(result: Findings) -> Figure | None:
-    system = result.tables["system"]
-    if system[["inertia_mws", "inertia_required_mws"]].max(axis=None) < 1e-6:
+def draw_buyers(result: Findings) -> Figure | None:
+    if "buyers" not in result.tables:
         return None
-    figure, axes, legend = _supply(result, "inertia_mws", "Inertia by source", "MW·s")
-    if system["inertia_required_mws"].any():
-        required = steps(axes, system["inertia_required_mws"], linestyle="--", path_effects=_HALO)
-        legend = {"required inertia": required} | legend
+    buyers = result.tables["buyers"]
+    bought = by_period(buyers, "agent", "bought_mw")
+    colours = agent_colours(result.tables["agents"]["agent"])
+    if len(bought.columns) > MOST_NAMED:
+        label = f"all {len(bought.columns)} buyers"
+        bought, colours = bought.sum(axis=1).to_frame(label), {label: GREY}
+    figure, (axes,) = new_figure()
+    legend = stack(axes, bought, colours)
+    most = steps(
+        axes, buyers.groupby("period")["most_mw"].sum(), linestyle="--", path_effects=_HALO
+    )
+    axes.set(title="Energy taken by buyers", ylabel="MW")
+    span_from_zero([axes])
+    period_axis(axes, len(bought), result.summary["period_hours"])
+    legend_beside(axes, {"the most they could take": most} | legend)
+    return figure
+
+
+def service_plots() -> list[Plot]:
+    """One plot for each product that is bought for the whole system."""
+    return [
+        Plot(each.name, f"Who supplies {each.name} in each period.", partial(_draw_service, each))
+        for each in system_products()
+    ]
+
+
+def _draw_service(product: Product, result: Findings) -> Figure | None:
+    sold = result.tables["schedule"].get(product.quantity)
+    required = result.tables["system"].get(column_of(product, "required"))
+    is_required = required is not None and required.max() >= 1e-6
+    if sold is None or not (is_required or sold.abs().max() >= 1e-6):
+        return None
+    title = f"{product.name.capitalize()} by source"
+    figure, axes, legend = _supply(result, product.quantity, title, amount_unit(product))
+    if is_required:
+        line = steps(axes, required, linestyle="--", path_effects=_HALO)
+        legend = {f"required {product.name}": line} | legend
     legend_beside(axes, legend)
     return figure
 
@@ -75,7 +108,7 @@ def draw_storage(result: Findings) -> Figure | None:
     colours = agent_colours(result.tables["agents"]["agent"])
     if len(levels.columns) > 2 * MOST_NAMED:
         label = f"all {len(levels.columns)} units"
-        levels, colours = levels.sum(axis=1).to_frame(label), {label: KIND_COLOURS["storage"]}
+        levels, colours = levels.sum(axis=1).to_frame(label), {label: PALETTE[1]}
     figure, (axes,) = new_figure(height=4)
     legend: dict[str, Artist] = {}
     for n, (name, level) in enumerate(levels.items()):
@@ -101,7 +134,7 @@ def _supply(
     schedule, agents = result.tables["schedule"], result.tables["agents"]["agent"]
     key, colours = ("agent", agent_colours(agents))
     if len(agents) > MOST_NAMED:
-        key, colours = ("kind", KIND_COLOURS)
+        key, colours = ("kind", kind_colours(schedule["kind"].unique()))
     wide = by_period(schedule, key, column)
     figure, (axes,) = new_figure()
     legend = stack(axes, wide, colours)

@@ -8,35 +8,40 @@ from experiments.results.plots.drawing import Plot
 from experiments.results.plots.marks import piled_bars, rows_height
 from experiments.results.plots.style import (
     INK,
-    PRICE_UNITS,
-    PRODUCT_COLOURS,
+    SIDE_COLOUR,
     agent_colours,
     new_figure,
+    product_colours,
     shortened,
 )
+from experiments.results.wording import price_unit
 from experiments.studies.simulate.plots import lines
 from experiments.studies.simulate.plots.profits import cumulative_profits, profit_map, profits
+from market.products.registry import PRODUCTS, system_products
 
 _MOST_BIDDERS = 6
 # With more lines than this in a panel, their bands would hide them.
 _MOST_BANDS = 3
 _MOST_SIDE_BY_SIDE = 3
-# Column -> title and unit.
-_LIES = {
-    "energy_ask": ("Energy ask above cost", PRICE_UNITS["energy"]),
-    "no_load_ask": ("No-load ask above cost", "$/h"),
-    "reserve_ask": ("Reserve ask", PRICE_UNITS["reserve"]),
-    "inertia_ask": ("Inertia ask", PRICE_UNITS["inertia"]),
-    "withheld_power": ("Power withheld", "fraction"),
-    "withheld_reserve": ("Reserve withheld", "fraction"),
-    "withheld_inertia": ("Virtual inertia withheld", "fraction"),
-}
-_REVENUES = {
-    "energy_revenue": "energy",
-    "reserve_revenue": "reserve",
-    "inertia_revenue": "inertia",
-    "side_payment": "side payments",
-}
+
+
+def _lies(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """The title and unit of each column of `bids` that measures a misreport."""
+    services = system_products()
+    views = {
+        "energy_ask": ("Energy ask above cost", price_unit("energy")),
+        "no_load_ask": ("No-load ask above cost", "$/h"),
+        **{f"{p.name}_ask": (f"{p.name.capitalize()} ask", p.price_unit) for p in services},
+        "withheld_power": ("Power withheld", "fraction"),
+        **{f"withheld_{p.name}": (f"{p.name.capitalize()} withheld", "fraction") for p in services},
+    }
+    return {column: view for column, view in views.items() if column in table}
+
+
+def _revenues(profits: pd.DataFrame) -> dict[str, str]:
+    """The label of each column of `profits` that holds a revenue."""
+    products = {c: c.removesuffix("_revenue") for c in profits if c.endswith("_revenue")}
+    return products | {"side_payment": "side payments"}
 
 
 def prices(result: Findings) -> Figure | None:
@@ -45,10 +50,12 @@ def prices(result: Findings) -> Figure | None:
     if posted.empty:
         return None
     views = {
-        f"{product}_price": (f"Mean {product} price", unit)
-        for product, unit in PRICE_UNITS.items()
+        f"{product}_price": (f"Mean {product} price", price_unit(product))
+        for product in PRODUCTS
         if product == "energy"
-        or posted[[f"{product}_price", f"baseline_{product}_price"]].abs().max(axis=None) > 1e-4
+        or (posted.filter([f"{product}_price", f"baseline_{product}_price"]).abs() > 1e-4).any(
+            axis=None
+        )
     }
     return _market_panels(table, posted, views)
 
@@ -56,7 +63,10 @@ def prices(result: Findings) -> Figure | None:
 def efficiency(result: Findings) -> Figure:
     table = result.tables["rounds"]
     views = {
-        "efficiency_loss": ("Efficiency loss: true system cost above the baseline's", "$ a round"),
+        "efficiency_loss": (
+            "Efficiency loss: true cost less any benefit, above the baseline's",
+            "$ a round",
+        ),
         "consumer_payment": ("Consumer payment", "$ a round"),
     }
     return _market_panels(table, table.assign(baseline_efficiency_loss=0.0), views)
@@ -68,13 +78,14 @@ def bids(result: Findings) -> Figure | None:
         energy_ask=table["energy_ask"] - table["energy_cost"],
         no_load_ask=table["no_load_ask"] - table["no_load_cost"],
     )
-    sizes = table[list(_LIES)].abs().groupby(table["agent"]).mean().round(9)
-    lies = [column for column in _LIES if sizes[column].any()]
+    views, money = _lies(table), result.tables["profits"]
+    sizes = table[list(views)].abs().groupby(table["agent"]).mean().round(9)
+    lies = [column for column in views if sizes[column].any()]
     if not lies:
         return None
     names = table["agent"].unique().tolist()
     # The bids of an asset that never sells tell little.
-    sells = result.tables["profits"].groupby("agent")[list(_REVENUES)].any().any(axis=1)
+    sells = money.groupby("agent")[list(_revenues(money))].any().any(axis=1)
     boldness = (sizes[lies] / sizes[lies].max()).add(sells, axis=0).where(sizes[lies] > 0)
     # By rank in each way of straying, so that every panel has its leaders.
     ranks = boldness.rank(ascending=False, method="first").min(axis=1).dropna()
@@ -86,7 +97,7 @@ def bids(result: Findings) -> Figure | None:
     spread = len(shown) <= _MOST_BANDS
     pace, places = lines.Pace.of(table), iter(grid)
     for column in lies:
-        (title, unit), row = _LIES[column], [next(places) for _ in variants]
+        (title, unit), row = views[column], [next(places) for _ in variants]
         for axes, (variant, own) in zip(row, variants.items(), strict=True):
             strays = own[column].abs().round(9).groupby(own["agent"]).any()
             # Where nobody strays, their lines along zero say so.
@@ -113,10 +124,11 @@ def bids(result: Findings) -> Figure | None:
 
 def revenue(result: Findings) -> Figure:
     table = result.tables["profits"]
-    means = table.groupby(["variant", "agent"], sort=False)[[*_REVENUES, "cost"]].mean()
+    labels = _revenues(table)
+    means = table.groupby(["variant", "agent"], sort=False)[[*labels, "cost"]].mean()
     most = means.abs().max(axis=None)
-    earned = [column for column in _REVENUES if means[column].abs().max() > 1e-4 * most]
-    colours = dict(zip(_REVENUES.values(), PRODUCT_COLOURS.values(), strict=True))
+    earned = [column for column in labels if means[column].abs().max() > 1e-4 * most]
+    colours = product_colours(labels.values()) | {"side payments": SIDE_COLOUR}
     variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
     rows = -(-len(variants) // columns)
@@ -126,7 +138,7 @@ def revenue(result: Findings) -> Figure:
         unused.remove()
     for axes, variant in zip(grid, variants, strict=False):
         own = means.loc[variant]
-        keys = piled_bars(axes, own[earned].rename(columns=_REVENUES), colours, horizontal=True)
+        keys = piled_bars(axes, own[earned].rename(columns=labels), colours, horizontal=True)
         keys["true cost"] = axes.scatter(
             own["cost"], range(len(own)), 40, INK, marker="|", zorder=3
         )

@@ -70,7 +70,7 @@ def test_changed_inputs_are_refused_unless_the_game_restarts(saved, change):
 @pytest.mark.parametrize(
     ("statement", "complaint"),
     [
-        ("PRAGMA user_version = 2", "has format 2.*upgrade"),
+        ("PRAGMA user_version = 2", "format is 2.*upgrade"),
         ("PRAGMA application_id = 0", "not a gridgame checkpoint"),
         ("DELETE FROM rounds WHERE round = 2", "damaged"),
         ("UPDATE states SET state = '{'", "damaged"),

@@ -85,7 +85,7 @@ def test_a_damaged_run_is_played_again(saved, damage):
 
 def test_a_newer_format_is_refused(saved):
     min(saved.glob("*.json")).write_text('{"format": 2}')
-    with pytest.raises(InputError, match=r"format 2.*upgrade gridgame"):
+    with pytest.raises(InputError, match=r"format is 2.*upgrade gridgame"):
         resumed(saved)
 
 
