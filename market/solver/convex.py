@@ -75,6 +75,8 @@ def _solve(original: Program) -> ConvexSolution | None:
     unit, program = reduced.program.cost_unit, reduced.program
     squares = replace(program.squares, weights=program.squares.weights / unit)
     is_open = squares.switches < program.columns - 1
+    # A cone whose whole cost is below the accuracy only stalls the solver. Its plain square serves.
+    is_open &= squares.weights * squares.span**2 > _AIMED_ACCURACY
     plain, conic = squares.take(np.flatnonzero(~is_open)), squares.take(np.flatnonzero(is_open))
     quadratic = _standard_form(replace(program, cost=program.cost / unit, squares=plain))
     constant = program.cost[-1]

@@ -18,8 +18,8 @@ from tests.oracle import Oracle
 
 SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "4").split(":")))
 CASES = [(kind.__name__, seed) for kind in hard_cases.KINDS for seed in SEEDS]
-# Margins of billions that cancel but for rounding.
-CASES += [("any_scale", 102)]
+# Margins of billions that cancel but for rounding, and a squared cost of a trillionth of a dollar.
+CASES += [("any_scale", 102), ("tiny_rating", 75)]
 # Ratings are at most 40 MW, so this is the feasibility tolerance.
 GIVE = 4e-5
 
@@ -50,8 +50,8 @@ def test_cost_prices_and_verdicts_are_those_of_brute_force(kind, seed):
     for rule in ("relaxed", "convex-hull"):
         outcome = model.reprice(hard.rules.replace(pricing=rule)).outcome
         assert_free_gains_are_those_of_brute_force(hard, oracle, model.test_equilibrium())
-    # Prices are posted to 11 decimals, which shows on a rating of many terawatts.
-    rounding = 1e-11 * hard.case.system_rating_mw * hard.case.periods * hard.case.period_hours
+    # The solvers give prices to 10⁻⁸ $/MWh, which shows in the proved bound on a huge rating.
+    rounding = 1e-8 * hard.case.system_rating_mw * hard.case.periods * hard.case.period_hours
     assert outcome.pricing_bound <= 1e-6 * max(abs(played.total_cost), dollar, 1) + rounding
 
 
