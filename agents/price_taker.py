@@ -10,6 +10,7 @@ from market.assets.registry import kind_of
 from market.base.errors import SolverError
 from market.base.series import Array
 from market.base.tolerance import FEASIBILITY
+from market.bids.caps import dearest_true_price
 from market.clearing.own_problem import best_response, is_oversized
 from market.design.conditions import Conditions
 from market.products.prices import Prices
@@ -78,7 +79,7 @@ class PriceTaker:
                     f"{best_profit:.6f}, its schedule {scheduled_profit:.6f}, and the bound is "
                     f"{best.bound:.6f}"
                 )
-            tolerance = max(tolerance, 2 * unproved)
+            tolerance = max(tolerance, 2 * unproved, self._unresolved(prices, best.schedule))
             preferred = best.schedule if best_profit - scheduled_profit > tolerance else scheduled
             return Response(
                 scheduled_profit, max(best_profit, scheduled_profit), preferred, tolerance
@@ -90,6 +91,16 @@ class PriceTaker:
             return whole
         # Beside the money on a rating of 10⁹ MW, any ordinary gain would be within the tolerance.
         return answer(size_mw)
+
+    def _unresolved(self, prices: Prices, best: AssetSchedule) -> float:
+        """All the money on the output of an asset that is too small for the dispatch to tell."""
+        size_mw, hours = self._asset.rating_mw, self._conditions.period_hours
+        if not 0 < size_mw < _PROVED * self._reach_mw < math.inf:
+            return 0.0
+        paid = payment_for(best, self._asset.bus, prices, hours).by_product.values()
+        per_mwh = dearest_true_price(self._asset, self._conditions.periods)
+        per_mwh += np.abs(prices.energy[self._asset.bus])
+        return float(np.abs([*paid]).sum() + hours * size_mw * np.sum(per_mwh))
 
     def _at_stake(self, prices: Prices, *schedules: AssetSchedule) -> float:
         """The gross revenue and cost of the larger of these schedules, and at least a dollar."""

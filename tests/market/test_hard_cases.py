@@ -18,8 +18,8 @@ from tests.oracle import Oracle
 
 SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "4").split(":")))
 CASES = [(kind.__name__, seed) for kind in hard_cases.KINDS for seed in SEEDS]
-# Margins of billions that cancel but for rounding, and a squared cost of a trillionth of a dollar.
-CASES += [("any_scale", 102), ("tiny_rating", 75)]
+# Margins of billions that cancel but for rounding, a negligible square, and a 30 mW unit.
+CASES += [("any_scale", 102), ("tiny_rating", 75), ("tiny_rating", 109)]
 # Ratings are at most 40 MW, so this is the feasibility tolerance.
 GIVE = 4e-5
 
