@@ -77,13 +77,16 @@ class Auctioneer:
         return latest[1]
 
     def outcome(self, case: Case, rules: Rules, bids: Bids, seed: int) -> Outcome:
-        auction = self.auction(case, rules, bids, seed)
+        auction = Auction(case, rules, bids, seed, self._on_progress)
         whatever_the_seed, with_the_seed = auction.profile, (auction.profile, seed)
         for key in (whatever_the_seed, with_the_seed):
             if (outcome := self._outcomes.get(key)) is not None:
                 self._outcomes.move_to_end(key)
                 return outcome
+        # An auction that fails or is interrupted half way is not kept.
+        self._latest = None
         outcome = auction.settled(rules)
+        self._latest = seed, auction
         self._outcomes[with_the_seed if outcome.drew_lots else whatever_the_seed] = outcome
         if len(self._outcomes) > _REMEMBERED_OUTCOMES:
             self._outcomes.popitem(last=False)

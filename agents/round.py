@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from agents.auction import Auctioneer
 from agents.records import Account, Round
-from market.assets.records import Asset, truthful_bid
+from market.assets.records import Asset, Bid, truthful_bid
 from market.assets.registry import kind_of
 from market.bids.given import GivenBid, as_bid, by_asset
+from market.bids.validation import check_bid
 from market.case.case import Case
 from market.checker import check_own_schedule
 from market.design.conditions import Conditions
@@ -16,6 +18,9 @@ from market.design.rules import Rules
 
 # By asset, the fields of its record that differ from the case's.
 Carried = Mapping[str, Mapping[str, Any]]
+
+# Most bids are repeats, and checking them is a third of a remembered round.
+_check_once = lru_cache(maxsize=512)(check_bid)
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,7 @@ def play_round(
     conditions, assets = Conditions.of(case, rules), case.assets
     truth = {asset.name: truthful_bid(asset) for asset in assets}
     given = truth | by_asset(bids, truth)
-    submitted = {asset.name: as_bid(asset, given[asset.name], conditions) for asset in assets}
+    submitted = {asset.name: _checked(asset, given[asset.name], conditions) for asset in assets}
     outcome = (auctioneer or Auctioneer()).outcome(case, rules, submitted, seed)
     accounts, carried = {}, {}
     for asset in assets:
@@ -89,6 +94,13 @@ def play_round(
         if asset.table in state.carries:
             carried[name] = kind.state_after(asset, schedule, case.period_hours)
     return Round(case, rules, submitted, outcome, accounts, seed), replace(state, carried=carried)
+
+
+def _checked(asset: Asset, given: GivenBid, conditions: Conditions) -> Bid:
+    if not isinstance(given, Bid):
+        return as_bid(asset, given, conditions)
+    _check_once(asset, given, conditions)
+    return given
 
 
 def with_assets(case: Case, change: Callable[[Asset], Asset], **fields: Any) -> Case:
