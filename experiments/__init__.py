@@ -11,7 +11,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "experiments.studies.explain.run": "explain",
         "experiments.studies.compare.run": "compare",
         "experiments.studies.stress.run": "stress",
-        "experiments.studies.simulate.study": "simulate",
+        "experiments.studies.simulate.run": "simulate",
         "agents.games.experiment": "Experiment",
         "experiments.studies.simulate.file": "load_experiment",
         "experiments.studies.simulate.game": "Game",

@@ -17,8 +17,19 @@ if TYPE_CHECKING:
 class Result(Findings):
     """A verdict in plain words, the figures behind it, and how to repeat the run.
 
-    `summary` holds what `--json` prints, and `tables` a tidy pandas table for each CSV file.
-    `holds` says whether the tested property holds, and is None where nothing was tested.
+    Attributes:
+        verdict: The finding in words. Its first line is the headline.
+        holds: Whether the tested property holds, or None where nothing was tested.
+        summary: The command's own keys of `--json`.
+        tables: A tidy pandas table for each CSV file.
+        warnings: Anything that qualifies the finding.
+        provenance: The command, settings, seed, input hash and versions.
+
+    Example:
+        >>> import gridgame
+        >>> result = gridgame.clear("illustrative", design=1)
+        >>> result.holds is None, result.to_dict()["kind"], result.settings["design"]
+        (True, 'clear', 1)
     """
 
     def figures(self, *names: str) -> "dict[str, Figure]":

@@ -10,7 +10,8 @@ from experiments.dashboard.views.parts import Entry, box, button, text
 from experiments.dashboard.views.results import Plots, Tables, Verdict
 from experiments.results.result import Result
 from experiments.results.wording import counted
-from experiments.studies.clear.case_summary import case_sentence
+from experiments.studies.clear.case_summary import noun_of, what_was_read
+from market.base.spelling import listed
 
 
 @solara.component
@@ -115,7 +116,9 @@ def _so_far(history: Result) -> str:
 
 def _invitation(session: Session) -> None:
     case = session.game.case
+    counts = {noun_of(group): count for group, count in what_was_read(case).assets.items()}
+    present = [counted(n, noun) for noun, n in (counts | {"line": len(case.lines)}).items() if n]
     with box("gg-card gg-empty"):
         text(case.name, tag="h2")
-        text(case_sentence(case))
+        text(f"{listed(present)}, over {counted(case.periods, 'period')}.")
         text("Give a firm a strategy, then press Step or Play to see how everyone's profit moves.")

@@ -32,6 +32,10 @@ def buyers_of(case: Case) -> list[Asset]:
     return [asset for asset in case.assets if asset.is_buyer]
 
 
+def noun_of(group: str) -> str:
+    return group if group == _BUYER else kind_named(group).noun or group
+
+
 def what_was_read(case: Case) -> CaseSummary:
     sizes = _sizes(case)
     load_mw = np.sum([load.mw for load in case.loads], axis=0, dtype=float)
@@ -52,9 +56,8 @@ def case_sentence(case: Case) -> str:
     for group, sizes in _sizes(case).items():
         if sizes:
             mw, mwh = np.sum(sizes, axis=0)
-            noun = group if group == _BUYER else kind_named(group).noun or group
             energy = f", {_amount(mwh)} MWh" if mwh else ""
-            parts.append(f"{counted(len(sizes), noun)} ({_amount(mw)} MW{energy})")
+            parts.append(f"{counted(len(sizes), noun_of(group))} ({_amount(mw)} MW{energy})")
     buses = f"{read.buses:,} bus{'' if read.buses == 1 else 'es'}"
     lines = f" with {counted(read.lines, 'line')}" if case.lines else ""
     load = f"The peak load is {_amount(read.peak_load_mw)} MW, in period {read.peak_period}"

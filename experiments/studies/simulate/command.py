@@ -41,7 +41,7 @@ def command(
     With --out, a game that was stopped resumes when the command is run again.
     """
     from experiments.studies.simulate.result import LAYOUT
-    from experiments.studies.simulate.study import simulate
+    from experiments.studies.simulate.run import simulate
 
     checkpoint = None if out is None else out / CHECKPOINT
     with reserved(out, LAYOUT):

@@ -15,7 +15,7 @@ from experiments.studies.simulate.remarks import tallied
 from experiments.studies.simulate.rows import price_columns
 from experiments.studies.simulate.settling import late_play, least_settled, settling_table
 from experiments.studies.simulate.tables import Gain, Ledger, round_tables
-from experiments.studies.simulate.verdict import title_of, verdict_of
+from experiments.studies.simulate.text import title_of, verdict_of
 from market.assets.registry import kind_of
 from market.base.errors import InputError
 

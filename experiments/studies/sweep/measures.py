@@ -10,7 +10,8 @@ PROFIT_MEASURES = ("profit", "baseline_profit", "realised_profit")
 
 def round_measures() -> dict[str, str]:
     """Means of the game's own table of rounds. A baseline is truthful play on the same draws."""
-    both_ways = dict.fromkeys(("system_cost", "consumer_payment", "shortage_cost"), _MONEY)
+    money = ("system_cost", "consumer_payment", "shortage_cost", "welfare", "consumer_surplus")
+    both_ways = dict.fromkeys(money, _MONEY)
     both_ways |= {f"{name}_price": product.price_unit for name, product in PRODUCTS.items()}
     return {
         **both_ways,

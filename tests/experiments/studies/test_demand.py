@@ -3,7 +3,17 @@
 import pytest
 from pytest import approx
 
-from experiments import clear, compare, explain, incentives, load_result, stress, verify
+from experiments import (
+    Experiment,
+    clear,
+    compare,
+    explain,
+    incentives,
+    load_result,
+    stress,
+    sweep,
+    verify,
+)
 from experiments.dashboard.hand_bids import describe_tries, levers_of, try_bid
 from market.assets.demand.records import Demand
 from market.design.rules import Rules
@@ -112,3 +122,10 @@ def test_the_monopoly_bid_by_hand():
     assert tried.gain == approx(3200)
     verdict = describe_tries([tried], 0).verdict
     assert "- Welfare: $4,800.00 with this bid, $6,400.00 truthfully." in verdict
+
+
+def test_a_sweep_over_a_buyers_value_measures_welfare():
+    # Welfare is (v − 20)² / (2 · 0.5).
+    game = Experiment(case=monopoly(), rounds=1, final_search={"bids": 0})
+    result = sweep(game, grid={"case.demand.D.value_per_mwh": [60, 100]}, show="welfare")
+    assert result.tables["overview"]["welfare"].tolist() == approx([1600, 6400])

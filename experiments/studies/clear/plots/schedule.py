@@ -28,7 +28,7 @@ from experiments.results.plots.style import (
     legend_beside,
     new_figure,
 )
-from experiments.results.wording import amount_unit, column_of
+from experiments.results.wording import column_of
 from market.products.product import Product
 from market.products.registry import system_products
 
@@ -93,7 +93,8 @@ def _draw_service(product: Product, result: Findings) -> Figure | None:
     if sold is None or not (is_required or sold.abs().max() >= 1e-6):
         return None
     title = f"{product.name.capitalize()} by source"
-    figure, axes, legend = _supply(result, product.quantity, title, amount_unit(product))
+    unit = product.unit if product.per_mw else "share of the requirement"
+    figure, axes, legend = _supply(result, product.quantity, title, unit)
     if is_required:
         line = steps(axes, required, linestyle="--", path_effects=_HALO)
         legend = {f"required {product.name}": line} | legend

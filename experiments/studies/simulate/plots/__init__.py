@@ -64,11 +64,13 @@ def efficiency(result: Findings) -> Figure:
     table = result.tables["rounds"]
     views = {
         "efficiency_loss": (
-            "Efficiency loss: true cost less any benefit, above the baseline's",
+            "Efficiency loss: welfare below the baseline's",
             "$ a round",
         ),
         "consumer_payment": ("Consumer payment", "$ a round"),
     }
+    if "consumer_surplus" in table and table["consumer_surplus"].any():
+        views["consumer_surplus"] = ("Consumer surplus of buyers", "$ a round")
     return _market_panels(table, table.assign(baseline_efficiency_loss=0.0), views)
 
 

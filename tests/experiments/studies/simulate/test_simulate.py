@@ -9,7 +9,7 @@ from experiments import Game, simulate
 from experiments.bundled.examples import experiment_path, experiment_questions
 from experiments.studies.simulate.file import load_experiment
 from experiments.studies.simulate.final_search import firms_to_search
-from experiments.studies.simulate.verdict import verdict_of
+from experiments.studies.simulate.text import verdict_of
 from market.base.errors import InputError
 from market.design.pricing_rules import PRICING_RULES
 from tests.builders import market, unit

@@ -4,8 +4,11 @@ import pytest
 from pytest import approx
 
 import experiments
+from experiments import stress
 from experiments.cli import main
+from market.assets.generator.kind import GeneratorKind
 from market.assets.generator.records import Generator
+from market.assets.real_time import Fleet
 from market.assets.wind.records import WindFarm
 from market.base.errors import InputError
 from market.case.case import Case
@@ -142,3 +145,10 @@ def test_errors_that_no_farm_could_make_are_pointed_out():
     at_rating = case.replace(wind=[case.wind[0].replace(p_max_mw=5)])
     assert "above its rating" in experiments.stress(at_rating, samples=10).warnings[0]
     assert experiments.stress(case, samples=10).warnings == ()
+
+
+def test_reserve_from_a_kind_without_real_time_limits_is_said_to_be_untested(monkeypatch):
+    monkeypatch.setattr(GeneratorKind, "real_time", Fleet)
+    result = stress(market(50, unit("A", 100, 20), wind=[farm([20], error_std_mw=2)]), samples=10)
+    assert any("the reserve of A is taken to be delivered" in text for text in result.warnings)
+    assert "generator_upper" not in result.summary["worst_violation_rate"]
