@@ -98,8 +98,8 @@ class PriceTaker:
         if not 0 < size_mw < _PROVED * self._reach_mw < math.inf:
             return 0.0
         paid = payment_for(best, self._asset.bus, prices, hours).by_product.values()
-        per_mwh = dearest_true_price(self._asset, self._conditions.periods)
-        per_mwh += np.abs(prices.energy[self._asset.bus])
+        dearest = dearest_true_price(self._asset, self._conditions.periods)
+        per_mwh = dearest + np.abs(prices.energy[self._asset.bus])
         return float(np.abs([*paid]).sum() + hours * size_mw * np.sum(per_mwh))
 
     def _at_stake(self, prices: Prices, *schedules: AssetSchedule) -> float:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 from market.base.arguments import as_path, wrong
 from market.base.errors import InputError
+from market.base.storing import staging_folder
 from market.bids.given import GivenBid, as_bid, by_asset
 from market.bundled import load_case
 from market.case.case import Case
@@ -44,6 +45,7 @@ def export(
         InputError: The case, a bid or an option is wrong, or the file cannot be written.
 
     Example:
+        >>> from tempfile import TemporaryDirectory
         >>> with TemporaryDirectory() as folder:
         ...     "G1.output_mw(1)" in export("illustrative", f"{folder}/day.lp").read_text()
         True
@@ -56,12 +58,10 @@ def export(
     given = by_asset(bids, [asset.name for asset in system.assets])
     conditions = Conditions.of(system, rules)
     stated = {a.name: as_bid(a, given.get(a.name, {}), conditions) for a in system.assets}
+    draft = path.with_name(f".gridgame-{uuid4().hex}") / f"problem{ending}"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".gridgame-", dir=path.parent) as folder:
-            draft = Path(folder, f"problem{ending}")
+        with staging_folder(draft.parent, lambda _: draft.replace(path)):
             write_problem(MarketProblem(system, rules, stated), draft)
-            draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     return path
