@@ -51,7 +51,8 @@ def _what_limits_gains(found: Mapping[str, FirmFindings], truthful: Round) -> st
         bound = cap + (f" and the scarcity prices ({', '.join(scarcity)})" if scarcity else "")
         return (
             f"Pivotal: {listed(pivotal, most=12)}. The requirements cannot be met without such a "
-            f"firm, so no rival bounds its gain: only {bound}."
+            f"firm, so what it gains depends on {bound}. A cap limits each charge, but charges add "
+            "up, so it is no bound on a gain."
         )
     sentences, is_held = ["No firm searched is pivotal."], True
     if buyers := buyers_of(case):
