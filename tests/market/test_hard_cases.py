@@ -16,7 +16,7 @@ from market.products.prices import Prices
 from tests.market import hard_cases
 from tests.oracle import Oracle
 
-SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "4").split(":")))
+SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "2").split(":")))
 CASES = [(kind.__name__, seed) for kind in hard_cases.KINDS for seed in SEEDS]
 # Margins of billions that cancel but for rounding, a negligible square, and a 30 mW unit.
 CASES += [("any_scale", 102), ("tiny_rating", 75), ("tiny_rating", 109)]

@@ -83,7 +83,7 @@ def test_a_huge_rating_hides_no_ordinary_gain():
     assert response.deviates and response.gain == approx(30)
 
 
-@pytest.mark.parametrize("value", [1e6, 1e9])
+@pytest.mark.parametrize("value", [1e6, 1e11])
 def test_a_valued_load_does_not_swamp_the_gap(value):
     case = load_case("illustrative")
     # Six MW of the load become a buyer, and the schedule of least cost stays the same.
