@@ -4,18 +4,20 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)-lowest
 
 # A short run that still reaches every dependency.
-SHORT_TESTS ?= tests/market/files tests/market/solver tests/market/physics tests/market/pricing \
-	tests/agents/test_model.py tests/released tests/experiments/cli tests/experiments/results \
-	tests/experiments/plots tests/experiments/report tests/experiments/workers \
-	tests/experiments/dashboard tests/benchmarks
+SHORT_TESTS ?= tests/market/io tests/market/assets tests/experiments/runtime \
+	tests/market/solver tests/market/pricing tests/agents/test_model.py tests/released \
+	tests/experiments/cli tests/experiments/results tests/experiments/dashboard tests/benchmarks
 
-.PHONY: demo test test-lowest lint benchmark
+.PHONY: demo test test-install test-lowest lint benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/gridgame verify illustrative --out results/demo
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+test-install: $(VENV)/.with-test $(VENV)/.with-lint
+	$(BIN)/python -m pytest tests/installed/check_installed.py $(ARGS)
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/gridgame verify illustrative --json | $(LOWEST)/bin/python -m json.tool >/dev/null
@@ -26,11 +28,12 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/import_cycles.py
 
 benchmark: $(VENV)/.with-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
 
-$(VENV)/.base: pyproject.toml
+$(VENV)/.base: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
@@ -39,7 +42,7 @@ $(VENV)/.with-%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
 
-$(LOWEST)/.installed: pyproject.toml .ci/lowest_versions.py
+$(LOWEST)/.installed: pyproject.toml setup.py .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_versions.py >$(LOWEST)/lowest.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt \

@@ -1,12 +1,11 @@
 """Who acts: the operator, the asset owners and their strategies."""
 
-from market.base.exports import lazy_exports
+from gridgame._exports import lazy_exports
 
-__all__, __getattr__, __dir__ = lazy_exports(
-    __name__,
-    {
-        "agents.model": "MarketModel",
-        "agents.strategies.base": "Feedback Strategy Turn",
-        "market.bids.adjustment": "Adjustment",
-    },
-)
+__all__, __getattr__, __dir__ = lazy_exports(__name__, __file__)
+
+if __name__ == "agents":
+    # In the root of a checkout, Python finds this folder before the installed alias.
+    from gridgame._aliases import become_alias
+
+    become_alias(__name__)

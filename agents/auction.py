@@ -4,17 +4,17 @@ from collections import OrderedDict
 from collections.abc import Hashable
 from functools import cached_property
 
-from market.assets.records import Bids
-from market.auction import clear_bids, price, price_and_settle
-from market.base.progress import OnProgress
-from market.base.series import Array
-from market.case.case import Case
-from market.clearing.commit import Cleared
-from market.clearing.valid_prices import commitment_prices
-from market.design.rules import Rules
-from market.outcome import Outcome
-from market.pricing.result import Pricing
-from market.products.prices import Prices
+from gridgame.market.assets.records import Bids
+from gridgame.market.auction import clear_bids, price, price_and_settle
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.valid_prices import commitment_prices
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome
+from gridgame.market.pricing.result import Pricing
+from gridgame.market.products.prices import Prices
 
 _REMEMBERED_OUTCOMES = 256
 

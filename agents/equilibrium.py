@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.price_taker import PriceTaker
-from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
-from market.assets.records import AssetSchedule, truthful_bid
-from market.base.series import Array
-from market.case.size import reach_mw
-from market.checker import check_own_schedule
-from market.clearing.network import Network
-from market.clearing.slack import shortage_gain
-from market.design.conditions import Conditions
-from market.products.prices import Prices
-from market.products.registry import system_products
+from gridgame.agents.price_taker import PriceTaker
+from gridgame.agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
+from gridgame.market.assets.records import AssetSchedule, truthful_bid
+from gridgame.market.base.series import Array
+from gridgame.market.case.size import reach_mw
+from gridgame.market.checker import check_own_schedule
+from gridgame.market.clearing.network import Network
+from gridgame.market.clearing.slack import shortage_gain
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import system_products
 
 
 def ask_every_agent(played: Round, commitment_prices: Mapping[str, Array]) -> Equilibrium:

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from agents.records import Round
-from agents.strategies.base import Feedback, Strategy, Turn
-from agents.strategies.offers import bids_of, describe, read_offer
-from market.assets.records import Bids
-from market.base.errors import GridgameError, InputError
+from gridgame.agents.records import Round
+from gridgame.agents.strategies.base import Feedback, Strategy, Turn
+from gridgame.agents.strategies.offers import bids_of, describe, read_offer
+from gridgame.market.assets.records import Bids
+from gridgame.market.base.errors import GridgameError, InputError
 
 _OUR_PACKAGES = tuple(Path(__file__).parents[1] / name for name in ("agents", "market"))
 

@@ -9,26 +9,26 @@ from typing import Any
 import mesa
 import numpy as np
 
-from agents.auction import Auctioneer
-from agents.equilibrium import ask_every_agent
-from agents.games.experiment import Experiment
-from agents.games.lineup import Lineup
-from agents.games.play import GameState, Opening, play_strategies
-from agents.participants import AssetAgent, OperatorAgent
-from agents.records import Equilibrium, Round
-from agents.reporters import new_collector
-from agents.round import MarketState, play_round
-from agents.strategies.base import Strategy
-from market.base.arguments import as_seed, check_callbacks, wrong
-from market.base.errors import InputError
-from market.base.progress import OnProgress
-from market.base.series import Array
-from market.bids.given import GivenBid
-from market.bundled import load_case
-from market.case.case import Case
-from market.design.rules import Rules, as_rules
-from market.io.given_prices import GivenPrices, as_prices
-from market.products.prices import Prices
+from gridgame.agents.auction import Auctioneer
+from gridgame.agents.equilibrium import ask_every_agent
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.games.lineup import Lineup
+from gridgame.agents.games.play import GameState, Opening, play_strategies
+from gridgame.agents.participants import AssetAgent, OperatorAgent
+from gridgame.agents.records import Equilibrium, Round
+from gridgame.agents.reporters import new_collector
+from gridgame.agents.round import MarketState, play_round
+from gridgame.agents.strategies.base import Strategy
+from gridgame.market.base.arguments import as_seed, check_callbacks, wrong
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import Array
+from gridgame.market.bids.given import GivenBid
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules, as_rules
+from gridgame.market.io.given_prices import GivenPrices, as_prices
+from gridgame.market.products.prices import Prices
 
 # A shipped name, "file.py:Class", a class, an instance, or a dict of `strategy` and parameters.
 GivenStrategy = str | type[Strategy] | Strategy | Mapping[str, Any]
@@ -56,7 +56,7 @@ class MarketModel(mesa.Model):
         InputError: An argument is wrong, or a strategy cannot serve its firm.
 
     Example:
-        >>> from market import Case, Generator, Load
+        >>> from gridgame import Case, Generator, Load
         >>> unit = Generator(name="A", bus="1", p_max_mw=100, linear_cost=20)
         >>> case = Case(name="one unit", generators=[unit], loads=[Load(bus="1", mw=[50])])
         >>> model = MarketModel(case, strategies={"A": {"strategy": "markup", "markup": 0.5}})

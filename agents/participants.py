@@ -4,10 +4,10 @@ import math
 
 import mesa
 
-from agents.auction import Auction, Auctioneer
-from agents.records import Round
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.clearing.commit import Cleared
+from gridgame.agents.auction import Auction, Auctioneer
+from gridgame.agents.records import Round
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.clearing.commit import Cleared
 
 
 class Participant(mesa.Agent):
@@ -31,7 +31,7 @@ class AssetAgent(Participant):
     """The owner of one asset of any kind. Before a round, its figures are None or NaN.
 
     Example:
-        >>> from agents import MarketModel
+        >>> from gridgame import MarketModel
         >>> model = MarketModel("illustrative")
         >>> model.step()
         >>> agent = model.asset_agents["G1"]

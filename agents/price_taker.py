@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from agents.records import Response, Test
-from market.assets.records import Asset, AssetSchedule, truthful_bid
-from market.assets.registry import kind_of
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.base.tolerance import FEASIBILITY
-from market.bids.caps import dearest_true_price
-from market.clearing.own_problem import best_response, is_oversized
-from market.design.conditions import Conditions
-from market.products.prices import Prices
-from market.settlement import payment_for
+from gridgame.agents.records import Response, Test
+from gridgame.market.assets.records import Asset, AssetSchedule, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.bids.caps import dearest_true_price
+from gridgame.market.clearing.own_problem import best_response, is_oversized
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
+from gridgame.market.settlement import payment_for
 
 # The share of an own problem's scale to which the solvers can prove its optimum.
 _PROVED = 1e-8

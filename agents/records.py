@@ -7,16 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from market.assets.records import AssetSchedule, Bids
-from market.assets.registry import kind_of
-from market.base.arguments import UnknownKeyError
-from market.base.errors import unknown_name
-from market.base.series import Array
-from market.case.case import Case
-from market.design.rules import Rules
-from market.outcome import Outcome, Payment
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.records import AssetSchedule, Bids
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.arguments import UnknownKeyError
+from gridgame.market.base.errors import unknown_name
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome, Payment
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
 
 Test = Literal["fixed", "free", "compensated"]
 TESTS: tuple[Test, ...] = ("fixed", "free", "compensated")

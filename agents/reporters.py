@@ -6,7 +6,7 @@ from typing import Any
 
 import mesa
 
-from market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS
 
 _OF_AGENTS = ("name", "kind", "firm", "energy_mwh", "revenue", "cost", "profit")
 _OF_ROUNDS = ("total_cost", "consumer_payment", "welfare", "consumer_surplus")

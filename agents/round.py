@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
-from agents.auction import Auctioneer
-from agents.records import Account, Round
-from market.assets.records import Asset, Bid, truthful_bid
-from market.assets.registry import kind_of
-from market.bids.given import GivenBid, as_bid, by_asset
-from market.bids.validation import check_bid
-from market.case.case import Case
-from market.checker import check_own_schedule
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame.agents.auction import Auctioneer
+from gridgame.agents.records import Account, Round
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.bids.given import GivenBid, as_bid, by_asset
+from gridgame.market.bids.validation import check_bid
+from gridgame.market.case.case import Case
+from gridgame.market.checker import check_own_schedule
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 
 # By asset, the fields of its record that differ from the case's.
 Carried = Mapping[str, Mapping[str, Any]]
@@ -73,7 +73,7 @@ def play_round(
         SolverError: A solver failed, or its answer failed the check.
 
     Example:
-        >>> from market.bundled import load_case
+        >>> from gridgame.market.bundled import load_case
         >>> state = MarketState(load_case("illustrative"), Rules(), carries=("storage",))
         >>> played, state = play_round(state, {"G1": {"linear_cost": 40}})
         >>> played.bids["G1"].linear_cost, list(state.carried)

@@ -15,7 +15,7 @@ import typer
 
 from benchmarks.workloads import WORKLOADS
 
-_GRIDGAME = ("-m", "experiments.cli")
+_GRIDGAME = ("-m", "gridgame.experiments.cli")
 
 
 def _timed(*arguments: str) -> tuple[float, str]:

@@ -8,14 +8,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from agents.model import MarketModel
 from benchmarks.stopwatch import phases
 from benchmarks.workloads import WORKLOADS, random_bids
-from market.assets.records import Bids, truthful_bid
-from market.bundled import load_case
-from market.case.case import Case
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
+from gridgame.agents.model import MarketModel
+from gridgame.market.assets.records import Bids, truthful_bid
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
 
 
 def ours(name: str, time_limit: float, seed: int, data: str | None) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def own_problems() -> dict[str, Any]:
 
 def game(rounds: int) -> dict[str, Any]:
     """Load and wind vary, so that every round and its baseline is a new clearing."""
-    from experiments import Experiment, Game
+    from gridgame import Experiment, Game
 
     settings = {
         "rules.design": 1,

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import pyscipopt
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.clearing.problem import MarketProblem
-from market.clearing.ties import with_free_offers_taken
-from market.solver.search import relative_gap
+from gridgame.market.base.errors import SolverError
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.ties import with_free_offers_taken
+from gridgame.market.solver.search import relative_gap
 
 
 class ScipAnswer(NamedTuple):

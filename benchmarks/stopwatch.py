@@ -7,11 +7,11 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
-from market import auction
-from market.clearing import problem
-from market.pricing import restricted
-from market.solver import convex
-from market.solver.highs import Highs
+from gridgame.market import auction
+from gridgame.market.clearing import problem
+from gridgame.market.pricing import restricted
+from gridgame.market.solver import convex
+from gridgame.market.solver.highs import Highs
 
 # A call inside another of these counts towards the outer one.
 _PHASES = (

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.games.changes import CaseChanges
-from market.assets.records import Bids
-from market.bids.adjustment import Adjustment
-from market.bundled import load_case
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.importers.rts_gmlc import import_rts_gmlc
+from gridgame.agents.games.changes import CaseChanges
+from gridgame.market.assets.records import Bids
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.importers.rts_gmlc import import_rts_gmlc
 
 
 class Workload(NamedTuple):

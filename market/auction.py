@@ -2,17 +2,17 @@
 
 from pkgutil import resolve_name
 
-from market.assets.records import Bids
-from market.base.progress import OnProgress
-from market.case.case import Case
-from market.checker import check_outcome
-from market.clearing.commit import Cleared, clear
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
-from market.outcome import Outcome
-from market.pricing.pay_as_bid import accepted_bids
-from market.pricing.result import Pricing
-from market.settlement import settle
+from gridgame.market.assets.records import Bids
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.case.case import Case
+from gridgame.market.checker import check_outcome
+from gridgame.market.clearing.commit import Cleared, clear
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome
+from gridgame.market.pricing.pay_as_bid import accepted_bids
+from gridgame.market.pricing.result import Pricing
+from gridgame.market.settlement import settle
 
 
 def clear_bids(

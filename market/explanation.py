@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from market.assets.registry import kind_of
-from market.base.errors import SolverError
-from market.clearing.commit import Cleared
-from market.clearing.optimality import MARGINAL_COST, OptimalityConditions
-from market.clearing.probe import responses
-from market.clearing.valid_prices import ValidPrices
-from market.explanation_records import BindingLimit, Breakdown, Explanation, PriceRange
-from market.pricing.selection import select_prices
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import SolverError
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.optimality import MARGINAL_COST, OptimalityConditions
+from gridgame.market.clearing.probe import responses
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.explanation_records import BindingLimit, Breakdown, Explanation, PriceRange
+from gridgame.market.pricing.selection import select_prices
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
 
 # The probe of demand, as a share of the requirement.
 _PROBE = 1e-5

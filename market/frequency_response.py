@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from market.base.arguments import real_number
-from market.base.errors import InputError
-from market.base.series import Array
-from market.bundled import load_case
-from market.case.case import Case
+from gridgame.market.base.arguments import real_number
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.series import Array
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from market.base.series import Array
-from market.products.prices import Prices
-from market.schedule import Schedule
+from gridgame.market.base.series import Array
+from gridgame.market.products.prices import Prices
+from gridgame.market.schedule import Schedule
 
 
 @dataclass(frozen=True)

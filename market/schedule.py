@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from market.assets.records import AssetSchedule
-from market.base.series import Array
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.series import Array
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from market.assets.records import AssetSchedule
-from market.case.case import Case
-from market.outcome import Payment, Settlement
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS, system_products
-from market.schedule import Schedule
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.case.case import Case
+from gridgame.market.outcome import Payment, Settlement
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.schedule import Schedule
 
 
 def payment_for(

@@ -1,13 +1,13 @@
 """Small cases whose answers can be found by hand."""
 
-from agents.model import MarketModel
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.case.case import Case
-from market.case.parts import Line, Load
-from market.design.frequency import Frequency
-from market.design.rules import Rules
+from gridgame.agents.model import MarketModel
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.rules import Rules
 
 
 def unit(name, p_max_mw, linear_cost=0, bus="1", **fields):

@@ -18,8 +18,8 @@ def third_party_data():
 @pytest.fixture
 def toys(monkeypatch):
     """A kind and a product that the package knows nothing of: one registry line for each."""
-    from market.assets.registry import KINDS
-    from market.products.registry import PRODUCTS
+    from gridgame.market.assets.registry import KINDS
+    from gridgame.market.products.registry import PRODUCTS
     from tests.toys.diesel import DIESEL
     from tests.toys.headroom import HEADROOM
 

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from statistics import NormalDist
 
-from market.assets.records import truthful_bid
+from gridgame.market.assets.records import truthful_bid
 from tests.market.small_program import Program
 
 # Beyond any flow in a tiny case. It keeps the dual function finite.

@@ -9,17 +9,19 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-import experiments as ex
-from agents import Adjustment, MarketModel, Strategy
-from market import (
+import gridgame as ex
+from gridgame import (
+    Adjustment,
     BidError,
     Case,
     Design,
     GeneratorBid,
     InputError,
     Load,
+    MarketModel,
     Prices,
     Rules,
+    Strategy,
     frequency_after_loss,
     truthful_bid,
 )

@@ -16,7 +16,7 @@ BLOCK = re.compile(r"(?:^<!-- ([^\n]*) -->\n)?^```(\w*)\n(.*?)^```$", re.MULTILI
 PRELUDE = """
 import shlex, subprocess
 from pathlib import Path
-from experiments.cli import main as _main
+from gridgame.experiments.cli import main as _main
 
 _page = {"__name__": "__main__"}
 

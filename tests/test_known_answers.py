@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from market.bundled import load_case
-from market.clearing.valid_prices import ValidPrices
+from gridgame.market.bundled import load_case
+from gridgame.market.clearing.valid_prices import ValidPrices
 from tests.builders import gains, hua_baldick, model_of, scarf
 
 COSTS = {

@@ -1,4 +1,4 @@
-"""The promises in `released/interface.json`. A release may add to them, and never take away."""
+"""The promises in `interface.json` and `names.json`. A release may add, and never take away."""
 
 import inspect
 import json
@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 import typer
 
-import experiments
-from experiments.cli.app import build_app
-from experiments.registry import COMMANDS
+import gridgame
+from gridgame.experiments.cli.app import build_app
+from gridgame.experiments.registry import COMMANDS
 from tests.builders import farm, grid_of_50_hz, market, unit
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,24 +19,24 @@ PACKAGES = ("market", "agents", "experiments")
 RECORD = ROOT / "tests" / "released" / "interface.json"
 
 
-def python_names():
-    """Each public name, with its arguments in order, or its fields."""
-    found = {}
-    for package in map(import_module, PACKAGES):
-        for name in package.__all__:
-            value = getattr(package, name)
-            if hasattr(value, "model_fields"):
-                arguments = [f"{field}=" for field in value.model_fields]
-            elif inspect.isclass(value) and issubclass(value, Exception):
-                arguments = []
-            else:
-                parameters = enumerate(inspect.signature(value).parameters.values())
-                arguments = [
-                    f"{each.name}=" if each.kind is each.KEYWORD_ONLY else f"{at}:{each.name}"
-                    for at, each in parameters
-                ]
-            found[f"{package.__name__}.{name}"] = arguments
-    return found
+def arguments_of(value):
+    """Its arguments in order, or its fields."""
+    if hasattr(value, "model_fields"):
+        return [f"{field}=" for field in value.model_fields]
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return []
+    return [
+        f"{each.name}=" if each.kind is each.KEYWORD_ONLY else f"{at}:{each.name}"
+        for at, each in enumerate(inspect.signature(value).parameters.values())
+    ]
+
+
+def python_names(packages=PACKAGES):
+    return {
+        f"{name}.{public}": arguments_of(getattr(import_module(name), public))
+        for name in packages
+        for public in import_module(name).__all__
+    }
 
 
 def flags():
@@ -58,16 +58,16 @@ def json_keys():
 
     units = unit("A", 100, 20, inertia_s=5), unit("B", 100, 30, inertia_s=5)
     case = market(60, *units, wind=[farm([9], error_std_mw=1)], frequency=grid_of_50_hz(1))
-    game = experiments.Experiment(case=case, rounds=1, final_search={"bids": 2})
+    game = gridgame.Experiment(case=case, rounds=1, final_search={"bids": 2})
     results = (
-        experiments.clear(case),
-        experiments.verify(case),
-        experiments.incentives(case, firms=["A"], bids=3),
-        experiments.explain(case, period=1),
-        experiments.stress(case, samples=100),
-        experiments.compare(case, design=[6], pricing=["restricted"]),
-        experiments.simulate(game),
-        experiments.sweep(game),
+        gridgame.clear(case),
+        gridgame.verify(case),
+        gridgame.incentives(case, firms=["A"], bids=3),
+        gridgame.explain(case, period=1),
+        gridgame.stress(case, samples=100),
+        gridgame.compare(case, design=[6], pricing=["restricted"]),
+        gridgame.simulate(game),
+        gridgame.sweep(game),
     )
     return {
         result.kind: [
@@ -87,6 +87,10 @@ def test_nothing_that_was_promised_is_gone(part):
 
 
 def test_every_public_name_is_promised_and_in_the_manual():
-    assert python_names().keys() == json.loads(RECORD.read_text("utf-8"))["python_names"].keys()
+    promised = json.loads(RECORD.with_name("names.json").read_text(encoding="utf-8"))
+    present = python_names(["gridgame"])
+    assert present.keys() == promised.keys()
+    for name, words in promised.items():
+        assert set(words.split()) <= set(present[name]), name
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert [name for name in python_names() if f"`{name.split('.')[1]}`" not in manual] == []
+    assert [name for name in present if f"`{name.split('.')[1]}`" not in manual] == []

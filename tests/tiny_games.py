@@ -1,10 +1,10 @@
 """Small experiments for the tests of games and strategies."""
 
-from experiments import Experiment, Game
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.case.parts import Scarcity
-from market.design.frequency import Frequency
+from gridgame import Experiment, Game
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.design.frequency import Frequency
 from tests.builders import market, merit_order, unit
 
 

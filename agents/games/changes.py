@@ -4,15 +4,15 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.round import with_assets
-from market.assets.records import Asset
-from market.assets.registry import kind_of
-from market.base.errors import Faults, InputError, located, unknown_name
-from market.base.record import Record
-from market.base.validation import Name
-from market.case.case import Case
-from market.case.parts import Load, Scarcity
-from market.design.system import Risk
+from gridgame.agents.round import with_assets
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import Faults, InputError, located, unknown_name
+from gridgame.market.base.record import Record
+from gridgame.market.base.validation import Name
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load, Scarcity
+from gridgame.market.design.system import Risk
 
 
 class CaseChanges(Record):

@@ -12,13 +12,13 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from agents.firm import StrategyError, explain
-from agents.games.keys import validated
-from agents.strategies.base import Strategy
-from agents.strategies.registry import STRATEGIES
-from market.base.arguments import label
-from market.base.errors import InputError, unknown_name
-from market.base.record import Record
+from gridgame.agents.firm import StrategyError, explain
+from gridgame.agents.games.keys import validated
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.market.base.arguments import label
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.record import Record
 
 
 class Choice(Record):
@@ -88,7 +88,7 @@ def find_strategy(path: str | type[Strategy], sources: Mapping[str, str]) -> typ
             unknown_name("strategy", path, STRATEGIES) + '. Name your own as "file.py:Class"'
         )
     if not (isinstance(found, type) and issubclass(found, Strategy)):
-        raise InputError(f"{path} is not a subclass of agents.Strategy")
+        raise InputError(f"{path} is not a subclass of gridgame.Strategy")
     if found.bid is Strategy.bid:
         raise InputError(f"{found.__name__} has no `bid` method")
     return found
@@ -113,7 +113,7 @@ def _find_in_module(where: str, name: str, sources: Mapping[str, str]) -> object
     if text is None and where.endswith(".py"):
         text = read_strategy_file(Path(where))
     try:
-        module = import_module(where) if text is None else _run_file(where, text)
+        module = _import(where) if text is None else _run_file(where, text)
     except (Exception, SystemExit) as error:
         raise StrategyError(f"cannot import {where}: {explain(error)}") from error
     if not hasattr(module, name):
@@ -134,3 +134,16 @@ def _run_file(name: str, text: str) -> ModuleType:
     sys.modules[module.__name__] = module
     exec(compile(text, name, "exec"), vars(module))
     return module
+
+
+def _import(name: str) -> ModuleType:
+    """A shipped strategy's path needs no "gridgame.", even beside someone else's `agents`."""
+    try:
+        return import_module(name)
+    except ModuleNotFoundError as error:
+        is_missing = f"{name}.".startswith(f"{error.name}.")
+        if is_missing and name in {
+            kind.__module__.removeprefix("gridgame.") for kind in STRATEGIES.values()
+        }:
+            return import_module(f"gridgame.{name}")
+        raise

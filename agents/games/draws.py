@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agents.games.changes import scaled_loads
-from agents.games.experiment import Variation
-from agents.records import Round
-from agents.round import with_assets
-from market.assets.records import Asset, truthful_bid
-from market.assets.registry import kind_of
-from market.case.case import Case
-from market.design.conditions import Conditions
+from gridgame.agents.games.changes import scaled_loads
+from gridgame.agents.games.experiment import Variation
+from gridgame.agents.records import Round
+from gridgame.agents.round import with_assets
+from gridgame.market.assets.records import Asset, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

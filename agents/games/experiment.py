@@ -7,8 +7,8 @@ from typing import Any, Self
 import tomli_w
 from pydantic import Field
 
-from agents.games.changes import CaseChanges
-from agents.games.choice import (
+from gridgame.agents.games.changes import CaseChanges
+from gridgame.agents.games.choice import (
     Choice,
     Switch,
     forget_strategy_files,
@@ -16,9 +16,9 @@ from agents.games.choice import (
     read_strategy_file,
     split_path,
 )
-from agents.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
-from agents.games.keys import validated
-from agents.games.settings import (
+from gridgame.agents.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
+from gridgame.agents.games.keys import validated
+from gridgame.agents.games.settings import (
     as_data,
     as_meant,
     as_plain,
@@ -27,13 +27,13 @@ from agents.games.settings import (
     nested,
     without_none,
 )
-from market.base.arguments import as_fields, label, wrong
-from market.base.errors import Faults, InputError, located, unknown_name
-from market.base.record import Record
-from market.base.storing import format_fault
-from market.bundled import load_case
-from market.case.case import Case
-from market.design.rules import Rules
+from gridgame.market.base.arguments import as_fields, label, wrong
+from gridgame.market.base.errors import Faults, InputError, located, unknown_name
+from gridgame.market.base.record import Record
+from gridgame.market.base.storing import format_fault
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
 
 FORMAT = 1
 

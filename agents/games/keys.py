@@ -5,8 +5,8 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from market.base.errors import Faults, InputError, unknown_name
-from market.base.record_errors import faults as worded_faults
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.base.record_errors import faults as worded_faults
 
 Made = TypeVar("Made")
 

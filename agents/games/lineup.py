@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from agents.firm import blamed
-from agents.games.choice import Choice
-from agents.games.experiment import Experiment
-from agents.strategies.base import Strategy
-from agents.strategies.learner import Learner
-from market.base.errors import Faults, InputError, located, unknown_name
-from market.case.case import Case
-from market.design.conditions import Conditions
+from gridgame.agents.firm import blamed
+from gridgame.agents.games.choice import Choice
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.learner import Learner
+from gridgame.market.base.errors import Faults, InputError, located, unknown_name
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.registry import KINDS
-from market.base.record import Record
-from market.bids.adjustment import Adjustment
-from market.products.prices import Prices
+from gridgame.market.assets.registry import KINDS
+from gridgame.market.base.record import Record
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.products.prices import Prices
 
 
 def _records() -> dict[str, type]:

@@ -6,17 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from agents.auction import Auctioneer
-from agents.firm import Submission, ask_for_bids, let_learn
-from agents.games.draws import Draws
-from agents.games.lineup import Lineup
-from agents.records import Round
-from agents.round import Carried, MarketState, play_round
-from agents.strategies.base import Strategy, Turn, WholeMarket
-from market.assets.records import Asset, Bid, Bids, truthful_bid
-from market.assets.registry import kind_of
-from market.base.errors import InfeasibleError, SolverError
-from market.design.conditions import Conditions
+from gridgame.agents.auction import Auctioneer
+from gridgame.agents.firm import Submission, ask_for_bids, let_learn
+from gridgame.agents.games.draws import Draws
+from gridgame.agents.games.lineup import Lineup
+from gridgame.agents.records import Round
+from gridgame.agents.round import Carried, MarketState, play_round
+from gridgame.agents.strategies.base import Strategy, Turn, WholeMarket
+from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InfeasibleError, SolverError
+from gridgame.market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from agents.games.choice import as_table
-from agents.strategies.base import Strategy
-from market.base.arguments import label
-from market.case.case import Case
+from gridgame.agents.games.choice import as_table
+from gridgame.agents.strategies.base import Strategy
+from gridgame.market.base.arguments import label
+from gridgame.market.case.case import Case
 
 
 def map_strategies(table: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.incentives.levers import Lever, levers_of, peak_periods
-from agents.incentives.trials import Measure, Trials
-from agents.records import Round
-from market.assets.records import Asset
-from market.bids.adjustment import Adjustment
-from market.bids.splice import splice
-from market.design.conditions import Conditions
+from gridgame.agents.incentives.levers import Lever, levers_of, peak_periods
+from gridgame.agents.incentives.trials import Measure, Trials
+from gridgame.agents.records import Round
+from gridgame.market.assets.records import Asset
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.splice import splice
+from gridgame.market.design.conditions import Conditions
 
 # The share of the budget spent by the end of each pass, and the share of a pass spent surveying.
 _PASSES = (0.5, 0.8, 1.0)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.records import Round
-from market.assets.block import offered
-from market.assets.records import Asset, truthful_bid
-from market.assets.registry import kind_of
-from market.base.series import Array
-from market.bids.caps import offer_caps
-from market.design.conditions import Conditions
-from market.products.registry import system_products
+from gridgame.agents.records import Round
+from gridgame.market.assets.block import offered
+from gridgame.market.assets.records import Asset, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import Array
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.registry import system_products
 
 # How far under a rival's price, or past a rival's spare MW, "just" is: a share of the range.
 _JUST = 1e-4

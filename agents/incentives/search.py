@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agents.incentives.explore import Explorer
-from agents.incentives.trials import Trial, Trials, firm_profit
-from agents.records import Round
-from agents.round import MarketState, play_round
-from market.assets.records import Bids
-from market.base.errors import InfeasibleError, InputError, unknown_name
-from market.base.tolerance import FEASIBILITY
-from market.bids.caps import default_offer_cap
-from market.case.case import Case
-from market.case.parts import Scarcity
-from market.clearing.infeasibility import can_clear
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
+from gridgame.agents.incentives.explore import Explorer
+from gridgame.agents.incentives.trials import Trial, Trials, firm_profit
+from gridgame.agents.records import Round
+from gridgame.agents.round import MarketState, play_round
+from gridgame.market.assets.records import Bids
+from gridgame.market.base.errors import InfeasibleError, InputError, unknown_name
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.bids.caps import default_offer_cap
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.clearing.infeasibility import can_clear
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
 
 # Up to this many on/off decisions, a clearing can be proved all but exactly.
 _SMALL = 200

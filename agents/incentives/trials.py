@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.records import Round
-from agents.round import MarketState, play_round
-from market.assets.records import Bid, Bids
-from market.assets.registry import kind_of
-from market.base.errors import InfeasibleError
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.pricing_rules import PAY_AS_BID
-from market.design.rules import Rules
-from market.pricing.vcg import cost_without
-from market.products.registry import PRODUCTS
+from gridgame.agents.records import Round
+from gridgame.agents.round import MarketState, play_round
+from gridgame.market.assets.records import Bid, Bids
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.pricing_rules import PAY_AS_BID
+from gridgame.market.design.rules import Rules
+from gridgame.market.pricing.vcg import cost_without
+from gridgame.market.products.registry import PRODUCTS
 
 
 @dataclass(frozen=True)

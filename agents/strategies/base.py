@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from agents.records import Account
-from market.assets.records import Asset, AssetSchedule, Bid, Bids
-from market.base.record import Record
-from market.bids.adjustment import Adjustment
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.products.prices import Prices
+from gridgame.agents.records import Account
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid, Bids
+from gridgame.market.base.record import Record
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.prices import Prices
 
 # One adjustment for all of a firm's assets, or an adjustment or a whole bid by asset name.
 # An asset that is left out bids truthfully.

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.strategies.learner import Bandit
+from gridgame.agents.strategies.learner import Bandit
 
 
 class Exp3(Bandit):

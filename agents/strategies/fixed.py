@@ -4,14 +4,14 @@ from typing import Any
 
 from pydantic import Field, ValidationError, model_validator
 
-from agents.strategies.base import Offer, Strategy, Turn
-from agents.strategies.offers import bids_of
-from market.assets.records import Asset, Bid, truthful_bid
-from market.base.errors import InputError, unknown_name
-from market.base.record_errors import faults
-from market.bids.adjustment import Adjustment
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame.agents.strategies.base import Offer, Strategy, Turn
+from gridgame.agents.strategies.offers import bids_of
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.record_errors import faults
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 
 
 class Truthful(Strategy):

@@ -2,15 +2,15 @@
 
 from pydantic import Field
 
-from agents.incentives.search import search_firm
-from agents.strategies.base import Offer, Strategy, Turn
-from market.assets.records import Bids
-from market.base.errors import BidError, InputError
-from market.bids.caps import default_offer_cap
-from market.bids.validation import check_bid
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame.agents.incentives.search import search_firm
+from gridgame.agents.strategies.base import Offer, Strategy, Turn
+from gridgame.market.assets.records import Bids
+from gridgame.market.base.errors import BidError, InputError
+from gridgame.market.bids.caps import default_offer_cap
+from gridgame.market.bids.validation import check_bid
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 
 _MOST_DOUBLINGS = 30
 

@@ -7,14 +7,14 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from agents.strategies.base import Feedback, Offer, Strategy, Turn
-from market.assets.records import Asset
-from market.assets.registry import kind_of
-from market.base.errors import InputError, unknown_name
-from market.bids.adjustment import Adjustment
-from market.bids.caps import dearest_true_price, offer_caps
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame.agents.strategies.base import Feedback, Offer, Strategy, Turn
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.caps import dearest_true_price, offer_caps
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 
 # Profits closer than this, relative to their size, differ only by the solver's rounding.
 SAME_PROFIT = 1e-6

@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from agents.strategies.base import Offer
-from market.assets.records import Asset, Bid, truthful_bid
-from market.assets.registry import KINDS
-from market.base.arguments import as_fields, label
-from market.base.errors import BidError
-from market.bids.adjustment import Adjustment
-from market.bids.given import as_bid
-from market.design.conditions import Conditions
+from gridgame.agents.strategies.base import Offer
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.registry import KINDS
+from gridgame.market.base.arguments import as_fields, label
+from gridgame.market.base.errors import BidError
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.given import as_bid
+from gridgame.market.design.conditions import Conditions
 
 TRUTHFUL = "truthful"
 

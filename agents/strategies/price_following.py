@@ -3,16 +3,16 @@
 import numpy as np
 from pydantic import Field
 
-from agents.strategies.base import Feedback, Offer, Strategy, Turn
-from market.assets.records import Asset, Bid, truthful_bid
-from market.assets.registry import kind_of
-from market.base.errors import InputError
-from market.bids.caps import offer_caps
-from market.clearing.own_problem import best_response
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.products.prices import Prices
-from market.products.registry import system_products
+from gridgame.agents.strategies.base import Feedback, Offer, Strategy, Turn
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InputError
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.clearing.own_problem import best_response
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import system_products
 
 # Less than this is the solver's rounding, not a sale.
 LEAST_SALE_MW = 1e-6

@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import Field
 
-from agents.strategies.base import Feedback, Turn
-from agents.strategies.learner import Learner, place_in_range
+from gridgame.agents.strategies.base import Feedback, Turn
+from gridgame.agents.strategies.learner import Learner, place_in_range
 
 
 class QLearning(Learner):

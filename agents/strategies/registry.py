@@ -1,12 +1,12 @@
 """The strategies that come with gridgame, by name."""
 
-from agents.strategies.base import Strategy
-from agents.strategies.exp3 import Exp3
-from agents.strategies.fixed import Markup, Replay, Truthful, Withholding
-from agents.strategies.informed import BestResponse
-from agents.strategies.price_following import PriceFollowing
-from agents.strategies.q_learning import QLearning
-from agents.strategies.roth_erev import RothErev
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.exp3 import Exp3
+from gridgame.agents.strategies.fixed import Markup, Replay, Truthful, Withholding
+from gridgame.agents.strategies.informed import BestResponse
+from gridgame.agents.strategies.price_following import PriceFollowing
+from gridgame.agents.strategies.q_learning import QLearning
+from gridgame.agents.strategies.roth_erev import RothErev
 
 _SHIPPED: tuple[type[Strategy], ...] = (
     Truthful,

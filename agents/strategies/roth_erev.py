@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.strategies.learner import Bandit
+from gridgame.agents.strategies.learner import Bandit
 
 # Keeps a long run of zero rewards from wearing every propensity down to nothing.
 LEAST_PROPENSITY = 1e-12

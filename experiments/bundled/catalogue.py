@@ -5,10 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from experiments.bundled.examples import EXPERIMENTS, experiment_names, experiment_questions
-from market.base.arguments import as_path, wrong
-from market.base.errors import InputError, unknown_name
-from market.bundled import CASES, case_names, load_case
+from gridgame.experiments.bundled.examples import (
+    EXPERIMENTS,
+    experiment_names,
+    experiment_questions,
+)
+from gridgame.market.base.arguments import as_path, wrong
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.bundled import CASES, case_names, load_case
 
 
 class Example(NamedTuple):

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from market.base.errors import InputError, unknown_name
+from gridgame.market.base.errors import InputError, unknown_name
 
 EXPERIMENTS = Path(__file__).parent / "experiments"
 

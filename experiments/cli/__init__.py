@@ -1,5 +1,5 @@
 """The `gridgame` command. Each command's file imports heavy libraries only once it runs."""
 
-from experiments.cli.app import main
+from gridgame.experiments.cli.app import main
 
 __all__ = ["main"]

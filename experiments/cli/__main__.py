@@ -1,6 +1,6 @@
 import sys
 
-from experiments.cli.app import main
+from gridgame.experiments.cli.app import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -11,10 +11,17 @@ from typing import Annotated
 
 import typer
 
-from experiments.registry import COMMANDS
-from experiments.runtime.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, PIPE_CLOSED, tell, warn
-from experiments.runtime.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
-from market.base.errors import GridgameError, InputError
+from gridgame.experiments.registry import COMMANDS
+from gridgame.experiments.runtime.output import (
+    BAD_INPUT,
+    INTERRUPTED,
+    NO_ANSWER,
+    PIPE_CLOSED,
+    tell,
+    warn,
+)
+from gridgame.experiments.runtime.workers.out_of_memory import OUT_OF_MEMORY, ran_out_of_memory
+from gridgame.market.base.errors import GridgameError, InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

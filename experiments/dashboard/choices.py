@@ -8,14 +8,14 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
-from agents.games.choice import Choice, as_table
-from agents.games.experiment import Experiment
-from agents.strategies.base import Strategy
-from agents.strategies.registry import STRATEGIES
-from market.base.errors import InputError, unknown_name
-from market.bundled import case_names, case_path
-from market.case.case import Case
-from market.design.rules import Rules
+from gridgame.agents.games.choice import Choice, as_table
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.bundled import case_names, case_path
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
 
 
 @dataclass(frozen=True, kw_only=True)

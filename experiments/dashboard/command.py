@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.runtime import options
-from experiments.runtime.output import INTERRUPTED, tell, warn
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.output import INTERRUPTED, tell, warn
 
 Host = Annotated[
     str,
@@ -34,17 +34,17 @@ def command(
 
     The page offers CASE and the bundled cases. It needs no network. Ctrl-C stops the server.
     """
-    from experiments.dashboard.extra import require_extra
-    from experiments.dashboard.listening import address_of, is_local, listen
+    from gridgame.experiments.dashboard.extra import require_extra
+    from gridgame.experiments.dashboard.listening import address_of, is_local, listen
 
     require_extra()
     with listen(host, port) as listener:
-        from market.bundled import load_case
+        from gridgame.market.bundled import load_case
 
         load_case(case)
-        from experiments.dashboard.choices import offered_cases
-        from experiments.dashboard.jobs import any_job_is_running
-        from experiments.dashboard.server import serve
+        from gridgame.experiments.dashboard.choices import offered_cases
+        from gridgame.experiments.dashboard.jobs import any_job_is_running
+        from gridgame.experiments.dashboard.server import serve
 
         if not is_local(listener.getsockname()[0]):
             warn(

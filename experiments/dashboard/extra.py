@@ -2,7 +2,7 @@
 
 from importlib import metadata
 
-from market.base.errors import InputError
+from gridgame.market.base.errors import InputError
 
 _PACKAGES = ("solara", "solara-assets", "altair", "starlette", "uvicorn")
 _REMEDY = 'In gridgame\'s source folder, run: pip install ".[dashboard]"'

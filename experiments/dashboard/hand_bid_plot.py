@@ -2,17 +2,17 @@
 
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.marks import period_axis, span_from_zero, steps
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.marks import period_axis, span_from_zero, steps
+from gridgame.experiments.results.plots.style import (
     INK,
     PALETTE,
     figure_style,
     fix_text,
     new_figure,
 )
-from experiments.results.wording import amount_unit
-from market.products.registry import PRODUCTS
+from gridgame.experiments.results.wording import amount_unit
+from gridgame.market.products.registry import PRODUCTS
 
 CAPTION = "What the last bid tried changes for the firm."
 

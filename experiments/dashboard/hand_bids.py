@@ -8,25 +8,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from agents.incentives.trials import firm_profit
-from agents.model import MarketModel
-from agents.records import Round
-from agents.strategies.base import Strategy
-from agents.strategies.fixed import Replay
-from experiments.results.findings import Layout
-from experiments.results.result import Result
-from experiments.results.wording import dollars, price_unit
-from experiments.studies.clear.case_summary import buyers_of
-from experiments.studies.provenance import record_study
-from experiments.studies.simulate.rows import bid_as_json
-from market.assets.records import truthful_bid
-from market.assets.registry import kind_of
-from market.base.errors import InfeasibleError, InputError, unknown_name
-from market.bids.adjustment import Adjustment
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.products.registry import PRODUCTS
+from gridgame.agents.incentives.trials import firm_profit
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import Round
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.fixed import Replay
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.wording import dollars, price_unit
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.experiments.studies.provenance import record_study
+from gridgame.experiments.studies.simulate.rows import bid_as_json
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InfeasibleError, InputError, unknown_name
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.registry import PRODUCTS
 
 LAYOUT = Layout(
     kind="bid",

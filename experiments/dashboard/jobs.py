@@ -5,10 +5,10 @@ import threading
 import traceback
 from collections.abc import Callable
 
-from experiments.runtime.progress import ProgressLine
-from experiments.runtime.workers.out_of_memory import in_words, ran_out_of_memory
-from market.base.errors import GridgameError
-from market.base.progress import SolveProgress
+from gridgame.experiments.runtime.progress import ProgressLine
+from gridgame.experiments.runtime.workers.out_of_memory import in_words, ran_out_of_memory
+from gridgame.market.base.errors import GridgameError
+from gridgame.market.base.progress import SolveProgress
 
 _THREAD = "dashboard job"
 _this_thread = threading.local()

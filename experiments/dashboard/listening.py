@@ -5,7 +5,7 @@ import ipaddress
 import socket
 from urllib.parse import urlsplit
 
-from market.base.errors import InputError
+from gridgame.market.base.errors import InputError
 
 
 def listen(host: str, port: int) -> socket.socket:

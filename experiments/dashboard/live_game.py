@@ -4,16 +4,16 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from agents.games.choice import as_table
-from agents.records import Round
-from agents.strategies.base import Strategy
-from experiments.dashboard.choices import Setup
-from experiments.dashboard.jobs import Job, report_progress
-from experiments.results.result import Result
-from experiments.results.warned import collected_warnings
-from experiments.studies.clear.run import describe_round
-from experiments.studies.simulate.game import Game
-from market.bundled import load_case
+from gridgame.agents.games.choice import as_table
+from gridgame.agents.records import Round
+from gridgame.agents.strategies.base import Strategy
+from gridgame.experiments.dashboard.choices import Setup
+from gridgame.experiments.dashboard.jobs import Job, report_progress
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.studies.clear.run import describe_round
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.market.bundled import load_case
 
 # Rounds that come from memory would flash past.
 _SHORTEST_ROUND_S = 0.15

@@ -7,11 +7,11 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from experiments.dashboard.jobs import message_of
-from experiments.results.plots.drawing import plots_of
-from experiments.results.plots.style import figure_bytes
-from experiments.results.report.page import Picture
-from experiments.results.result import Result
+from gridgame.experiments.dashboard.jobs import message_of
+from gridgame.experiments.results.plots.drawing import plots_of
+from gridgame.experiments.results.plots.style import figure_bytes
+from gridgame.experiments.results.report.page import Picture
+from gridgame.experiments.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,11 @@ from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from experiments.dashboard.listening import is_local, is_welcome
+from gridgame.experiments.dashboard.listening import is_local, is_welcome
 
 # Solara reads these when it is first imported.
 _SOLARA_SETTINGS = {
-    "SOLARA_APP": "experiments.dashboard.views.page",
+    "SOLARA_APP": "gridgame.experiments.dashboard.views.page",
     # In any other mode the page calls Solara's own site.
     "SOLARA_MODE": "production",
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
@@ -47,7 +47,7 @@ def serve(listener: socket.socket, cases: Mapping[str, str], on_ready: Callable[
     from solara.server import settings
     from solara.server import starlette as solara_server
 
-    from experiments.dashboard.views import page
+    from gridgame.experiments.dashboard.views import page
 
     page.CASES.update(cases)
     settings.assets.extra_locations = [str(Path(__file__).parent / "assets")]

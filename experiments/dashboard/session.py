@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from agents.model import MarketModel
-from agents.strategies.base import Strategy
-from experiments.dashboard.choices import Setup, shipped_strategy, with_parameter
-from experiments.dashboard.hand_bids import Try, describe_tries, try_bid
-from experiments.dashboard.jobs import Job, message_of, report_progress
-from experiments.dashboard.live_game import LiveGame
-from experiments.results.result import Result, load_result
-from experiments.studies.verify.run import verify
-from market.base.errors import InputError, unknown_name
-from market.design.pricing_rules import PRICING_RULES
-from market.design.rules import Rules
+from gridgame.agents.model import MarketModel
+from gridgame.agents.strategies.base import Strategy
+from gridgame.experiments.dashboard.choices import Setup, shipped_strategy, with_parameter
+from gridgame.experiments.dashboard.hand_bids import Try, describe_tries, try_bid
+from gridgame.experiments.dashboard.jobs import Job, message_of, report_progress
+from gridgame.experiments.dashboard.live_game import LiveGame
+from gridgame.experiments.results.result import Result, load_result
+from gridgame.experiments.studies.verify.run import verify
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.design.pricing_rules import PRICING_RULES
+from gridgame.market.design.rules import Rules
 
 _REMEMBERED_TRIES = 30
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.results.provenance import Provenance
-from experiments.results.strict_json import to_plain
+from gridgame.experiments.results.provenance import Provenance
+from gridgame.experiments.results.strict_json import to_plain
 
 # The version of `summary.json`, and so of the folder that it describes.
 FORMAT = 1

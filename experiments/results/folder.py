@@ -15,8 +15,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from experiments.results.findings import Layout
-from experiments.results.manifest import (
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.manifest import (
     PLOT_FORMATS,
     REPORT,
     SUMMARY,
@@ -24,8 +24,8 @@ from experiments.results.manifest import (
     is_drawn,
     read_manifest,
 )
-from market.base.errors import InputError
-from market.base.storing import staging_folder
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import staging_folder
 
 _LOCK = ".gridgame.lock"
 STAGING = ".gridgame.staging"
@@ -175,7 +175,7 @@ def _names_in_the_way(folder: Path, layout: Layout) -> list[str]:
     names = [REPORT, *layout.attachments, *(f"{table}.csv" for table in layout.tables)]
     pictures = [path for path in folder.iterdir() if path.suffix[1:] in PLOT_FORMATS]
     if pictures:
-        from experiments.results.plots.drawing import plots_of
+        from gridgame.experiments.results.plots.drawing import plots_of
 
         plots = {plot.name for plot in plots_of(layout.kind)}
         names += [p.name for p in pictures if {p.stem, re.sub(r"_\d+$", "", p.stem)} & plots]

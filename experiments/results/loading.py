@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from experiments.results.findings import RESERVED_KEYS, Findings, Layout
-from experiments.results.folder import finish_interrupted_save
-from experiments.results.manifest import SUMMARY, file_hash, is_drawn, read_manifest
-from experiments.results.provenance import Provenance
-from experiments.results.tables import read_table
-from market.base.errors import InputError
-from market.base.record_errors import faults
+from gridgame.experiments.results.findings import RESERVED_KEYS, Findings, Layout
+from gridgame.experiments.results.folder import finish_interrupted_save
+from gridgame.experiments.results.manifest import SUMMARY, file_hash, is_drawn, read_manifest
+from gridgame.experiments.results.provenance import Provenance
+from gridgame.experiments.results.tables import read_table
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.record_errors import faults
 
 Record = TypeVar("Record", bound=Findings)
 

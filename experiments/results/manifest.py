@@ -5,9 +5,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from experiments.results.findings import FORMAT
-from market.base.errors import InputError
-from market.base.storing import format_fault
+from gridgame.experiments.results.findings import FORMAT
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import format_fault
 
 SUMMARY = "summary.json"
 REPORT = "report.html"

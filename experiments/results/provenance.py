@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
-from experiments.results.strict_json import to_plain
+from gridgame.experiments.results.strict_json import to_plain
 
 _LIBRARIES = ("gridgame", "clarabel", "highspy", "mesa", "numpy", "pandas", "pyomo", "scipy")
 

@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.results.findings import Findings
-from experiments.results.loading import read_findings
-from market.base.arguments import as_path, one_or_several
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.loading import read_findings
+from gridgame.market.base.arguments import as_path, one_or_several
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +49,7 @@ class Result(Findings):
             >>> list(gridgame.clear("illustrative", design=1).figures("prices"))
             ['prices']
         """
-        from experiments.results.plots.drawing import draw_plots
+        from gridgame.experiments.results.plots.drawing import draw_plots
 
         wanted = [str(name) for each in names for name in one_or_several(each)]
         return {drawn.name: drawn.figure for drawn in draw_plots(self, *wanted)}
@@ -76,17 +76,17 @@ class Result(Findings):
             ...     (saved / "ranges.csv").exists()
             True
         """
-        from experiments.results.saving import save_result
+        from gridgame.experiments.results.saving import save_result
 
         return save_result(self, as_path("folder", folder), plot_format)
 
     def __repr__(self) -> str:
-        from experiments.results.terminal import as_text
+        from gridgame.experiments.results.terminal import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from experiments.results.report.page import notebook_view
+        from gridgame.experiments.results.report.page import notebook_view
 
         return notebook_view(self)
 

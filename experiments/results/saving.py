@@ -5,10 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.results.findings import Findings
-from experiments.results.folder import staged
-from experiments.results.loading import read_findings
-from experiments.results.manifest import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.folder import staged
+from gridgame.experiments.results.loading import read_findings
+from gridgame.experiments.results.manifest import (
     PLOT_FORMATS,
     REPORT,
     SUMMARY,
@@ -16,10 +16,10 @@ from experiments.results.manifest import (
     is_drawn,
     read_manifest,
 )
-from experiments.results.strict_json import to_json
-from experiments.results.tables import write_table
-from market.base.arguments import ArgumentError, as_path
-from market.base.errors import InputError, unknown_name
+from gridgame.experiments.results.strict_json import to_json
+from gridgame.experiments.results.tables import write_table
+from gridgame.market.base.arguments import ArgumentError, as_path
+from gridgame.market.base.errors import InputError, unknown_name
 
 
 def save_result(result: Findings, folder: Path, plot_format: str) -> Path:
@@ -86,9 +86,9 @@ def _draw(
     result: Findings, manifest: dict[str, Any], staging: Path, formats: set[str]
 ) -> list[str]:
     """Write the plots, the report and the manifest. Returns a line for each plot that failed."""
-    from experiments.results.plots.drawing import draw_plots, plots_of
-    from experiments.results.plots.style import figure_bytes
-    from experiments.results.report.page import Picture, report_page
+    from gridgame.experiments.results.plots.drawing import draw_plots, plots_of
+    from gridgame.experiments.results.plots.style import figure_bytes
+    from gridgame.experiments.results.report.page import Picture, report_page
 
     pictures, failures = [], []
     # In a fixed order, since each rendering refines the figure's layout.

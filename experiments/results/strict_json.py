@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from market.products.prices import Prices
+from gridgame.market.products.prices import Prices
 
 
 def to_plain(value: Any) -> Any:

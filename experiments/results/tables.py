@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from market.io.escaping import escape_name, unescape_name
+from gridgame.market.io.escaping import escape_name, unescape_name
 
 _TYPES = {
     "boolean": "boolean",

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from experiments.results.findings import Findings
-from experiments.results.wording import counted, readable_table
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.wording import counted, readable_table
 
 _MOST_ROWS = 30
 _WRAP_PAST = 60

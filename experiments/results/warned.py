@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from experiments.results.result import Result
+from gridgame.experiments.results.result import Result
 
 Arguments = ParamSpec("Arguments")
 AnyResult = TypeVar("AnyResult", bound=Result)

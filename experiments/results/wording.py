@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from market.products.product import Product
-from market.products.registry import PRODUCTS
+from gridgame.market.products.product import Product
+from gridgame.market.products.registry import PRODUCTS
 
 # Less than this is not worth a sentence.
 HALF_A_CENT = 0.005

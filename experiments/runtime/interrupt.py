@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from select import select
 
-from experiments.runtime.output import INTERRUPTED, tell
+from gridgame.experiments.runtime.output import INTERRUPTED, tell
 
 _SECONDS_BEFORE_HINT = 2.0
 _SHOW_CURSOR = b"\x1b[?25h"

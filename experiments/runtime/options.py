@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from market.design.pricing_rules import PRICING_RULES
+from gridgame.market.design.pricing_rules import PRICING_RULES
 
 
 class PlotFormats(StrEnum):

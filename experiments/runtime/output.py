@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import typer
 
 if TYPE_CHECKING:
-    from experiments.results.findings import Layout
-    from experiments.results.result import Result
+    from gridgame.experiments.results.findings import Layout
+    from gridgame.experiments.results.result import Result
 
 # Exit statuses.
 DOES_NOT_HOLD = 1
@@ -38,7 +38,7 @@ def reserved(out: Path | None, layout: "Layout") -> Iterator[None]:
     if out is None:
         yield
         return
-    from experiments.results.folder import results_folder
+    from gridgame.experiments.results.folder import results_folder
 
     with results_folder(out, layout):
         yield
@@ -62,12 +62,12 @@ def deliver(result: "Result", *, out: Path | None, as_json: bool, plot_format: s
 
 def _show(result: "Result", as_json: bool) -> None:
     if as_json:
-        from experiments.results.strict_json import to_json
+        from gridgame.experiments.results.strict_json import to_json
 
         print(to_json(result.to_dict()), flush=True)
     else:
         from rich.console import Console
 
-        from experiments.results.terminal import print_result
+        from gridgame.experiments.results.terminal import print_result
 
         print_result(result, Console())

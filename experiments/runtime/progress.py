@@ -8,9 +8,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from experiments.runtime.interrupt import second_interrupt_quits
-from experiments.runtime.output import tell
-from market.base.progress import SolveProgress
+from gridgame.experiments.runtime.interrupt import second_interrupt_quits
+from gridgame.experiments.runtime.output import tell
+from gridgame.market.base.progress import SolveProgress
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

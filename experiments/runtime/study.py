@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from inspect import signature
 from typing import TYPE_CHECKING, Any
 
-from experiments.runtime.output import deliver, reserved
-from experiments.runtime.progress import progress_line
+from gridgame.experiments.runtime.output import deliver, reserved
+from gridgame.experiments.runtime.progress import progress_line
 
 if TYPE_CHECKING:
-    from experiments.results.findings import Layout
-    from experiments.results.result import Result
+    from gridgame.experiments.results.findings import Layout
+    from gridgame.experiments.results.result import Result
 
 
 def run_study(

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.results.provenance import Provenance, command_line, record_run
-from market.case.case import Case
-from market.design.rules import Rules
+from gridgame.experiments.results.provenance import Provenance, command_line, record_run
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
 
 # A folder, a workbook, a bundled name, or a case built in Python.
 CaseSource = Case | str | Path

@@ -13,9 +13,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from market.assets.records import AssetSchedule
-from market.base.series import Array, PerPeriod, by_period
-from market.design.conditions import Conditions
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.series import Array, PerPeriod, by_period
+from gridgame.market.design.conditions import Conditions
 
 
 class Square(NamedTuple):

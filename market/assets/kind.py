@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from market.assets.block import Physics
-from market.assets.misreport import Caps, Misreport, asked_price
-from market.assets.real_time import Fleet
-from market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
-from market.base.errors import BidError
-from market.base.series import Array, by_period
-from market.design.conditions import Conditions
+from gridgame.market.assets.block import Physics
+from gridgame.market.assets.misreport import Caps, Misreport, asked_price
+from gridgame.market.assets.real_time import Fleet
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
+from gridgame.market.base.errors import BidError
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.design.conditions import Conditions
 
 A = TypeVar("A", bound=Asset)
 B = TypeVar("B", bound=Bid)

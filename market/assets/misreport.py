@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import PositiveInt
 
-from market.base.described import NO_UNIT, about
-from market.base.record import DataRecord
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.record import DataRecord
 
 
 class Caps(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from market.assets.records import AssetSchedule
-from market.base.series import Array
-from market.design.system import System
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.design.system import System
 
 # A solver leaves a unit that sits on its limit this close to it, as a part of its size.
 ROUNDING = 1e-6

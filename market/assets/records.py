@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from market.base.arguments import label, wrong
-from market.base.described import NO_UNIT, about
-from market.base.record import DataRecord
-from market.base.series import Array
-from market.base.validation import CaseRecord, FieldError, Name
-from market.products.registry import PRODUCTS
+from gridgame.market.base.arguments import label, wrong
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.record import DataRecord
+from gridgame.market.base.series import Array
+from gridgame.market.base.validation import CaseRecord, FieldError, Name
+from gridgame.market.products.registry import PRODUCTS
 
 
 class Bid(DataRecord):

@@ -4,12 +4,12 @@ from functools import cache
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
-from market.assets.demand.records import Demand
-from market.assets.generator.records import Generator
-from market.assets.kind import Kind
-from market.assets.records import Asset
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
+from gridgame.market.assets.demand.records import Demand
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.kind import Kind
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
 
 
 class Entry(NamedTuple):
@@ -21,8 +21,8 @@ class Entry(NamedTuple):
 
 def _built_in(record: type[Asset]) -> tuple[str, Entry]:
     kind = record.kind
-    model = f"market.assets.{kind}.kind:{kind.title()}Kind"
-    return kind, Entry(record, model, f"market.checker.{kind}:check_{kind}")
+    model = f"gridgame.market.assets.{kind}.kind:{kind.title()}Kind"
+    return kind, Entry(record, model, f"gridgame.market.checker.{kind}:check_{kind}")
 
 
 KINDS = dict(_built_in(record) for record in (Generator, Storage, WindFarm, Demand))

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from market.base.errors import InputError
+from gridgame.market.base.errors import InputError
 
 
 class ArgumentError(InputError, TypeError, AttributeError):

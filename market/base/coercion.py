@@ -7,7 +7,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from market.base.arguments import plain
+from gridgame.market.base.arguments import plain
 
 _PLAIN = frozenset({float, int, str, type(None)})
 

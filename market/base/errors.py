@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
-from market.base.spelling import nearest_name
+from gridgame.market.base.spelling import nearest_name
 
 _MOST_LISTED = 40
 

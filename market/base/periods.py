@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from market.base.spelling import listed
+from gridgame.market.base.spelling import listed
 
 MOST_RUNS_NAMED = 24
 

@@ -4,8 +4,8 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from market.base.coercion import coerced, form_of
-from market.base.record_errors import reworded
+from gridgame.market.base.coercion import coerced, form_of
+from gridgame.market.base.record_errors import reworded
 
 
 class Record(BaseModel):

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
-from market.base.arguments import shown
-from market.base.errors import InputError, unknown_name
+from gridgame.market.base.arguments import shown
+from gridgame.market.base.errors import InputError, unknown_name
 
 _MOST_FAULTS = 10
 _REMEDIES = {

@@ -15,12 +15,12 @@ from pydantic import (
     field_validator,
 )
 
-from market.base.arguments import label, shown
-from market.base.coercion import is_table
-from market.base.errors import InputError, list_faults, unknown_name
-from market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
-from market.base.record import DataRecord
-from market.base.record_errors import complaints
+from gridgame.market.base.arguments import label, shown
+from gridgame.market.base.coercion import is_table
+from gridgame.market.base.errors import InputError, list_faults, unknown_name
+from gridgame.market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from gridgame.market.base.record import DataRecord
+from gridgame.market.base.record_errors import complaints
 
 # Field names and positions, from a record down to one value.
 FieldPath = tuple[str | int, ...]

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.misreport import Misreport, clipped
-from market.assets.records import Asset, truthful_bid
-from market.assets.registry import kind_of
-from market.base.errors import BidError
-from market.bids.caps import offer_caps
-from market.design.conditions import Conditions
+from gridgame.market.assets.misreport import Misreport, clipped
+from gridgame.market.assets.records import Asset, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import BidError
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.design.conditions import Conditions
 
 
 class Adjustment(Misreport):

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from market.assets.misreport import Caps
-from market.assets.records import Asset, truthful_bid
-from market.assets.registry import kind_of
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.products.registry import system_products
+from gridgame.market.assets.misreport import Caps
+from gridgame.market.assets.records import Asset, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.registry import system_products
 
 
 def offer_caps(asset: Asset, conditions: Conditions) -> Caps:

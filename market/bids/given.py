@@ -3,13 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from market.assets.records import Asset, Bid, truthful_bid
-from market.assets.registry import kind_of
-from market.base.arguments import as_fields, label, wrong
-from market.base.errors import BidError, unknown_name
-from market.bids.adjustment import Adjustment
-from market.bids.validation import check_bid
-from market.design.conditions import Conditions
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.arguments import as_fields, label, wrong
+from gridgame.market.base.errors import BidError, unknown_name
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.validation import check_bid
+from gridgame.market.design.conditions import Conditions
 
 # A whole bid, a change to the truthful one, or the fields in which it differs from that.
 GivenBid = Bid | Adjustment | Mapping[str, Any]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.records import Asset, Bid
-from market.assets.registry import kind_of
-from market.design.conditions import Conditions
+from gridgame.market.assets.records import Asset, Bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.design.conditions import Conditions
 
 
 def splice(asset: Asset, bids: Sequence[Bid], conditions: Conditions) -> Bid:

@@ -1,13 +1,13 @@
 """Refuse a bid that is malformed, non-convex, past the cap, or for more than exists."""
 
-from market.assets.kind import check_within
-from market.assets.records import Asset, Bid
-from market.assets.registry import kind_of
-from market.base.errors import BidError
-from market.base.limits import MAX_MAGNITUDE
-from market.base.series import by_period
-from market.bids.caps import offer_caps
-from market.design.conditions import Conditions
+from gridgame.market.assets.kind import check_within
+from gridgame.market.assets.records import Asset, Bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import BidError
+from gridgame.market.base.limits import MAX_MAGNITUDE
+from gridgame.market.base.series import by_period
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.design.conditions import Conditions
 
 
 def check_bid(asset: Asset, bid: Bid, conditions: Conditions) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from market.base.arguments import as_path
-from market.base.errors import InputError, unknown_name
-from market.case.case import Case
-from market.io.read import read_case
+from gridgame.market.base.arguments import as_path
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.case.case import Case
+from gridgame.market.io.read import read_case
 
 CASES = Path(__file__).parent / "cases"
 

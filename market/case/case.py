@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, Self
 
-from market.base.validation import FieldError
-from market.case.consistency import check_case, spelling_remarks
-from market.case.fields import CaseFields
-from market.case.parts import Load
+from gridgame.market.base.validation import FieldError
+from gridgame.market.case.consistency import check_case, spelling_remarks
+from gridgame.market.case.fields import CaseFields
+from gridgame.market.case.parts import Load
 
 
 class Case(CaseFields):

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from market.assets.records import Asset
-from market.base.errors import unknown_name
-from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
-from market.base.spelling import spelled_alike
-from market.base.validation import FieldError
-from market.case.fields import CaseFields
+from gridgame.market.assets.records import Asset
+from gridgame.market.base.errors import unknown_name
+from gridgame.market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES, MAX_PERIODS
+from gridgame.market.base.spelling import spelled_alike
+from gridgame.market.base.validation import FieldError
+from gridgame.market.case.fields import CaseFields
 
 # A hint takes a search through every bus.
 _MOST_HINTS = 10

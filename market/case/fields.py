@@ -6,18 +6,18 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict
 
-from market.assets.demand.records import Demand
-from market.assets.generator.records import Generator
-from market.assets.records import Asset
-from market.assets.registry import asset_tables
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.base.described import NO_UNIT, about
-from market.base.validation import CaseRecord, FieldPath, Name, NonNegative, Positive
-from market.case.parts import Line, Load, Scarcity
-from market.design.frequency import Frequency
-from market.design.system import Risk
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.demand.records import Demand
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.validation import CaseRecord, FieldPath, Name, NonNegative, Positive
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.system import Risk
+from gridgame.market.products.registry import PRODUCTS
 
 
 def product_fields() -> dict[str, str]:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict
 
-from market.base.described import NO_UNIT, about
-from market.base.validation import CaseRecord, FieldError, Name, NonNegative, Number
-from market.products.registry import PRODUCTS
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.validation import CaseRecord, FieldError, Name, NonNegative, Number
+from gridgame.market.products.registry import PRODUCTS
 
 
 class Line(CaseRecord):

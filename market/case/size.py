@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from market.assets.records import Asset, Bids
-from market.assets.registry import kind_of
-from market.case.case import Case
-from market.design.conditions import Conditions
+from gridgame.market.assets.records import Asset, Bids
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
 
 
 def reach_mw(case: Case, bids: Bids, conditions: Conditions) -> float:

@@ -6,15 +6,15 @@ from the records, so that a mistake would have to be made twice to get through.
 
 import numpy as np
 
-from market.assets.records import Asset, AssetSchedule, Bids, truthful_bid
-from market.case.case import Case
-from market.checker.assets import check_assets
-from market.checker.balances import check_balances
-from market.checker.findings import Findings
-from market.checker.money import check_bid_cost, check_settlement, cost_tolerance
-from market.checker.shapes import check_asset_shape, check_outcome_shape
-from market.design.rules import Rules
-from market.outcome import Outcome
+from gridgame.market.assets.records import Asset, AssetSchedule, Bids, truthful_bid
+from gridgame.market.case.case import Case
+from gridgame.market.checker.assets import check_assets
+from gridgame.market.checker.balances import check_balances
+from gridgame.market.checker.findings import Findings
+from gridgame.market.checker.money import check_bid_cost, check_settlement, cost_tolerance
+from gridgame.market.checker.shapes import check_asset_shape, check_outcome_shape
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome
 
 __all__ = ["check_outcome", "check_own_schedule"]
 

@@ -5,14 +5,14 @@ from pkgutil import resolve_name
 
 import numpy as np
 
-from market.assets.records import Asset, AssetSchedule, Bids
-from market.assets.registry import KINDS
-from market.case.case import Case
-from market.checker.findings import Findings
-from market.checker.tables import Sales, stacked
-from market.checker.uncertainty import total_shortfall
-from market.design.rules import Rules
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.records import Asset, AssetSchedule, Bids
+from gridgame.market.assets.registry import KINDS
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings
+from gridgame.market.checker.tables import Sales, stacked
+from gridgame.market.checker.uncertainty import total_shortfall
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.registry import PRODUCTS
 
 
 def check_assets(

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from market.base.series import Array
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import Sales, table
-from market.products.registry import system_products
-from market.schedule import Schedule
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import Sales, table
+from gridgame.market.products.registry import system_products
+from gridgame.market.schedule import Schedule
 
 
 def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> Array:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market.assets.demand.records import Demand, DemandBid, DemandSchedule
-from market.base.series import Array
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import stacked, table
-from market.checker.uncertainty import Shortfall
-from market.design.rules import Rules
+from gridgame.market.assets.demand.records import Demand, DemandBid, DemandSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import stacked, table
+from gridgame.market.checker.uncertainty import Shortfall
+from gridgame.market.design.rules import Rules
 
 
 def check_demand(

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.base.tolerance import FEASIBILITY
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY
 
 _MOST_LISTED = 12
 

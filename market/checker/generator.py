@@ -6,14 +6,19 @@ from typing import cast
 
 import numpy as np
 
-from market.assets.generator.records import CostCurve, Generator, GeneratorBid, GeneratorSchedule
-from market.base.series import Array
-from market.base.tolerance import FEASIBILITY, periods_owed
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import shifted, stacked, table
-from market.checker.uncertainty import Shortfall, margins_mw
-from market.design.rules import Rules
+from gridgame.market.assets.generator.records import (
+    CostCurve,
+    Generator,
+    GeneratorBid,
+    GeneratorSchedule,
+)
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY, periods_owed
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import shifted, stacked, table
+from gridgame.market.checker.uncertainty import Shortfall, margins_mw
+from gridgame.market.design.rules import Rules
 
 
 def check_generator(

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from market.base.series import Array
-from market.base.tolerance import FEASIBILITY
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import Sales, stacked
-from market.design.rules import Rules
-from market.outcome import Outcome
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS, system_products
-from market.schedule import Schedule
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import Sales, stacked
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.schedule import Schedule
 
 CENT = 0.01
 # A sum of dollars so large that a float holds no cents is checked to these digits.

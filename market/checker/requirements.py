@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from market.base.series import Array
-from market.case.case import Case
-from market.checker.tables import table
-from market.checker.uncertainty import Shortfall
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.checker.tables import table
+from gridgame.market.checker.uncertainty import Shortfall
 
 
 def energy(case: Case, shortfall: Shortfall) -> Array:

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from market.assets.records import Asset, AssetSchedule, Bids
-from market.case.case import Case
-from market.checker.findings import Findings
-from market.design.rules import Rules
-from market.outcome import Outcome
-from market.products.registry import PRODUCTS, system_products
+from gridgame.market.assets.records import Asset, AssetSchedule, Bids
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings
+from gridgame.market.design.rules import Rules
+from gridgame.market.outcome import Outcome
+from gridgame.market.products.registry import PRODUCTS, system_products
 
 
 def check_asset_shape(

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from market.assets.storage.records import Storage, StorageBid, StorageSchedule
-from market.base.series import Array
-from market.base.tolerance import FEASIBILITY
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import shifted, stacked, table
-from market.checker.uncertainty import Shortfall, margins_mw, quantiles
-from market.design.rules import Rules
+from gridgame.market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import shifted, stacked, table
+from gridgame.market.checker.uncertainty import Shortfall, margins_mw, quantiles
+from gridgame.market.design.rules import Rules
 
 
 def check_storage(

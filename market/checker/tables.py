@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.base.series import Array
+from gridgame.market.base.series import Array
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.base.series import Array
-from market.case.case import Case
-from market.checker.tables import table
-from market.design.rules import Rules
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.checker.tables import table
+from gridgame.market.design.rules import Rules
 
 # Errors that cancel to within rounding have cancelled.
 _CANCELLED = 1e-12

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from market.assets.wind.records import WindBid, WindFarm, WindSchedule
-from market.base.series import Array
-from market.case.case import Case
-from market.checker.findings import Findings, tolerance_for
-from market.checker.tables import stacked, table
-from market.checker.uncertainty import Shortfall, firm_inertia_s
-from market.design.rules import Rules
+from gridgame.market.assets.wind.records import WindBid, WindFarm, WindSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.checker.findings import Findings, tolerance_for
+from gridgame.market.checker.tables import stacked, table
+from gridgame.market.checker.uncertainty import Shortfall, firm_inertia_s
+from gridgame.market.design.rules import Rules
 
 
 def check_wind(

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Var
 
-from market.assets.block import Physics, Shape, Terms
-from market.assets.records import AssetSchedule
-from market.base.series import Array
-from market.design.conditions import Conditions
-from market.solver.program import Program, power_of_two
-from market.solver.template import Key, Template
+from gridgame.market.assets.block import Physics, Shape, Terms
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.solver.program import Program, power_of_two
+from gridgame.market.solver.template import Key, Template
 
 # The endings of the decisions that grow with the system, and their size beside that of a power.
 _SIZES = {"mw": 1.0, "mwh": 1.0, "cost": 16.0}

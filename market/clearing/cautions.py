@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from market.assets.registry import kind_of
-from market.base.periods import in_periods
-from market.base.tolerance import FEASIBILITY
-from market.clearing.problem import MarketProblem
-from market.clearing.shortfall import describe_shortage
-from market.products.registry import system_products
-from market.schedule import Schedule
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.periods import in_periods
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.shortfall import describe_shortage
+from gridgame.market.products.registry import system_products
+from gridgame.market.schedule import Schedule
 
 
 def clearing_warnings(

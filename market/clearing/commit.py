@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.base.progress import OnProgress
-from market.base.series import Array
-from market.clearing.blocks import for_relaxation
-from market.clearing.cautions import clearing_warnings
-from market.clearing.hints import hints_for
-from market.clearing.infeasibility import explain_infeasibility
-from market.clearing.problem import MarketProblem
-from market.clearing.ties import draw_lots, share_dispatch, with_free_offers_taken
-from market.schedule import Schedule
-from market.solver.outer import Solution, solve_mixed
-from market.solver.program import Program
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.blocks import for_relaxation
+from gridgame.market.clearing.cautions import clearing_warnings
+from gridgame.market.clearing.hints import hints_for
+from gridgame.market.clearing.infeasibility import explain_infeasibility
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.ties import draw_lots, share_dispatch, with_free_offers_taken
+from gridgame.market.schedule import Schedule
+from gridgame.market.solver.outer import Solution, solve_mixed
+from gridgame.market.solver.program import Program
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from market.clearing.problem import MarketProblem
-from market.solver.highs import write_model
-from market.solver.program import Program, beside, selector, widened
-from market.solver.template import Key
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.solver.highs import write_model
+from gridgame.market.solver.program import Program, beside, selector, widened
+from gridgame.market.solver.template import Key
 
 
 def write_problem(problem: MarketProblem, file: Path) -> None:

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from market.base.series import Array, Indices
-from market.clearing.problem import MarketProblem
-from market.design.margins import power_margins_mw
-from market.products.registry import system_products
-from market.solver.search import Hints
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.margins import power_margins_mw
+from gridgame.market.products.registry import system_products
+from gridgame.market.solver.search import Hints
 
 
 def hints_for(problem: MarketProblem) -> Hints:

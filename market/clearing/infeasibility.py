@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from market.assets.records import Asset, Bid
-from market.assets.registry import kind_of
-from market.base.errors import InfeasibleError, SolverError
-from market.case.parts import Scarcity
-from market.clearing.hints import hints_for
-from market.clearing.own_problem import best_response
-from market.clearing.problem import MarketProblem
-from market.clearing.shortfall import describe_shortage
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
-from market.schedule import Shortage
-from market.solver.outer import solve_mixed
-from market.solver.program import Squares
+from gridgame.market.assets.records import Asset, Bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InfeasibleError, SolverError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.clearing.hints import hints_for
+from gridgame.market.clearing.own_problem import best_response
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.shortfall import describe_shortage
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.schedule import Shortage
+from gridgame.market.solver.outer import solve_mixed
+from gridgame.market.solver.program import Squares
 
 _MOST_SECONDS = 60.0
 _MOST_LIMITS_NAMED = 8

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from pyomo.core import Block, ConcreteModel, Constraint, NonNegativeReals, Var, quicksum
 
-from market.assets.block import Shape, Terms
-from market.clearing.blocks import add_assets
-from market.design.conditions import Conditions
-from market.products.product import Product
-from market.solver.template import Template
+from gridgame.market.assets.block import Shape, Terms
+from gridgame.market.clearing.blocks import add_assets
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.product import Product
+from gridgame.market.solver.template import Template
 
 
 class Structure(NamedTuple):

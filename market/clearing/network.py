@@ -8,12 +8,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from market.base.errors import InputError
-from market.base.series import Array, Indices
-from market.case.case import Case
-from market.case.parts import Line
-from market.solver.highs import Highs
-from market.solver.program import Program
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line
+from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.program import Program
 
 
 class Network:

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.clearing.commit import Cleared
-from market.clearing.valid_prices import ValidPrices, at_posted_prices, commitment_prices
-from market.explanation_records import HELD_AT_ZERO, BindingLimit, Breakdown
-from market.products.registry import PRODUCTS
-from market.solver.highs import Highs
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.valid_prices import ValidPrices, at_posted_prices, commitment_prices
+from gridgame.market.explanation_records import HELD_AT_ZERO, BindingLimit, Breakdown
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.solver.highs import Highs
 
 MARGINAL_COST = "marginal cost"
 

@@ -7,17 +7,17 @@ from functools import lru_cache
 import numpy as np
 from pyomo.core import Block, ConcreteModel, Var, quicksum
 
-from market.assets.block import Shape
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.assets.registry import kind_of
-from market.base.errors import InfeasibleError
-from market.base.series import Array
-from market.clearing.blocks import add_assets, fill, oversized, read_schedule, within_reach
-from market.design.conditions import Conditions
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
-from market.solver.outer import solve_mixed
-from market.solver.template import Template
+from gridgame.market.assets.block import Shape
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.blocks import add_assets, fill, oversized, read_schedule, within_reach
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.solver.outer import solve_mixed
+from gridgame.market.solver.template import Template
 
 _GAP = 1e-8
 

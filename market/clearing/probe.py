@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.clearing.commit import Cleared
-from market.clearing.ties import share_dispatch
-from market.products.registry import PRODUCTS
-from market.schedule import Schedule
-from market.solver.convex import solve_convex
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.ties import share_dispatch
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.schedule import Schedule
+from gridgame.market.solver.convex import solve_convex
 
 # The least share of the step that counts as a response.
 _RESPONDS = 1e-3

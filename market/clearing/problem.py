@@ -7,23 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.assets.records import Bids
-from market.assets.registry import kind_of
-from market.base.series import Array, Indices
-from market.base.tolerance import COMMITMENT
-from market.case.case import Case
-from market.case.size import reach_mw
-from market.clearing.blocks import fill, oversized, read_schedule, unit_mw, within_reach
-from market.clearing.model import Structure, compile_market
-from market.clearing.network import Network
-from market.clearing.slack import slacks
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.products.energy import ENERGY, load_by_bus
-from market.products.registry import PRODUCTS, system_products
-from market.schedule import Schedule, Shortage
-from market.solver.program import Program, selector
-from market.solver.search import relative_gap
+from gridgame.market.assets.records import Bids
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.base.tolerance import COMMITMENT
+from gridgame.market.case.case import Case
+from gridgame.market.case.size import reach_mw
+from gridgame.market.clearing.blocks import fill, oversized, read_schedule, unit_mw, within_reach
+from gridgame.market.clearing.model import Structure, compile_market
+from gridgame.market.clearing.network import Network
+from gridgame.market.clearing.slack import slacks
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.energy import ENERGY, load_by_bus
+from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.schedule import Schedule, Shortage
+from gridgame.market.solver.program import Program, selector
+from gridgame.market.solver.search import relative_gap
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.clearing.commit import Cleared
-from market.clearing.valid_prices import ValidPrices
-from market.solver.convex import solve_convex
-from market.solver.hull import with_hull
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.hull import with_hull
 
 
 class Relaxation:

@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from market.base.periods import MOST_RUNS_NAMED, runs
-from market.base.series import Array
-from market.case.case import Case
-from market.products.registry import PRODUCTS
-from market.schedule import Shortage
+from gridgame.market.base.periods import MOST_RUNS_NAMED, runs
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.schedule import Shortage
 
 _MOST_BUSES_NAMED = 5
 

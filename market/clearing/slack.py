@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.products.prices import Prices
-from market.products.product import Product
-from market.products.registry import PRODUCTS
-from market.schedule import Shortage
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.product import Product
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.schedule import Shortage
 
 
 class Slack(NamedTuple):

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.clearing.problem import MarketProblem
-from market.products.registry import PRODUCTS
-from market.solver.convex import solve_convex
-from market.solver.easing import solve_within_tolerance
-from market.solver.outer import Solution
-from market.solver.program import UNTAGGED, Program, Squares, selector
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.easing import solve_within_tolerance
+from gridgame.market.solver.outer import Solution
+from gridgame.market.solver.program import UNTAGGED, Program, Squares, selector
 
 _SAME_COST = 1e-10
 

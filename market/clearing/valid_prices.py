@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from market.base.series import Array
-from market.clearing.commit import Cleared
-from market.clearing.problem import MarketProblem
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
-from market.solver.dual_face import DualFace
-from market.solver.program import Program, selector
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.solver.dual_face import DualFace
+from gridgame.market.solver.program import Program, selector
 
 
 class ValidPrices:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.base.series import by_period
-from market.design.frequency import Frequency
-from market.design.rules import Design, Formulation, Rules
-from market.design.system import Risk, System
+from gridgame.market.base.series import by_period
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.rules import Design, Formulation, Rules
+from gridgame.market.design.system import Risk, System
 
 
 @dataclass(frozen=True)

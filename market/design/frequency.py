@@ -8,9 +8,9 @@ from typing import Annotated
 
 import numpy as np
 
-from market.base.described import about
-from market.base.series import Array
-from market.base.validation import CaseRecord, FieldError, NonNegative, Positive
+from gridgame.market.base.described import about
+from gridgame.market.base.series import Array
+from gridgame.market.base.validation import CaseRecord, FieldError, NonNegative, Positive
 
 
 @dataclass(frozen=True)

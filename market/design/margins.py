@@ -4,8 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from market.base.series import Array
-from market.design.conditions import Conditions
+from gridgame.market.base.series import Array
+from gridgame.market.design.conditions import Conditions
 
 
 def power_margins_mw(conditions: Conditions, risk: float) -> tuple[Array, Array]:

@@ -22,17 +22,19 @@ class PricingRule(NamedTuple):
 
 
 RESTRICTED = PricingRule(
-    "restricted", "market.pricing.restricted:price", True, fixes_commitment=True
+    "restricted", "gridgame.market.pricing.restricted:price", True, fixes_commitment=True
 )
-PAY_AS_BID = PricingRule("pay-as-bid", "market.pricing.pay_as_bid:price", False, uplift="bid")
+PAY_AS_BID = PricingRule(
+    "pay-as-bid", "gridgame.market.pricing.pay_as_bid:price", False, uplift="bid"
+)
 
 PRICING_RULES = {
     rule.name: rule
     for rule in (
         RESTRICTED,
-        PricingRule("relaxed", "market.pricing.relaxed:price", True),
-        PricingRule("convex-hull", "market.pricing.convex_hull:price", True),
+        PricingRule("relaxed", "gridgame.market.pricing.relaxed:price", True),
+        PricingRule("convex-hull", "gridgame.market.pricing.convex_hull:price", True),
         PAY_AS_BID,
-        PricingRule("vcg", "market.pricing.vcg:price", False, uplift="bid and savings"),
+        PricingRule("vcg", "gridgame.market.pricing.vcg:price", False, uplift="bid and savings"),
     )
 }

@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ValidationError, field_validator
 
-from market.base.arguments import as_fields, wrong
-from market.base.described import NO_UNIT, about
-from market.base.errors import InputError, unknown_name
-from market.base.record import DataRecord
-from market.base.record_errors import faults
-from market.base.tolerance import DEFAULT_GAP
-from market.design.pricing_rules import PRICING_RULES, RESTRICTED, PricingRule
+from gridgame.market.base.arguments import as_fields, wrong
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.record import DataRecord
+from gridgame.market.base.record_errors import faults
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.design.pricing_rules import PRICING_RULES, RESTRICTED, PricingRule
 
 Formulation = Literal["corrected", "published"]
 

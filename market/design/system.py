@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Protocol
 
-from market.base.described import about
-from market.base.validation import CaseRecord, RiskLevel
-from market.design.frequency import Frequency
+from gridgame.market.base.described import about
+from gridgame.market.base.validation import CaseRecord, RiskLevel
+from gridgame.market.design.frequency import Frequency
 
 
 class Risk(CaseRecord):

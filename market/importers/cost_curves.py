@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from market.assets.generator.records import CostCurve
-from market.importers.findings import listed
+from gridgame.market.assets.generator.records import CostCurve
+from gridgame.market.importers.findings import listed
 
 # A point may lie this far above the convex hull, as a share of the curve's largest cost.
 _ROUNDING = 1e-4

@@ -3,8 +3,8 @@
 import warnings
 from collections.abc import Sequence
 
-from market.base.errors import Faults
-from market.base.validation import CaseWarning
+from gridgame.market.base.errors import Faults
+from gridgame.market.base.validation import CaseWarning
 
 _NAMES_SHOWN = 5
 

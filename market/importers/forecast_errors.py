@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.base.series import Array
+from gridgame.market.base.series import Array
 
 # The share of the history, nearest in forecast, that stands for one forecast.
 _NEIGHBOURHOOD = 0.1

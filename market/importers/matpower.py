@@ -4,20 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from market.assets.generator.records import Generator
-from market.base.arguments import as_path
-from market.base.errors import InputError
-from market.base.validation import FieldError
-from market.case.case import Case
-from market.case.parts import Line, Load
-from market.design.frequency import Frequency
-from market.importers import matpower_units
-from market.importers.findings import Findings, listed
-from market.importers.matpower_file import MatpowerFile, parse_matpower
-from market.importers.matpower_network import Buses, branch_lines
-from market.importers.matpower_options import load_factors, with_inertia
-from market.importers.matpower_tables import TABLE_NAMES
-from market.importers.matpower_units import printable
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.arguments import as_path
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import FieldError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.importers import matpower_units
+from gridgame.market.importers.findings import Findings, listed
+from gridgame.market.importers.matpower_file import MatpowerFile, parse_matpower
+from gridgame.market.importers.matpower_network import Buses, branch_lines
+from gridgame.market.importers.matpower_options import load_factors, with_inertia
+from gridgame.market.importers.matpower_tables import TABLE_NAMES
+from gridgame.market.importers.matpower_units import printable
 
 _LABELS = ("version", "baseMVA", "gen_name")
 

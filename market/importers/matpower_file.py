@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from market.base.errors import InputError
-from market.base.limits import MAX_CELLS
-from market.importers.findings import Findings
-from market.io.decoding import read_text
-from market.io.tables import too_many_cells
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.limits import MAX_CELLS
+from gridgame.market.importers.findings import Findings
+from gridgame.market.io.decoding import read_text
+from gridgame.market.io.tables import too_many_cells
 
 # Before Python 3.11.5, a possessive repeat around a lookahead matches too much.
 _TOKEN = re.compile(

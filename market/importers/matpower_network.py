@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from market.base.errors import InputError
-from market.base.limits import MAX_CELLS
-from market.case.parts import Line, Load
-from market.importers.findings import Findings, listed
-from market.importers.matpower_file import MatpowerFile
-from market.importers.matpower_tables import MatpowerRow, numeric_rows
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.limits import MAX_CELLS
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.importers.findings import Findings, listed
+from gridgame.market.importers.matpower_file import MatpowerFile
+from gridgame.market.importers.matpower_tables import MatpowerRow, numeric_rows
 
 _REFERENCE, _ISOLATED = 3, 4
 # MATPOWER takes a rating this large, like one of 0, for no limit.

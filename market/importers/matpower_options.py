@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.generator.records import Generator
-from market.base.arguments import wrong
-from market.base.errors import InputError, unknown_name
-from market.importers.findings import Findings, listed
-from market.io.period_columns import PERIOD_HEADINGS
-from market.io.periods import read_periods
-from market.io.table import Row, Table
-from market.io.tables import read_table
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.arguments import wrong
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.importers.findings import Findings, listed
+from gridgame.market.io.period_columns import PERIOD_HEADINGS
+from gridgame.market.io.periods import read_periods
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.tables import read_table
 
 _INERTIA_COLUMNS = ("name", "inertia_s")
 

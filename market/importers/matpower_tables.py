@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from market.base.errors import InputError
-from market.base.validation import FieldError
-from market.importers.findings import Findings
-from market.importers.matpower_file import MatpowerFile
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import FieldError
+from gridgame.market.importers.findings import Findings
+from gridgame.market.importers.matpower_file import MatpowerFile
 
 # The columns that a DC optimal power flow reads, counted from 0.
 _COLUMNS = {

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.generator.records import Generator
-from market.base.errors import InputError
-from market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
-from market.case.parts import Load
-from market.importers.cost_curves import hull_notes, without_rounding_dips
-from market.importers.findings import Findings, listed
-from market.importers.matpower_file import MatpowerFile
-from market.importers.matpower_network import Buses
-from market.importers.matpower_tables import MatpowerRow, numeric_rows
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from gridgame.market.case.parts import Load
+from gridgame.market.importers.cost_curves import hull_notes, without_rounding_dips
+from gridgame.market.importers.findings import Findings, listed
+from gridgame.market.importers.matpower_file import MatpowerFile
+from gridgame.market.importers.matpower_network import Buses
+from gridgame.market.importers.matpower_tables import MatpowerRow, numeric_rows
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 

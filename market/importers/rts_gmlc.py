@@ -8,16 +8,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from market.base.arguments import as_path
-from market.base.errors import InputError, unknown_name
-from market.base.validation import FieldError
-from market.case.case import Case
-from market.case.parts import Line, Load, Scarcity
-from market.design.frequency import Frequency
-from market.importers.cost_curves import hull_notes
-from market.importers.findings import Findings, listed
-from market.importers.rts_gmlc_files import RtsFolder
-from market.importers.rts_gmlc_rows import (
+from gridgame.market.base.arguments import as_path
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.validation import FieldError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.importers.cost_curves import hull_notes
+from gridgame.market.importers.findings import Findings, listed
+from gridgame.market.importers.rts_gmlc_files import RtsFolder
+from gridgame.market.importers.rts_gmlc_rows import (
     blamed,
     branch_line,
     has_gap_in_curve,
@@ -26,7 +26,7 @@ from market.importers.rts_gmlc_rows import (
     thermal_unit,
     with_errors,
 )
-from market.io.table import Row, Table
+from gridgame.market.io.table import Row, Table
 
 _Made = TypeVar("_Made")
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from market.base.errors import InputError
-from market.base.series import Array
-from market.io.decoding import read_text
-from market.io.table import Row, Table, as_bus
-from market.io.tables import read_table
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.series import Array
+from gridgame.market.io.decoding import read_text
+from gridgame.market.io.table import Row, Table, as_bus
+from gridgame.market.io.tables import read_table
 
 _CALENDAR = ("Year", "Month", "Day", "Period")
 HOURS = 24

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.base.validation import FieldError
-from market.case.parts import Line
-from market.importers.cost_curves import without_rounding_dips
-from market.importers.forecast_errors import estimate_errors
-from market.importers.rts_gmlc_files import RtsFolder
-from market.io.table import Row, Table
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.validation import FieldError
+from gridgame.market.case.parts import Line
+from gridgame.market.importers.cost_curves import without_rounding_dips
+from gridgame.market.importers.forecast_errors import estimate_errors
+from gridgame.market.importers.rts_gmlc_files import RtsFolder
+from gridgame.market.io.table import Row, Table
 
 _ABSENT = ("", "NA", "N/A")
 

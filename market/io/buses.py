@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from market.base.spelling import spelled_alike
-from market.io.layout import BUS_COLUMNS
+from gridgame.market.base.spelling import spelled_alike
+from gridgame.market.io.layout import BUS_COLUMNS
 
 
 def buses_of(fields: Mapping[str, Any]) -> list[str]:

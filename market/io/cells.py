@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from market.io.units import split_quantity
+from gridgame.market.io.units import split_quantity
 
 _TRUE = {"true", "yes", "y", "t", "on", "1", "wahr", "vrai", "verdadero", "ja", "oui"}
 _FALSE = {"false", "no", "n", "f", "off", "0", "falsch", "faux", "falso", "nein", "non"}

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from market.base.errors import Faults, InputError, unknown_name
-from market.io.quantities import Quantities
-from market.io.series_table import name_matcher
-from market.io.table import Row, Table
-from market.io.units import parse_unit
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.series_table import name_matcher
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.units import parse_unit
 
 
 @dataclass(frozen=True)

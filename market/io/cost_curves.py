@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from market.base.errors import Faults, InputError, unknown_name
-from market.io.headings import match_headings
-from market.io.layout import CURVE_COLUMNS
-from market.io.quantities import Quantities
-from market.io.record_table import UNREAD
-from market.io.table import Row, Table
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.io.headings import match_headings
+from gridgame.market.io.layout import CURVE_COLUMNS
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.record_table import UNREAD
+from gridgame.market.io.table import Row, Table
 
 
 class CurveTable:

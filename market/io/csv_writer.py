@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from market.io.escaping import escape_name
+from gridgame.market.io.escaping import escape_name
 
 
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:

@@ -5,9 +5,9 @@ import re
 import warnings
 from pathlib import Path
 
-from market.base.errors import InputError
-from market.base.limits import MAX_FILE_BYTES
-from market.base.validation import CaseWarning
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.limits import MAX_FILE_BYTES
+from gridgame.market.base.validation import CaseWarning
 
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _MARKS = (

@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from market.base.arguments import ArgumentError, UnknownKeyError, as_path, label, shown, wrong
-from market.base.coercion import SERIES, coerced, is_table
-from market.base.errors import unknown_name
-from market.base.limits import MAX_MAGNITUDE
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.io.prices import read_prices
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS, system_products
+from gridgame.market.base.arguments import (
+    ArgumentError,
+    UnknownKeyError,
+    as_path,
+    label,
+    shown,
+    wrong,
+)
+from gridgame.market.base.coercion import SERIES, coerced, is_table
+from gridgame.market.base.errors import unknown_name
+from gridgame.market.base.limits import MAX_MAGNITUDE
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.io.prices import read_prices
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS, system_products
 
 GivenPrices = Prices | Mapping[str, Any] | str | PathLike[str]
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from market.base.errors import Faults
-from market.base.spelling import words
-from market.io.layout import DESCRIPTIVE_COLUMNS, SYNONYMS
-from market.io.table import Table, heading_key
-from market.io.units import Unit, split_unit
+from gridgame.market.base.errors import Faults
+from gridgame.market.base.spelling import words
+from gridgame.market.io.layout import DESCRIPTIVE_COLUMNS, SYNONYMS
+from gridgame.market.io.table import Table, heading_key
+from gridgame.market.io.units import Unit, split_unit
 
 # A field's position, and the unit that its heading states.
 Columns = dict[str, tuple[int, Unit | None]]

@@ -1,12 +1,12 @@
 """Which file, and which column, holds each field of a case."""
 
-from market.assets.registry import asset_tables
-from market.base.coercion import form_of
-from market.base.validation import CaseRecord
-from market.case.parts import Line, Scarcity
-from market.design.frequency import Frequency
-from market.design.system import Risk
-from market.io.units import parse_unit
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.coercion import form_of
+from gridgame.market.base.validation import CaseRecord
+from gridgame.market.case.parts import Line, Scarcity
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.system import Risk
+from gridgame.market.io.units import parse_unit
 
 CORRELATION = "wind_error_correlation"
 CURVE_COLUMNS = {"generator": None, "mw": parse_unit("MW"), "cost_per_h": parse_unit("$/h")}

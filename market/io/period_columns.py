@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from market.base.spelling import words
-from market.io.cells import without_zero_decimals
-from market.io.table import Table, heading_key
-from market.io.timestamps import ANY_DAY, ZONES, timestamp
+from gridgame.market.base.spelling import words
+from gridgame.market.io.cells import without_zero_decimals
+from gridgame.market.io.table import Table, heading_key
+from gridgame.market.io.timestamps import ANY_DAY, ZONES, timestamp
 
 PERIOD_HEADINGS = ("period", "timestamp", "datetime", "time", "hour", "date")
 # Enough to tell a header from a title above it.

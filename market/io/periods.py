@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 
-from market.base.errors import Faults, InputError
-from market.base.limits import MAX_PERIODS
-from market.io.period_columns import Labels, is_count, is_hour, period_labels
-from market.io.table import Row, Table
-from market.io.timestamps import ANY_DAY, timestamp
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.limits import MAX_PERIODS
+from gridgame.market.io.period_columns import Labels, is_count, is_hour, period_labels
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.timestamps import ANY_DAY, timestamp
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _PERIODS_IN_A_DAY = (24, 48, 96, 288)

@@ -6,20 +6,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from market.base.errors import Faults, unknown_name
-from market.base.limits import MAX_MAGNITUDE
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.design.rules import Rules
-from market.io.headings import match_headings
-from market.io.quantities import Quantities
-from market.io.table import Row, Table
-from market.io.tables import read_table
-from market.io.units import declared_unit, parse_unit
-from market.products.prices import Prices
-from market.products.product import Product
-from market.products.registry import PRODUCTS
+from gridgame.market.base.errors import Faults, unknown_name
+from gridgame.market.base.limits import MAX_MAGNITUDE
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
+from gridgame.market.io.headings import match_headings
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.tables import read_table
+from gridgame.market.io.units import declared_unit, parse_unit
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.product import Product
+from gridgame.market.products.registry import PRODUCTS
 
 _COLUMNS = dict.fromkeys(("period", "product", "bus")) | {"price": parse_unit("$/MWh")}
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from market.io.cells import Percentage
-from market.io.table import Row, Table
-from market.io.units import Unit, split_quantity
+from gridgame.market.io.cells import Percentage
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.units import Unit, split_quantity
 
 
 class Quantities:

@@ -6,30 +6,36 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from market.assets.records import Asset
-from market.assets.registry import asset_tables
-from market.base.errors import Faults, InputError
-from market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES
-from market.base.validation import CaseWarning, FieldError
-from market.case.case import Case
-from market.case.consistency import check_names, is_buyer
-from market.case.parts import Load
-from market.io.buses import buses_of, respellings
-from market.io.correlation import CorrelationTable, read_correlation
-from market.io.cost_curves import CurveTable
-from market.io.layout import BUS_COLUMNS, CORRELATION, CURVE_COLUMNS, record_columns, record_tables
-from market.io.period_columns import TIME_HEADINGS
-from market.io.record_table import UNREAD, RecordTable
-from market.io.series_checks import (
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.limits import MAX_ASSETS, MAX_BUSES, MAX_LINES
+from gridgame.market.base.validation import CaseWarning, FieldError
+from gridgame.market.case.case import Case
+from gridgame.market.case.consistency import check_names, is_buyer
+from gridgame.market.case.parts import Load
+from gridgame.market.io.buses import buses_of, respellings
+from gridgame.market.io.correlation import CorrelationTable, read_correlation
+from gridgame.market.io.cost_curves import CurveTable
+from gridgame.market.io.layout import (
+    BUS_COLUMNS,
+    CORRELATION,
+    CURVE_COLUMNS,
+    record_columns,
+    record_tables,
+)
+from gridgame.market.io.period_columns import TIME_HEADINGS
+from gridgame.market.io.record_table import UNREAD, RecordTable
+from gridgame.market.io.series_checks import (
     check_same_periods,
     mention_doubtful_loads,
     mention_per_unit,
     period_hours,
 )
-from market.io.series_table import SeriesTable, Subjects
-from market.io.sources import open_source
-from market.io.table import Table, as_name
-from market.io.units import Unit, field_units, split_unit
+from gridgame.market.io.series_table import SeriesTable, Subjects
+from gridgame.market.io.sources import open_source
+from gridgame.market.io.table import Table, as_name
+from gridgame.market.io.units import Unit, field_units, split_unit
 
 _NO_UNIT = Unit("plain numbers", "", Fraction(1))
 _LOAD = "a period column, and MW for each bus"

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from market.assets.records import Asset
-from market.base.spelling import nearest_name
-from market.io.headings import meaning_of
-from market.io.layout import record_columns
-from market.io.period_columns import PERIOD_HEADINGS
-from market.io.table import heading_key
-from market.io.tables import ROWS_SEARCHED_FOR_HEADER
-from market.io.units import field_units
+from gridgame.market.assets.records import Asset
+from gridgame.market.base.spelling import nearest_name
+from gridgame.market.io.headings import meaning_of
+from gridgame.market.io.layout import record_columns
+from gridgame.market.io.period_columns import PERIOD_HEADINGS
+from gridgame.market.io.table import heading_key
+from gridgame.market.io.tables import ROWS_SEARCHED_FOR_HEADER
+from gridgame.market.io.units import field_units
 
 _BYTES_SEARCHED = 100_000
 _MOST_HEADINGS = 200

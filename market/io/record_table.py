@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from market.base.coercion import form_of
-from market.base.errors import Faults, InputError
-from market.base.validation import CaseRecord
-from market.io.headings import match_headings
-from market.io.layout import BUS_COLUMNS, record_columns
-from market.io.quantities import Quantities
-from market.io.series_columns import TOTAL_WORDS
-from market.io.table import Row, Table
-from market.io.units import field_units
+from gridgame.market.base.coercion import form_of
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.validation import CaseRecord
+from gridgame.market.io.headings import match_headings
+from gridgame.market.io.layout import BUS_COLUMNS, record_columns
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.series_columns import TOTAL_WORDS
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.units import field_units
 
 # Stands for a value whose fault is already noted. No field accepts it.
 UNREAD = object()

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from market.base.validation import CaseWarning
-from market.io.series_columns import is_place, sum_of_others
-from market.io.series_table import SeriesTable
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.io.series_columns import is_place, sum_of_others
+from gridgame.market.io.series_table import SeriesTable
 
 # A series that stays within 1 MW is suspect where ten times that could be delivered.
 _LEAST_TELLING_RATING_MW = 10

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from market.base.spelling import words
-from market.io.cells import readings
-from market.io.period_columns import is_time_heading
-from market.io.table import Table
-from market.io.units import Unit, parse_unit, split_quantity, split_unit
+from gridgame.market.base.spelling import words
+from gridgame.market.io.cells import readings
+from gridgame.market.io.period_columns import is_time_heading
+from gridgame.market.io.table import Table
+from gridgame.market.io.units import Unit, parse_unit, split_quantity, split_unit
 
 
 def _set(text: str) -> frozenset[str]:

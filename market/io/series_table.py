@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from market.base.errors import Faults, InputError, unknown_name
-from market.base.spelling import spelling_key, words
-from market.io import series_columns
-from market.io.period_columns import period_labels
-from market.io.periods import Periods, read_periods
-from market.io.quantities import Quantities
-from market.io.table import Row, Table, as_name
-from market.io.units import Unit, split_unit
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.base.spelling import spelling_key, words
+from gridgame.market.io import series_columns
+from gridgame.market.io.period_columns import period_labels
+from gridgame.market.io.periods import Periods, read_periods
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.table import Row, Table, as_name
+from gridgame.market.io.units import Unit, split_unit
 
 _MOST_FAULTS_IN_A_COLUMN = 5
 _NO_NUMBERS = "it holds no numbers"

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from market.base.arguments import one_or_several
-from market.base.errors import Faults, InputError, unknown_name
-from market.base.storing import format_fault
-from market.base.validation import CaseWarning, FieldError, FieldPath
-from market.case.fields import CaseFields, product_fields
-from market.io.decoding import read_text
-from market.io.layout import SECTIONS, newest_format
-from market.io.quantities import Quantities
-from market.io.table import Table, heading_key
-from market.io.units import Unit, declared_unit, field_units
-from market.products.registry import PRODUCTS
+from gridgame.market.base.arguments import one_or_several
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.base.storing import format_fault
+from gridgame.market.base.validation import CaseWarning, FieldError, FieldPath
+from gridgame.market.case.fields import CaseFields, product_fields
+from gridgame.market.io.decoding import read_text
+from gridgame.market.io.layout import SECTIONS, newest_format
+from gridgame.market.io.quantities import Quantities
+from gridgame.market.io.table import Table, heading_key
+from gridgame.market.io.units import Unit, declared_unit, field_units
+from gridgame.market.products.registry import PRODUCTS
 
 SETTING_COLUMNS = ("key", "value")
 _TEXT_KEYS = ("name", "notes", "encoding")

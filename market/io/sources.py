@@ -6,17 +6,22 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from market.assets.registry import asset_tables
-from market.base.errors import Faults, InputError
-from market.base.spelling import words
-from market.base.validation import CaseWarning
-from market.io.layout import TABLE_SYNONYMS, record_columns, table_names
-from market.io.recognition import has_header, top_rows
-from market.io.settings import SETTING_COLUMNS, Settings, read_settings, settings_from_sheet
-from market.io.table import Table, heading_key
-from market.io.tables import ROWS_SEARCHED_FOR_HEADER, read_table
-from market.io.workbook import Workbook
-from market.io.write import TEXT_SUFFIXES, is_unedited
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.spelling import words
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.io.layout import TABLE_SYNONYMS, record_columns, table_names
+from gridgame.market.io.recognition import has_header, top_rows
+from gridgame.market.io.settings import (
+    SETTING_COLUMNS,
+    Settings,
+    read_settings,
+    settings_from_sheet,
+)
+from gridgame.market.io.table import Table, heading_key
+from gridgame.market.io.tables import ROWS_SEARCHED_FOR_HEADER, read_table
+from gridgame.market.io.workbook import Workbook
+from gridgame.market.io.write import TEXT_SUFFIXES, is_unedited
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".toml")
 

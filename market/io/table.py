@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from market.base.errors import Faults, InputError
-from market.base.spelling import nearest_name
-from market.base.validation import CaseWarning
-from market.io import cells
-from market.io.escaping import unescape_name
-from market.io.units import split_quantity
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.spelling import nearest_name
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.io import cells
+from gridgame.market.io.escaping import unescape_name
+from gridgame.market.io.units import split_quantity
 
 # These say nothing about the decimal mark, whatever they look like.
 _NAME_COLUMNS = {"name", "owner", "generator", "bus", "from_bus", "to_bus", "period"}

@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 
-from market.base.errors import Faults, InputError
-from market.base.limits import MAX_CELLS
-from market.io import cells
-from market.io.decoding import read_text
-from market.io.escaping import unescape_name
-from market.io.table import Row, Table, heading_key
-from market.io.units import parse_unit, split_unit
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.limits import MAX_CELLS
+from gridgame.market.io import cells
+from gridgame.market.io.decoding import read_text
+from gridgame.market.io.escaping import unescape_name
+from gridgame.market.io.table import Row, Table, heading_key
+from gridgame.market.io.units import parse_unit, split_unit
 
 _SCALED_UNIT = re.compile(r"\b(?:[kKG]Wh?|per unit)\b")
 _DELIMITERS = ",;\t"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from market.base.described import describe
+from gridgame.market.base.described import describe
 
 _PREFIXES = {prefix: Fraction(1000) ** power for power, prefix in enumerate(["", *"kmgt"], -2)}
 _PREFIXES |= {word: _PREFIXES[word[0]] for word in ("kilo", "mega", "giga")}

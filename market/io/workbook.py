@@ -12,12 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from market.base.errors import Faults, InputError
-from market.base.limits import MAX_CELLS, MAX_FILE_BYTES
-from market.io.cells import Percentage, TypedNumber
-from market.io.decoding import read_bytes
-from market.io.table import Row, Table
-from market.io.tables import table_from_rows, too_many_cells
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.limits import MAX_CELLS, MAX_FILE_BYTES
+from gridgame.market.io.cells import Percentage, TypedNumber
+from gridgame.market.io.decoding import read_bytes
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.tables import table_from_rows, too_many_cells
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')

@@ -10,17 +10,17 @@ from typing import Any
 
 import tomli_w
 
-from market.assets.registry import asset_tables
-from market.base.errors import InputError
-from market.base.storing import staging_folder
-from market.base.validation import CaseRecord
-from market.case.case import Case
-from market.case.fields import product_fields
-from market.io import layout
-from market.io.csv_writer import csv_text
-from market.io.decoding import read_bytes
-from market.io.recognition import has_header, top_rows
-from market.io.table import heading_key
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import staging_folder
+from gridgame.market.base.validation import CaseRecord
+from gridgame.market.case.case import Case
+from gridgame.market.case.fields import product_fields
+from gridgame.market.io import layout
+from gridgame.market.io.csv_writer import csv_text
+from gridgame.market.io.decoding import read_bytes
+from gridgame.market.io.recognition import has_header, top_rows
+from gridgame.market.io.table import heading_key
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # The checksums of what was written, by which a later write knows its own unedited files.

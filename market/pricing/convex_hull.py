@@ -11,11 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.clearing.commit import Cleared
-from market.clearing.own_problem import best_response
-from market.clearing.relaxation import Relaxation
-from market.clearing.slack import shortage_gain
-from market.pricing.result import Pricing
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.own_problem import best_response
+from gridgame.market.clearing.relaxation import Relaxation
+from gridgame.market.clearing.slack import shortage_gain
+from gridgame.market.pricing.result import Pricing
 
 # The prices count as exact once the dual value is proved to this share of the cost.
 _EXACT = 1e-6

@@ -1,8 +1,8 @@
 """No prices: each asset is paid its accepted bid."""
 
-from market.assets.registry import kind_of
-from market.clearing.commit import Cleared
-from market.pricing.result import Pricing
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.pricing.result import Pricing
 
 
 def price(cleared: Cleared) -> Pricing:

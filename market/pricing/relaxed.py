@@ -1,8 +1,8 @@
 """Duals with each commitment between 0 and 1, and costs in perspective form."""
 
-from market.clearing.commit import Cleared
-from market.clearing.relaxation import Relaxation
-from market.pricing.result import Pricing
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.relaxation import Relaxation
+from gridgame.market.pricing.result import Pricing
 
 
 def price(cleared: Cleared) -> Pricing:

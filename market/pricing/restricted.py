@@ -1,8 +1,8 @@
 """The paper's prices: duals with the commitment fixed."""
 
-from market.clearing.commit import Cleared
-from market.clearing.valid_prices import ValidPrices
-from market.pricing.result import Pricing
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.pricing.result import Pricing
 
 
 def price(cleared: Cleared) -> Pricing:

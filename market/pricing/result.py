@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from market.clearing.commit import Cleared
-from market.clearing.valid_prices import ValidPrices
-from market.pricing.selection import select_prices
-from market.products.prices import Prices
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.pricing.selection import select_prices
+from gridgame.market.products.prices import Prices
 
 
 @dataclass(frozen=True)

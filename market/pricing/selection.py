@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from market.assets.registry import kind_of
-from market.base.series import Array
-from market.clearing.commit import Cleared
-from market.clearing.problem import MarketProblem
-from market.clearing.valid_prices import ValidPrices
-from market.products.energy import ENERGY
-from market.products.registry import system_products
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import Array
+from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.products.energy import ENERGY
+from gridgame.market.products.registry import system_products
 
 
 def select_prices(cleared: Cleared, valid: ValidPrices) -> ValidPrices:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.assets.records import AssetSchedule, Bid, Bids
-from market.base.errors import InfeasibleError
-from market.case.case import Case
-from market.clearing.commit import Cleared, least_cost
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
-from market.pricing.pay_as_bid import accepted_bids
-from market.pricing.result import Pricing
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.records import AssetSchedule, Bid, Bids
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.case.case import Case
+from gridgame.market.clearing.commit import Cleared, least_cost
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
+from gridgame.market.pricing.pay_as_bid import accepted_bids
+from gridgame.market.pricing.result import Pricing
+from gridgame.market.products.registry import PRODUCTS
 
 
 class CostWithout(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from market.base.series import Array
-from market.design.system import System
-from market.products.product import Product
+from gridgame.market.base.series import Array
+from gridgame.market.design.system import System
+from gridgame.market.products.product import Product
 
 
 def load_by_bus(case: System) -> Array:
@@ -22,7 +22,7 @@ ENERGY = Product(
     unit="MW",
     price_unit="$/MWh",
     requirement=lambda case, _: load_by_bus(case),
-    check="market.checker.requirements:energy",
+    check="gridgame.market.checker.requirements:energy",
     tied_up_mw=lambda _: 1.0,
     by_bus=True,
     priority=1e6,

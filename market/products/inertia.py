@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.design.margins import headroom_mw_per_mws
-from market.products.product import Product
+from gridgame.market.design.margins import headroom_mw_per_mws
+from gridgame.market.products.product import Product
 
 INERTIA = Product(
     name="inertia",
@@ -11,7 +11,7 @@ INERTIA = Product(
     unit="MW·s",
     price_unit="$/h per MW·s",
     requirement=lambda case, _: np.full(case.periods, case.inertia_required_mws),
-    check="market.checker.requirements:inertia",
+    check="gridgame.market.checker.requirements:inertia",
     tied_up_mw=headroom_mw_per_mws,
     may_exceed=True,
     per_mw=16.0,

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from market.base.arguments import UnknownKeyError, label
-from market.base.errors import unknown_name
-from market.base.series import Array
-from market.products.registry import PRODUCTS
+from gridgame.market.base.arguments import UnknownKeyError, label
+from gridgame.market.base.errors import unknown_name
+from gridgame.market.base.series import Array
+from gridgame.market.products.registry import PRODUCTS
 
 
 @dataclass(frozen=True)

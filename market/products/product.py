@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from market.base.series import Array
-from market.design.conditions import Conditions
-from market.design.system import System
+from gridgame.market.base.series import Array
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.system import System
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

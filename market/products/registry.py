@@ -1,9 +1,9 @@
 """The products, by name, in the order in which results list them."""
 
-from market.products.energy import ENERGY
-from market.products.inertia import INERTIA
-from market.products.product import Product
-from market.products.reserve import RESERVE
+from gridgame.market.products.energy import ENERGY
+from gridgame.market.products.inertia import INERTIA
+from gridgame.market.products.product import Product
+from gridgame.market.products.reserve import RESERVE
 
 PRODUCTS = {product.name: product for product in (ENERGY, RESERVE, INERTIA)}
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.design.margins import power_margins_mw
-from market.products.product import Product
+from gridgame.market.design.margins import power_margins_mw
+from gridgame.market.products.product import Product
 
 RESERVE = Product(
     name="reserve",
@@ -11,7 +11,7 @@ RESERVE = Product(
     unit="of the full share",
     price_unit="$/h per full share",
     requirement=lambda _, conditions: np.array(conditions.needs_reserve, dtype=float),
-    check="market.checker.requirements:reserve",
+    check="gridgame.market.checker.requirements:reserve",
     tied_up_mw=lambda facts: float(np.max(power_margins_mw(facts, facts.risk.generator))),
     per_mw=None,
     priority=1e2,

@@ -7,13 +7,13 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.solver.dominant import has_dominant_costs, without_dominant_costs
-from market.solver.highs import Highs
-from market.solver.polish import Quadratic, polish
-from market.solver.presolve import presolve
-from market.solver.program import (
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.solver.dominant import has_dominant_costs, without_dominant_costs
+from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.polish import Quadratic, polish
+from gridgame.market.solver.presolve import presolve
+from gridgame.market.solver.program import (
     LazyRows,
     Program,
     Squares,

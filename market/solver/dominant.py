@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.solver.highs import Highs
-from market.solver.program import Program
+from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.program import Program
 
 # Of costs that `Program.cost_unit` has scaled.
 _FAR_LARGER = 2.0**18

@@ -13,12 +13,19 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.solver.convex import solve_convex
-from market.solver.highs import Highs
-from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, Squares, power_of_two, selector, widened
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.presolve import presolve
+from gridgame.market.solver.program import (
+    UNTAGGED,
+    Program,
+    Squares,
+    power_of_two,
+    selector,
+    widened,
+)
 
 # A limit this close binds: a dispatch of 1e-14 MW sets no price.
 _BINDS = 1e-8

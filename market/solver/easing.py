@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.base.tolerance import COMMITMENT, DISPATCH
-from market.solver.convex import ConvexSolution, solve_convex
-from market.solver.highs import Highs
-from market.solver.program import LazyRows, Program, no_lazy_rows
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import COMMITMENT, DISPATCH
+from gridgame.market.solver.convex import ConvexSolution, solve_convex
+from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.program import LazyRows, Program, no_lazy_rows
 
 
 def solve_within_tolerance(

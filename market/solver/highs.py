@@ -8,10 +8,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.series import Array, Indices
-from market.base.tolerance import COMMITMENT
-from market.solver.program import Program, row_factors, widened
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.base.tolerance import COMMITMENT
+from gridgame.market.solver.program import Program, row_factors, widened
 
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 

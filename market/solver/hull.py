@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.series import Array, Indices
-from market.solver.presolve import presolve
-from market.solver.program import UNTAGGED, Program, beside, selector
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.presolve import presolve
+from gridgame.market.solver.program import UNTAGGED, Program, beside, selector
 
 
 def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Program:

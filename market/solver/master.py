@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.series import Array
-from market.base.tolerance import COMMITMENT
-from market.solver.highs import Highs, ScaledHighs, Status
-from market.solver.program import Rows
-from market.solver.search import Search
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import COMMITMENT
+from gridgame.market.solver.highs import Highs, ScaledHighs, Status
+from gridgame.market.solver.program import Rows
+from gridgame.market.solver.search import Search
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _OPTIONS: dict[str, Any] = {

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from market.base.errors import SolverError
-from market.base.progress import OnProgress
-from market.base.series import Array
-from market.base.tolerance import COMMITMENT
-from market.solver.easing import solve_within_tolerance
-from market.solver.master import Master
-from market.solver.program import LazyRows, Program, no_lazy_rows
-from market.solver.search import SMALLEST_GAP, Goal, Hints, Search, relative_gap
-from market.solver.tree import Tree
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import COMMITMENT
+from gridgame.market.solver.easing import solve_within_tolerance
+from gridgame.market.solver.master import Master
+from gridgame.market.solver.program import LazyRows, Program, no_lazy_rows
+from gridgame.market.solver.search import SMALLEST_GAP, Goal, Hints, Search, relative_gap
+from gridgame.market.solver.tree import Tree
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from market.base.series import Array
+from gridgame.market.base.series import Array
 
 _REGULARISATION = 1e-7
 _FEASIBLE = 1e-10

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from market.base.series import Array, Indices
-from market.solver.program import UNTAGGED, Program, row_of_entries
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.program import UNTAGGED, Program, row_of_entries
 
 # Bounds this close are one value; bounds crossed by more than _CROSSED admit none.
 _SAME = 1e-11

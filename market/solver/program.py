@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.base.series import Array, Indices
+from gridgame.market.base.series import Array, Indices
 
 UNTAGGED = -1
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from market.base.series import Array
-from market.solver.program import Program, Rows, row_of_entries
+from gridgame.market.base.series import Array
+from gridgame.market.solver.program import Program, Rows, row_of_entries
 
 # For each row, the divisors tried are the factors of this many of its most fractional integers.
 _DIVISORS = 3

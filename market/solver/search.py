@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.base.progress import OnProgress, SolveProgress
-from market.base.series import Array, Indices
-from market.solver.convex import ConvexSolution
-from market.solver.easing import eased, solve_within_tolerance
-from market.solver.highs import ScaledHighs
-from market.solver.program import LazyRows, Program, Rows, selector, widened
-from market.solver.rounding import RoundingCuts
-from market.solver.tangents import Tangents
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.progress import OnProgress, SolveProgress
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.convex import ConvexSolution
+from gridgame.market.solver.easing import eased, solve_within_tolerance
+from gridgame.market.solver.highs import ScaledHighs
+from gridgame.market.solver.program import LazyRows, Program, Rows, selector, widened
+from gridgame.market.solver.rounding import RoundingCuts
+from gridgame.market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
 SMALLEST_GAP = 1e-9

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.base.series import Array, Indices
-from market.solver.program import Program, Rows, Squares, selector, widened
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.program import Program, Rows, Squares, selector, widened
 
 
 class Tangents:

@@ -14,8 +14,8 @@ from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from market.base.series import Array, Indices
-from market.solver.program import UNTAGGED, Program, Squares
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.program import UNTAGGED, Program, Squares
 
 # The index of the asset's block (None for the model itself) and the component's name.
 Key = tuple[int | None, str]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.base.series import Array, Indices
-from market.base.tolerance import COMMITMENT
-from market.solver.search import Search
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.base.tolerance import COMMITMENT
+from gridgame.market.solver.search import Search
 
 _MOST_ROOT_ROUNDS = 40
 # Up to this many integers, probing and diving cost more than the nodes that they save.

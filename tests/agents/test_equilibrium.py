@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents import price_taker
-from market.assets.storage.records import StorageBid
-from market.base.errors import InputError, SolverError
-from market.case.parts import Scarcity
-from market.design.conditions import Conditions
-from market.products.prices import Prices
+from gridgame.agents import price_taker
+from gridgame.market.assets.storage.records import StorageBid
+from gridgame.market.base.errors import InputError, SolverError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
 from tests.builders import (
     battery,
     farm,

@@ -5,12 +5,11 @@ from typing import ClassVar
 import numpy as np
 import pytest
 
-from agents import Adjustment, Strategy
-from agents.firm import StrategyError
-from experiments import Game
-from market.assets.generator.records import GeneratorBid
-from market.assets.wind.records import WindBid
-from market.base.errors import BidError, InfeasibleError, InputError
+from gridgame import Adjustment, Game, Strategy
+from gridgame.agents.firm import StrategyError
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.assets.wind.records import WindBid
+from gridgame.market.base.errors import BidError, InfeasibleError, InputError
 from tests.builders import market, unit
 from tests.tiny_games import column, experiment, played
 

@@ -9,11 +9,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents import Adjustment, MarketModel, Strategy
-from agents.participants import AssetAgent
-from agents.strategies.fixed import Markup
-from experiments import Game
-from market import InputError
+from gridgame import Adjustment, Game, InputError, MarketModel, Strategy
+from gridgame.agents.participants import AssetAgent
+from gridgame.agents.strategies.fixed import Markup
 from tests.builders import market, merit_order, unit
 from tests.tiny_games import column, experiment, played
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.assets.generator.records import GeneratorBid
-from market.base.errors import BidError
-from market.bids.adjustment import Adjustment
-from market.bundled import load_case
-from market.case.parts import Load
-from market.clearing.model import compile_market
-from market.design.conditions import Conditions
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.base.errors import BidError
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bundled import load_case
+from gridgame.market.case.parts import Load
+from gridgame.market.clearing.model import compile_market
+from gridgame.market.design.conditions import Conditions
 from tests.builders import merit_order, model_of
 
 

@@ -2,9 +2,9 @@ from itertools import permutations
 
 from pytest import approx
 
-from agents.auction import Auctioneer
-from agents.round import MarketState, play_round
-from market import Rules
+from gridgame import Rules
+from gridgame.agents.auction import Auctioneer
+from gridgame.agents.round import MarketState, play_round
 from tests.builders import battery, market, merit_order, outputs, unit
 
 

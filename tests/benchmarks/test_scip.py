@@ -1,9 +1,9 @@
 import pytest
 
 from benchmarks.scip import solve_with_scip
-from market.assets.records import truthful_bid
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
 from tests.experiments.small_markets import two_buses
 
 

@@ -2,7 +2,7 @@
 
 from matplotlib.text import Text
 
-from experiments.results.plots.style import figure_style
+from gridgame.experiments.results.plots.style import figure_style
 
 
 def texts(figure):

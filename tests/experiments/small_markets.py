@@ -1,11 +1,11 @@
 """Markets that can be solved by hand."""
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.case.case import Case
-from market.case.parts import Line, Load
-from market.design.frequency import Frequency
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.design.frequency import Frequency
 from tests import builders
 
 AWKWARD_NAMES = ("<b>x</b>", r"$\frac{a$", "[red]y[/red]", "=1+1", "NA", "1", "_z")

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from experiments.results.findings import Layout
-from experiments.results.provenance import record_run
-from experiments.results.result import Result
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.provenance import record_run
+from gridgame.experiments.results.result import Result
 
 LAYOUT = Layout(
     kind="sample",

@@ -1,8 +1,8 @@
 import pytest
 
-from market.base.errors import InputError
-from market.bundled import case_names, load_case
-from market.io.write import write_case
+from gridgame.market.base.errors import InputError
+from gridgame.market.bundled import case_names, load_case
+from gridgame.market.io.write import write_case
 
 
 def test_the_bundled_cases_carry_their_credits_and_survive_a_copy(tmp_path):

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from market.assets.generator.records import Generator
-from market.case.case import Case
-from market.case.parts import Line, Load, Scarcity
-from market.design.rules import Rules
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.rules import Rules
 from tests.builders import battery, farm
 from tests.market.random_cases import Dice, random_market, scaled
 

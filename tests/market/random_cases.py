@@ -6,16 +6,16 @@ Half of them use round numbers only, so that costs tie and limits bind exactly.
 import itertools
 import random
 
-from market.assets.demand.records import Demand
-from market.assets.generator.records import Generator
-from market.assets.records import truthful_bid
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.case.case import Case
-from market.case.parts import Line, Load, Scarcity
-from market.design.frequency import Frequency
-from market.design.rules import Design, Rules
-from market.design.system import Risk
+from gridgame.market.assets.demand.records import Demand
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.rules import Design, Rules
+from gridgame.market.design.system import Risk
 from tests.toys.diesel import Diesel
 
 _TABLES = ("generators", "storage", "wind", "loads", "lines")

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents.model import MarketModel
-from market.assets.generator.records import Generator
-from market.base.errors import InfeasibleError
-from market.case.case import Case
-from market.case.parts import Load, Scarcity
-from market.design.rules import Rules
-from market.products.prices import Prices
+from gridgame.agents.model import MarketModel
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load, Scarcity
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.prices import Prices
 from tests.market.random_cases import random_bids, random_market, reordered, scaled
 from tests.oracle import Oracle
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents.model import MarketModel
-from market.base.errors import InfeasibleError
-from market.products.prices import Prices
+from gridgame.agents.model import MarketModel
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.products.prices import Prices
 from tests.market import hard_cases
 from tests.oracle import Oracle
 

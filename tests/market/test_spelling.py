@@ -1,8 +1,8 @@
 import pytest
 
-from market.assets.generator.records import Generator
-from market.base.errors import InputError, unknown_name
-from market.base.spelling import nearest_name, spelled_alike
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.spelling import nearest_name, spelled_alike
 
 FIELDS = list(Generator.model_fields)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-import experiments
-from agents.auction import Auctioneer
-from experiments.studies.simulate import checkpoint
+import gridgame
+from gridgame.agents.auction import Auctioneer
+from gridgame.experiments.studies.simulate import checkpoint
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +29,7 @@ def clearings(monkeypatch):
 
 
 def test_case():
-    case = experiments.load_case("case")
+    case = gridgame.load_case("case")
     a, b = case.generators
     assert (case.period_hours, case.risk.generator, case.scarcity.energy) == (0.5, 0.01, 3000)
     assert (a.owner, a.startup_cost, a.ramp_mw_per_h, a.initial_mw) == ("F", 30, 300, 80)
@@ -45,22 +45,22 @@ def test_case():
 
 
 def test_prices():
-    gains = experiments.verify("trio", prices="prices.csv").summary["agents"]["B"]["gain"]
+    gains = gridgame.verify("trio", prices="prices.csv").summary["agents"]["B"]["gain"]
     assert gains["fixed"] == approx(50)
 
 
 def test_results():
-    result = experiments.load_result("results")
+    result = gridgame.load_result("results")
     assert result.holds and result.summary["total_cost"] == approx(3500)
     assert result.tables["agents"]["profit"].tolist() == approx([1000, 0, 0])
-    experiments.rebuild_report("results")
+    gridgame.rebuild_report("results")
     assert "3,500.00" in Path("results/report.html").read_text(encoding="utf-8")
 
 
 def test_experiment_and_checkpoint_under_a_later_release(clearings, monkeypatch):
     monkeypatch.setattr(checkpoint, "version", lambda _: "99")
     with pytest.warns(UserWarning, match="began under gridgame 0.1.0"):
-        result = experiments.simulate("experiment.toml", checkpoint="checkpoint.sqlite")
+        result = gridgame.simulate("experiment.toml", checkpoint="checkpoint.sqlite")
     # Three of the six rounds were saved. Each of the rest has a truthful twin.
     assert len(clearings) == 2 * 3
     # B asks 45 for its 50 MW.
@@ -69,6 +69,6 @@ def test_experiment_and_checkpoint_under_a_later_release(clearings, monkeypatch)
 
 
 def test_sweep_runs(clearings):
-    result = experiments.sweep("sweep.toml", checkpoint="runs")
+    result = gridgame.sweep("sweep.toml", checkpoint="runs")
     assert not clearings
     assert result.tables["overview"]["system_cost"].tolist() == approx([3500, 5000 + 25 * 50])

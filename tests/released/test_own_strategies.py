@@ -8,8 +8,7 @@ from types import ModuleType
 
 import pytest
 
-from experiments import Experiment, Game, simulate, sweep
-from market import InputError
+from gridgame import Experiment, Game, InputError, simulate, sweep
 
 
 @pytest.fixture(params=["module", "file", "notebook"])
@@ -19,7 +18,7 @@ def saved(request, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path / "saved")
     monkeypatch.delattr(Game, "play_round")
     for module in ("studies.simulate.checkpoint", "studies.sweep.result"):
-        monkeypatch.setattr(f"experiments.{module}.version", lambda _: "0.2.0")
+        monkeypatch.setattr(f"gridgame.experiments.{module}.version", lambda _: "0.2.0")
     monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
     notebook = vars(sys.modules["__main__"])
     exec(Path("adders.py").read_text(), notebook)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from pyomo.core import Binary, NonNegativeReals, Var, quicksum
 
-from market.assets.block import Physics, Shape, Terms, offered, stated
-from market.assets.kind import Kind
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.assets.registry import Entry
-from market.base.series import Array, PerPeriod
-from market.base.validation import NonNegative
-from market.checker.findings import tolerance_for
-from market.checker.tables import stacked, table
+from gridgame.market.assets.block import Physics, Shape, Terms, offered, stated
+from gridgame.market.assets.kind import Kind
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.assets.registry import Entry
+from gridgame.market.base.series import Array, PerPeriod
+from gridgame.market.base.validation import NonNegative
+from gridgame.market.checker.findings import tolerance_for
+from gridgame.market.checker.tables import stacked, table
 
 PRICES = ("linear_cost", "no_load_cost", "headroom_price")
 

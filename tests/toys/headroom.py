@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market.products.product import Product
+from gridgame.market.products.product import Product
 
 
 def required(case, _):

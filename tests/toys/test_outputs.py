@@ -3,14 +3,14 @@
 import pytest
 from pytest import approx
 
-import experiments
+import gridgame
 from tests.toys.test_toys import engines
 
 pytestmark = [pytest.mark.usefixtures("toys"), pytest.mark.filterwarnings("error:the plot")]
 
 
 def test_clear():
-    result = experiments.clear(engines())
+    result = gridgame.clear(engines())
     assert "$600.00 for headroom" in result.verdict and "1 diesel (50 MW)" in result.verdict
     (system,) = result.tables["system"].itertuples()
     assert (system.headroom_mw, system.headroom_required_mw) == approx((20, 20))
@@ -21,7 +21,7 @@ def test_clear():
 
 def test_verify_names_the_product_that_would_be_sold():
     prices = {"energy": {"1": [50]}, "reserve": [0], "inertia": [0], "headroom": [40]}
-    result = experiments.verify(engines(), prices=prices)
+    result = gridgame.verify(engines(), prices=prices)
     # Headroom earns 10 more than energy, on the 30 MW that D makes.
     assert (
         "D would gain $300.00: sell less energy in period 1; sell more headroom" in result.verdict
@@ -30,11 +30,11 @@ def test_verify_names_the_product_that_would_be_sold():
 
 
 def test_compare():
-    result = experiments.compare(engines(), design=6, pricing="restricted")
+    result = gridgame.compare(engines(), design=6, pricing="restricted")
     assert result.tables["shares"].set_index("kind")["headroom_share"]["diesel"] == approx(1)
     assert {"shares", "prices", "money_by_kind"} <= result.figures().keys()
 
 
 def test_explain_and_stress():
-    assert len(experiments.explain(engines(), period=1).figures()["price_parts"].axes) == 2
-    assert experiments.stress(engines(), samples=10).summary["broken_promises"] == []
+    assert len(gridgame.explain(engines(), period=1).figures()["price_parts"].axes) == 2
+    assert gridgame.stress(engines(), samples=10).summary["broken_promises"] == []

@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-import experiments
-from market import Scarcity
+import gridgame
+from gridgame import Scarcity
 from tests.builders import market, model_of, unit
 from tests.toys.diesel import Diesel, DieselShape
 
@@ -18,7 +18,7 @@ def engines(**fields):
 
 
 def test_clear_and_verify(tmp_path):
-    result = experiments.verify(engines())
+    result = gridgame.verify(engines())
     assert result.total_cost == approx(40 + 30 * 20 + 50 * 50)
     assert result.summary["prices"]["headroom"] == approx([30])
     assert result.round.accounts["D"].profit == approx(50 * 30 - 40)
@@ -27,21 +27,19 @@ def test_clear_and_verify(tmp_path):
     revenues = result.tables["revenues"].set_index(["agent", "product"])["revenue"]
     assert revenues["D", "headroom"] == approx(600)
     assert "headroom" in (result.save(tmp_path / "out") / "report.html").read_text(encoding="utf-8")
-    assert experiments.clear(engines(), pricing="pay-as-bid").round.accounts["D"].profit == approx(
-        0
-    )
+    assert gridgame.clear(engines(), pricing="pay-as-bid").round.accounts["D"].profit == approx(0)
 
 
 def test_shortage_and_infeasibility():
     with pytest.raises(Exception, match="headroom is short by 10 MW in period 1"):
-        experiments.clear(engines(headroom_required_mw=60))
-    short = experiments.verify(engines(headroom_required_mw=60, scarcity=Scarcity(headroom=70)))
+        gridgame.clear(engines(headroom_required_mw=60))
+    short = gridgame.verify(engines(headroom_required_mw=60, scarcity=Scarcity(headroom=70)))
     assert short.total_cost == approx(40 + 80 * 50 + 10 * 70)
     assert short.equilibrium_gap == approx(0, abs=1e-5)
 
 
 def test_explain():
-    prices = experiments.explain(engines(), period=1).summary["prices"]
+    prices = gridgame.explain(engines(), period=1).summary["prices"]
     assert prices["headroom"]["price"] == approx(30)
     assert prices["headroom"]["set_by"] == approx({"D": 1})
 
@@ -50,14 +48,14 @@ def test_incentives():
     # By asking 100 for energy, D is used for none and holds the headroom for nothing. Offering less
     # only loses sales. So its one gain is from asking less, which raises the headroom price: at an
     # ask of -100 the 20 MW earn 150 each.
-    found = experiments.incentives(engines(), firms=["D"], offer_cap=100, bids=30, jobs=1)
+    found = gridgame.incentives(engines(), firms=["D"], offer_cap=100, bids=30, jobs=1)
     assert found.firms["D"].gain == approx(20 * (150 - 30))
 
 
 def test_simulate(tmp_path):
     firms = {"D": {"strategy": "markup", "markup": 0.5}, "A": "price-following"}
-    game = experiments.Experiment(case=engines(), firms=firms, rounds=2, final_search={"bids": 2})
-    result = experiments.simulate(game, checkpoint=tmp_path / "saved")
+    game = gridgame.Experiment(case=engines(), firms=firms, rounds=2, final_search={"bids": 2})
+    result = gridgame.simulate(game, checkpoint=tmp_path / "saved")
     profits = result.tables["profits"].query("agent == 'D'")
     assert profits["profit"].tolist() == approx([30 * 30 + 20 * 20 - 40] * 2)
     assert (result.save(tmp_path / "out") / "report.html").exists()
@@ -65,8 +63,8 @@ def test_simulate(tmp_path):
 
 def test_files(tmp_path):
     case = engines(scarcity=Scarcity(headroom=70))
-    experiments.write_case(case, tmp_path / "case")
-    assert experiments.load_case(tmp_path / "case") == case
+    gridgame.write_case(case, tmp_path / "case")
+    assert gridgame.load_case(tmp_path / "case") == case
 
 
 def short_of_fuel():

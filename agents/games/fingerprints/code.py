@@ -20,11 +20,11 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from agents.games.fingerprints.bytecode import Import, digest_of, uses_of
-from agents.games.fingerprints.disk import edited_text
-from agents.games.fingerprints.origins import GRIDGAME, library_of
-from agents.strategies.base import Strategy
-from agents.strategies.registry import STRATEGIES
+from gridgame.agents.games.fingerprints.bytecode import Import, digest_of, uses_of
+from gridgame.agents.games.fingerprints.disk import edited_text
+from gridgame.agents.games.fingerprints.origins import GRIDGAME, library_of
+from gridgame.agents.strategies.base import Strategy
+from gridgame.agents.strategies.registry import STRATEGIES
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 _CONTAINERS = (list, dict, set, deque, np.ndarray)
@@ -93,8 +93,8 @@ class _Reader:
     def _doubt(self, what: str) -> None:
         self.doubts.add(what)
 
-    def _library(self, module: str) -> str | None:
-        library = library_of(module)
+    def _library(self, module: str, names: Sequence[str] = ()) -> str | None:
+        library = library_of(module, names)
         packages = {home.partition(".")[0] for home in self._homes}
         is_own = module in self._homes or (library != GRIDGAME and library in packages)
         return None if is_own else library
@@ -181,7 +181,7 @@ class _Reader:
     def _global(self, space: Mapping[str, Any], names: Sequence[str]) -> Any:
         """Of the user's modules, only what is taken from them counts."""
         name, value = names[0], space.get(names[0])
-        is_module = isinstance(value, ModuleType) and not self._library(value.__name__)
+        is_module = isinstance(value, ModuleType) and not self._library(value.__name__, names[1:2])
         if is_module and names[1:] and names[1] in vars(value):
             self._check_file(vars(value))
             return self._global(vars(value), names[1:])
@@ -189,7 +189,7 @@ class _Reader:
 
     def _imported(self, statement: Import, space: dict[str, Any]) -> Any:
         module, names, level = statement
-        if not level and self._library(module):
+        if not level and self._library(module, names):
             return None
         try:
             found = __import__(module, space, None, names, level)

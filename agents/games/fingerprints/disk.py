@@ -4,7 +4,7 @@ from functools import lru_cache
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType
 
-from agents.games.fingerprints.bytecode import digest_of, with_inner
+from gridgame.agents.games.fingerprints.bytecode import digest_of, with_inner
 
 # By module, its text when it was first looked at. Reloading gives a module a new spec.
 _first_seen: dict[str, tuple[ModuleSpec, str]] = {}

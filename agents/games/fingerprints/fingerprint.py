@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from agents.games.choice import find_strategy, import_path, split_path
-from agents.games.fingerprints.bytecode import uses_of
-from agents.games.fingerprints.code import Code, code_of
-from agents.games.fingerprints.origins import library_of
-from agents.games.settings import as_plain, map_strategies
-from agents.strategies.registry import STRATEGIES
+from gridgame.agents.games.choice import find_strategy, import_path, split_path
+from gridgame.agents.games.fingerprints.bytecode import uses_of
+from gridgame.agents.games.fingerprints.code import Code, code_of
+from gridgame.agents.games.fingerprints.origins import library_of
+from gridgame.agents.games.settings import as_plain, map_strategies
+from gridgame.agents.strategies.registry import STRATEGIES
 
 FIRST_RELEASE = "0.1.0"
 UNCOMPARED_CODE = (
@@ -95,7 +95,7 @@ def _stands_alone(text: str) -> bool:
     except (SyntaxError, ValueError):
         # Running it will say what is wrong.
         return False
-    return not uses.readers and all(library_of(each.module) for each in uses.imports)
+    return not uses.readers and all(library_of(each.module, each.names) for each in uses.imports)
 
 
 def _text_of(kind: type) -> str:

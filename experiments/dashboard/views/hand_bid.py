@@ -5,13 +5,13 @@ from mesa.visualization import Slider
 from mesa.visualization.solara_viz import UserInputs
 from mesa.visualization.utils import update_counter
 
-from experiments.dashboard.hand_bid_plot import CAPTION, draw_sales
-from experiments.dashboard.hand_bids import LEVERS, amount, levers_of
-from experiments.dashboard.painter import Order, Painter
-from experiments.dashboard.session import Session
-from experiments.dashboard.views.parts import box, button, text
-from experiments.dashboard.views.results import Plots, Tables, Verdict
-from market.assets.registry import kind_of
+from gridgame.experiments.dashboard.hand_bid_plot import CAPTION, draw_sales
+from gridgame.experiments.dashboard.hand_bids import LEVERS, amount, levers_of
+from gridgame.experiments.dashboard.painter import Order, Painter
+from gridgame.experiments.dashboard.session import Session
+from gridgame.experiments.dashboard.views.parts import box, button, text
+from gridgame.experiments.dashboard.views.results import Plots, Tables, Verdict
+from gridgame.market.assets.registry import kind_of
 
 
 @solara.component

@@ -6,11 +6,11 @@ from typing import Any
 import solara
 from mesa.visualization.utils import force_update, update_counter
 
-from experiments.dashboard.painter import Painter
-from experiments.dashboard.session import Session
-from experiments.dashboard.views.parts import box, button, text
-from experiments.dashboard.views.settings import MarketSettings, Strategies
-from experiments.dashboard.views.tabs import TABS
+from gridgame.experiments.dashboard.painter import Painter
+from gridgame.experiments.dashboard.session import Session
+from gridgame.experiments.dashboard.views.parts import box, button, text
+from gridgame.experiments.dashboard.views.settings import MarketSettings, Strategies
+from gridgame.experiments.dashboard.views.tabs import TABS
 
 # The server fills this in before the first tab opens.
 CASES: dict[str, str] = {}

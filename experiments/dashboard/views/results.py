@@ -8,16 +8,18 @@ import solara
 from jinja2 import Environment, PackageLoader
 from mesa.visualization.utils import update_counter
 
-from experiments.dashboard.painter import Order, Painter
-from experiments.dashboard.views.parts import box, text
-from experiments.results.result import Result
-from experiments.results.tables import write_table
-from experiments.results.wording import readable_table
+from gridgame.experiments.dashboard.painter import Order, Painter
+from gridgame.experiments.dashboard.views.parts import box, text
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.tables import write_table
+from gridgame.experiments.results.wording import readable_table
 
 _MOST_ROWS = 100
 
 # The report's own macros, which escape every name.
-_templates = Environment(loader=PackageLoader("experiments.results.report"), autoescape=True)
+_templates = Environment(
+    loader=PackageLoader("gridgame.experiments.results.report"), autoescape=True
+)
 _VERDICT = _templates.from_string(
     '{% import "parts.html" as parts %}{{ parts.verdict(headline, details, warnings) }}'
 )

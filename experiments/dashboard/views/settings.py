@@ -8,11 +8,11 @@ import solara
 from mesa.visualization.solara_viz import UserInputs
 from mesa.visualization.utils import update_counter
 
-from agents.strategies.registry import STRATEGIES
-from experiments.dashboard.choices import parameter_texts
-from experiments.dashboard.session import Session
-from experiments.dashboard.views.parts import Entry, action, box, button, select, text
-from market.design.pricing_rules import PRICING_RULES
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.experiments.dashboard.choices import parameter_texts
+from gridgame.experiments.dashboard.session import Session
+from gridgame.experiments.dashboard.views.parts import Entry, action, box, button, select, text
+from gridgame.market.design.pricing_rules import PRICING_RULES
 
 _SPREADS = {"none": 0.0, "2%": 0.02, "5%": 0.05, "10%": 0.1, "20%": 0.2}
 # Setting -> its label, and each value by the words that offer it.

@@ -3,15 +3,15 @@
 import solara
 from mesa.visualization.utils import update_counter
 
-from experiments.dashboard.painter import Painter, orders_for
-from experiments.dashboard.session import Session
-from experiments.dashboard.views.hand_bid import HandBid
-from experiments.dashboard.views.parts import Entry, box, button, text
-from experiments.dashboard.views.results import Plots, Tables, Verdict
-from experiments.results.result import Result
-from experiments.results.wording import counted
-from experiments.studies.clear.case_summary import noun_of, what_was_read
-from market.base.spelling import listed
+from gridgame.experiments.dashboard.painter import Painter, orders_for
+from gridgame.experiments.dashboard.session import Session
+from gridgame.experiments.dashboard.views.hand_bid import HandBid
+from gridgame.experiments.dashboard.views.parts import Entry, box, button, text
+from gridgame.experiments.dashboard.views.results import Plots, Tables, Verdict
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.wording import counted
+from gridgame.experiments.studies.clear.case_summary import noun_of, what_was_read
+from gridgame.market.base.spelling import listed
 
 
 @solara.component

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from experiments.registry import COMMANDS
-from experiments.results.findings import Findings
-from experiments.results.plots.style import figure_style, fix_text
-from market.base.errors import InputError, unknown_name
+from gridgame.experiments.registry import COMMANDS
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.style import figure_style, fix_text
+from gridgame.market.base.errors import InputError, unknown_name
 
 
 class Plot(NamedTuple):

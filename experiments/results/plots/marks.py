@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from experiments.results.plots.style import INK, PALETTE, shortened, whole_number_axis
+from gridgame.experiments.results.plots.style import INK, PALETTE, shortened, whole_number_axis
 
 OFF_COLOUR = "#f0f0f0"
 _MOST_ROW_LABELS = 80

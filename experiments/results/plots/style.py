@@ -19,8 +19,8 @@ from matplotlib.font_manager import get_font_names
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
-from market.assets.registry import KINDS
-from market.products.registry import PRODUCTS
+from gridgame.market.assets.registry import KINDS
+from gridgame.market.products.registry import PRODUCTS
 
 # Okabe and Ito's colour-blind-safe set, with Paul Tol's wine and indigo and a grey.
 PALETTE: tuple[str, ...] = (

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from experiments.results.findings import Findings
-from experiments.results.wording import readable_table
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.wording import readable_table
 
 _MOST_REPORT_ROWS = 200
 _MOST_NOTEBOOK_ROWS = 30
 
 _templates = Environment(
-    loader=PackageLoader("experiments.results.report"),
+    loader=PackageLoader("gridgame.experiments.results.report"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from market.base.errors import GridgameError
+from gridgame.market.base.errors import GridgameError
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

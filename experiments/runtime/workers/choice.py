@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from numbers import Integral
 
-from experiments.runtime.workers.base import Workers
-from market.base.errors import InputError
+from gridgame.experiments.runtime.workers.base import Workers
+from gridgame.market.base.errors import InputError
 
 
 @contextmanager
@@ -18,11 +18,11 @@ def open_workers(*, jobs: int | None = None, scheduler: str | None = None) -> It
     check_workers(jobs=jobs, scheduler=scheduler)
     workers = Workers()
     if scheduler is not None:
-        from experiments.runtime.workers.cluster import ClusterWorkers
+        from gridgame.experiments.runtime.workers.cluster import ClusterWorkers
 
         workers = ClusterWorkers(scheduler)
     elif jobs is not None and jobs > 1:
-        from experiments.runtime.workers.local import LocalWorkers
+        from gridgame.experiments.runtime.workers.local import LocalWorkers
 
         workers = LocalWorkers(int(jobs))
     with closing(workers):

@@ -13,9 +13,15 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from experiments.runtime.workers.base import Answer, Task, WorkerDiedError, Workers, versions_here
-from experiments.runtime.workers.reply import Reply, reply_to
-from market.base.errors import InputError
+from gridgame.experiments.runtime.workers.base import (
+    Answer,
+    Task,
+    WorkerDiedError,
+    Workers,
+    versions_here,
+)
+from gridgame.experiments.runtime.workers.reply import Reply, reply_to
+from gridgame.market.base.errors import InputError
 
 CONNECT_SECONDS = 10.0
 # Long enough for Dask to restart a worker that has died.

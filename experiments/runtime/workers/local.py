@@ -16,8 +16,8 @@ from loky import ProcessPoolExecutor, cpu_count
 from loky.backend.process import LokyProcess
 from loky.process_executor import TerminatedWorkerError
 
-from experiments.runtime.workers.base import Answer, Task, WorkerDiedError, Workers
-from experiments.runtime.workers.reply import reply_to
+from gridgame.experiments.runtime.workers.base import Answer, Task, WorkerDiedError, Workers
+from gridgame.experiments.runtime.workers.reply import reply_to
 
 _ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic
 
-from experiments.runtime.workers.base import Answer, Task, attempt
+from gridgame.experiments.runtime.workers.base import Answer, Task, attempt
 
 
 @dataclass(frozen=True)

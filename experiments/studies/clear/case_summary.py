@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.results.wording import counted
-from market.assets.records import Asset
-from market.assets.registry import KINDS, kind_named, kind_of
-from market.base.spelling import listed
-from market.case.case import Case
+from gridgame.experiments.results.wording import counted
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import KINDS, kind_named, kind_of
+from gridgame.market.base.spelling import listed
+from gridgame.market.case.case import Case
 
 _BUYER = "buyer"
 

@@ -1,8 +1,8 @@
 """`gridgame clear`."""
 
-from experiments.runtime import options
-from experiments.runtime.study import run_study
-from market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 
 def command(
@@ -21,6 +21,6 @@ def command(
 ) -> None:
     """Clear, price and settle one horizon."""
     given = dict(locals())
-    from experiments.studies.clear.run import LAYOUT, clear
+    from gridgame.experiments.studies.clear.run import LAYOUT, clear
 
     run_study(clear, LAYOUT, given, "clearing")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from market.case.case import Case
-from market.frequency_response import frequency_after_loss
+from gridgame.market.case.case import Case
+from gridgame.market.frequency_response import frequency_after_loss
 
 
 @dataclass(frozen=True)

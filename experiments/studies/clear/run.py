@@ -4,23 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from agents.model import MarketModel
-from agents.records import Round
-from experiments.results.findings import Layout
-from experiments.results.provenance import Provenance
-from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
-from experiments.studies.clear import tables as tables_of
-from experiments.studies.clear.case_summary import buyers_of, what_was_read
-from experiments.studies.clear.frequency import weakest_period
-from experiments.studies.clear.text import clearing_verdict, title_of
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from market.base.arguments import as_seed
-from market.base.progress import OnProgress
-from market.base.series import Array
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.design.rules import Design
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import Round
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.provenance import Provenance
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.studies.clear import tables as tables_of
+from gridgame.experiments.studies.clear.case_summary import buyers_of, what_was_read
+from gridgame.experiments.studies.clear.frequency import weakest_period
+from gridgame.experiments.studies.clear.text import clearing_verdict, title_of
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.market.base.arguments import as_seed
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.design.rules import Design
 
 LAYOUT = Layout(
     kind="clear",

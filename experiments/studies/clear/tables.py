@@ -5,16 +5,16 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from agents.records import Round
-from experiments.results.wording import column_of, price_unit
-from experiments.studies.clear.case_summary import buyers_of
-from market.assets.records import AssetSchedule, truthful_bid
-from market.assets.registry import kind_of
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.products.prices import Prices
-from market.products.registry import PRODUCTS
+from gridgame.agents.records import Round
+from gridgame.experiments.results.wording import column_of, price_unit
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.market.assets.records import AssetSchedule, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.prices import Prices
+from gridgame.market.products.registry import PRODUCTS
 
 # A line counts as congested within this fraction of its limit.
 _CONGESTED_WITHIN = 1e-5

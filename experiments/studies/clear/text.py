@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from agents.records import Round
-from experiments.results.wording import HALF_A_CENT, counted, dollars
-from experiments.studies.clear.case_summary import buyers_of, case_sentence
-from experiments.studies.clear.frequency import WeakestPeriod
-from market.base.periods import period_ranges
-from market.base.spelling import listed
+from gridgame.agents.records import Round
+from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
+from gridgame.experiments.studies.clear.case_summary import buyers_of, case_sentence
+from gridgame.experiments.studies.clear.frequency import WeakestPeriod
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.spelling import listed
 
 
 def title_of(command: str, played: Round, pricing: str | None = None) -> str:

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.runtime import options
-from experiments.runtime.options import Jobs, Scheduler
-from experiments.runtime.study import run_study
-from market.base.errors import InputError
-from market.base.tolerance import DEFAULT_GAP
-from market.design.pricing_rules import PRICING_RULES
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.options import Jobs, Scheduler
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.design.pricing_rules import PRICING_RULES
 
 Designs = Annotated[
     list[str] | None,
@@ -47,7 +47,7 @@ def command(
     Each design is cleared once on truthful bids, and its schedule is priced under each rule.
     """
     given = dict(locals())
-    from experiments.studies.compare.run import LAYOUT, compare
+    from gridgame.experiments.studies.compare.run import LAYOUT, compare
 
     given["design"] = [_design_number(word) for word in _words(design)] if design else None
     given["pricing"] = _words(pricing) if pricing else None

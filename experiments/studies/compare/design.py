@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from agents.model import MarketModel
-from agents.records import Round
-from experiments.studies.clear import tables as tables_of
-from market.base.errors import GridgameError
-from market.base.progress import OnProgress
-from market.case.case import Case
-from market.design.pricing_rules import PRICING_RULES, RESTRICTED
-from market.design.rules import Rules
-from market.products.registry import system_products
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import Round
+from gridgame.experiments.studies.clear import tables as tables_of
+from gridgame.market.base.errors import GridgameError
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.case.case import Case
+from gridgame.market.design.pricing_rules import PRICING_RULES, RESTRICTED
+from gridgame.market.design.rules import Rules
+from gridgame.market.products.registry import system_products
 
 
 @dataclass(frozen=True)

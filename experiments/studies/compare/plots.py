@@ -5,9 +5,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.marks import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.marks import (
     by_period,
     colour_scale,
     commitment_map,
@@ -18,7 +18,7 @@ from experiments.results.plots.marks import (
     side_by_side,
     steps,
 )
-from experiments.results.plots.style import (
+from gridgame.experiments.results.plots.style import (
     PALETTE,
     colours_in_order,
     kind_colours,
@@ -26,9 +26,13 @@ from experiments.results.plots.style import (
     new_figure,
     whole_number_axis,
 )
-from experiments.results.wording import price_unit
-from experiments.studies.clear.plots.prices import MOST_LINES, label_price_axis, prices_by_bus
-from market.design.pricing_rules import PRICING_RULES
+from gridgame.experiments.results.wording import price_unit
+from gridgame.experiments.studies.clear.plots.prices import (
+    MOST_LINES,
+    label_price_axis,
+    prices_by_bus,
+)
+from gridgame.market.design.pricing_rules import PRICING_RULES
 
 _DESIGN_COLOURS = dict(enumerate((*PALETTE[:5], PALETTE[9]), start=1))
 

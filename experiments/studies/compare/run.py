@@ -7,22 +7,22 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from experiments.results.findings import Layout
-from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
-from experiments.runtime.workers.choice import open_workers
-from experiments.studies.clear.case_summary import buyers_of
-from experiments.studies.clear.tables import stacked
-from experiments.studies.compare.design import DesignFindings, RuleFindings, study_design
-from experiments.studies.compare.text import comparison_verdict
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from market.base.arguments import ArgumentError, as_seed, check_callbacks, one_or_several
-from market.base.errors import InfeasibleError, InputError
-from market.base.progress import OnProgress
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.design.pricing_rules import PRICING_RULES
-from market.design.rules import DESIGNS, Design, Rules
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.runtime.workers.choice import open_workers
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.experiments.studies.clear.tables import stacked
+from gridgame.experiments.studies.compare.design import DesignFindings, RuleFindings, study_design
+from gridgame.experiments.studies.compare.text import comparison_verdict
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.market.base.arguments import ArgumentError, as_seed, check_callbacks, one_or_several
+from gridgame.market.base.errors import InfeasibleError, InputError
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.design.pricing_rules import PRICING_RULES
+from gridgame.market.design.rules import DESIGNS, Design, Rules
 
 LAYOUT = Layout(
     kind="compare",

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from experiments.results.wording import HALF_A_CENT, dollars
-from experiments.studies.compare.design import DesignFindings
-from market.base.spelling import listed
+from gridgame.experiments.results.wording import HALF_A_CENT, dollars
+from gridgame.experiments.studies.compare.design import DesignFindings
+from gridgame.market.base.spelling import listed
 
 
 def comparison_verdict(

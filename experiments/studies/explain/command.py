@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.runtime import options
-from experiments.runtime.study import run_study
-from market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 Period = Annotated[int, Option("--period", metavar="T", help="The period, counted from 1.")]
 Bus = Annotated[
@@ -33,6 +33,6 @@ def command(
     For the restricted prices of one period: who sets each, which limits bind, and its parts.
     """
     given = dict(locals())
-    from experiments.studies.explain.run import LAYOUT, explain
+    from gridgame.experiments.studies.explain.run import LAYOUT, explain
 
     run_study(explain, LAYOUT, given, "explaining")

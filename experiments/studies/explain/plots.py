@@ -7,17 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.marks import name_rows
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.marks import name_rows
+from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
     new_figure,
     product_colours,
     shortened,
 )
-from experiments.results.wording import price_unit
+from gridgame.experiments.results.wording import price_unit
 
 
 def price_parts(result: Findings) -> Figure:

@@ -6,23 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from agents.model import MarketModel
-from experiments.results.findings import Layout
-from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
-from experiments.results.wording import price_unit
-from experiments.studies.clear.case_summary import buyers_of
-from experiments.studies.clear.text import title_of
-from experiments.studies.explain.text import explanation_verdict, main_breakdown, view_name
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from market.base.arguments import as_seed, label, whole_number
-from market.base.errors import InputError, unknown_name
-from market.base.progress import OnProgress
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.design.rules import Design
-from market.explanation import explain_prices
-from market.explanation_records import Explanation, PriceRange
+from gridgame.agents.model import MarketModel
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.results.wording import price_unit
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.experiments.studies.clear.text import title_of
+from gridgame.experiments.studies.explain.text import explanation_verdict, main_breakdown, view_name
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.market.base.arguments import as_seed, label, whole_number
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.design.rules import Design
+from gridgame.market.explanation import explain_prices
+from gridgame.market.explanation_records import Explanation, PriceRange
 
 LAYOUT = Layout(
     kind="explain",

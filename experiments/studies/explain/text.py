@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection
 
-from experiments.results.wording import price_unit
-from market.base.spelling import listed
-from market.explanation_records import HELD_AT_ZERO, Breakdown, Explanation, PriceRange
-from market.products.registry import PRODUCTS
+from gridgame.experiments.results.wording import price_unit
+from gridgame.market.base.spelling import listed
+from gridgame.market.explanation_records import HELD_AT_ZERO, Breakdown, Explanation, PriceRange
+from gridgame.market.products.registry import PRODUCTS
 
 
 def main_breakdown(price: PriceRange, found: Explanation) -> Breakdown:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, echo
 
-from experiments.runtime import options
+from gridgame.experiments.runtime import options
 
 
 def command(
@@ -16,7 +16,7 @@ def command(
     back_reserve: options.BackReserve = False,
 ) -> None:
     """Write the operator's problem as an LP or MPS file, for another solver."""
-    from experiments.studies.export.run import export
+    from gridgame.experiments.studies.export.run import export
 
     export(case, file, design=design, formulation=formulation, back_reserve=back_reserve)
     echo(f"Wrote the operator's problem to {file}.")

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from market.base.arguments import as_path, wrong
-from market.base.errors import InputError
-from market.base.storing import staging_folder
-from market.bids.given import GivenBid, as_bid, by_asset
-from market.bundled import load_case
-from market.case.case import Case
-from market.clearing.export import write_problem
-from market.clearing.problem import MarketProblem
-from market.design.conditions import Conditions
-from market.design.rules import Design, Rules
+from gridgame.market.base.arguments import as_path, wrong
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import staging_folder
+from gridgame.market.bids.given import GivenBid, as_bid, by_asset
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.clearing.export import write_problem
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Design, Rules
 
 
 def export(

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.runtime import options
-from market.base.errors import InputError
+from gridgame.experiments.runtime import options
+from gridgame.market.base.errors import InputError
 
 if TYPE_CHECKING:
-    from market.case.case import Case
+    from gridgame.market.case.case import Case
 
 command = typer.Typer(help="Make a case from a MATPOWER file or from RTS-GMLC.")
 
@@ -46,8 +46,8 @@ def matpower(
     as_json: options.Json = False,
 ) -> None:
     """Import MATPOWER's DC optimal power flow: by default one period, with every unit must-run."""
-    from experiments.results.warned import collected_warnings
-    from market.importers.matpower import import_matpower
+    from gridgame.experiments.results.warned import collected_warnings
+    from gridgame.market.importers.matpower import import_matpower
 
     if inertia is not None and inertia_file is not None:
         raise InputError("--inertia contradicts --inertia-file; drop one of the two")
@@ -72,9 +72,9 @@ def rts_gmlc(
     as_json: options.Json = False,
 ) -> None:
     """Import one day of RTS-GMLC, with wind errors estimated from its whole year."""
-    from experiments.results.warned import collected_warnings
-    from market.importers.rts_gmlc import import_rts_gmlc
-    from market.importers.rts_gmlc_files import RtsFolder
+    from gridgame.experiments.results.warned import collected_warnings
+    from gridgame.market.importers.rts_gmlc import import_rts_gmlc
+    from gridgame.market.importers.rts_gmlc_files import RtsFolder
 
     with collected_warnings() as warned:
         case = import_rts_gmlc(folder, day=day)
@@ -89,7 +89,7 @@ def _deliver(
     import shlex
     import textwrap
 
-    from market.io.write import write_case
+    from gridgame.market.io.write import write_case
 
     write_case(case, out, extra_files=extra_files)
     counts = {

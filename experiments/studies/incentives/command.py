@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.runtime import options
-from experiments.runtime.options import Jobs, Scheduler
-from experiments.runtime.study import run_study
-from market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.options import Jobs, Scheduler
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 OfferCap = Annotated[
     float | None,
@@ -47,6 +47,6 @@ def command(
     if a lie pays.
     """
     given = dict(locals())
-    from experiments.studies.incentives.run import LAYOUT, incentives
+    from gridgame.experiments.studies.incentives.run import LAYOUT, incentives
 
     run_study(incentives, LAYOUT, given, "clearing", "searching")

@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from agents.incentives.search import FirmSearch
-from market.assets.records import Bids, truthful_bid
-from market.assets.registry import kind_of
-from market.base.periods import period_ranges
-from market.base.series import Array
-from market.bids.caps import offer_caps
-from market.design.conditions import Conditions
+from gridgame.agents.incentives.search import FirmSearch
+from gridgame.market.assets.records import Bids, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.series import Array
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.marks import rows_height, side_by_side
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.marks import rows_height, side_by_side
+from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
     PALETTE,
@@ -22,7 +22,7 @@ from experiments.results.plots.style import (
     new_figure,
     shortened,
 )
-from market.products.registry import system_products
+from gridgame.market.products.registry import system_products
 
 _ENERGY_LEVERS = {
     "energy_price": "flat price ($/MWh)",

@@ -8,29 +8,35 @@ from typing import Any
 
 import pandas as pd
 
-from agents.incentives.search import (
+from gridgame.agents.incentives.search import (
     FirmSearch,
     confirming_rules,
     default_budget,
     is_pivotal,
     search_firm,
 )
-from agents.model import MarketModel
-from agents.records import Round
-from experiments.results.findings import Layout
-from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
-from experiments.runtime.workers.choice import open_workers
-from experiments.studies.clear.text import title_of
-from experiments.studies.incentives.firm import FirmFindings
-from experiments.studies.incentives.text import incentives_verdict
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from market.base.arguments import as_seed, check_callbacks, label, one_or_several, whole_number
-from market.base.errors import InputError, unknown_name
-from market.base.progress import OnProgress
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.design.rules import Design, Rules
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import Round
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.runtime.workers.choice import open_workers
+from gridgame.experiments.studies.clear.text import title_of
+from gridgame.experiments.studies.incentives.firm import FirmFindings
+from gridgame.experiments.studies.incentives.text import incentives_verdict
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.market.base.arguments import (
+    as_seed,
+    check_callbacks,
+    label,
+    one_or_several,
+    whole_number,
+)
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.design.rules import Design, Rules
 
 LAYOUT = Layout(
     kind="incentives",

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from agents.records import Round
-from experiments.results.wording import HALF_A_CENT, counted, dollars
-from experiments.studies.clear.case_summary import buyers_of
-from experiments.studies.incentives.firm import FirmFindings
-from market.base.spelling import listed
-from market.bids.caps import dearest_true_price
+from gridgame.agents.records import Round
+from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.experiments.studies.incentives.firm import FirmFindings
+from gridgame.market.base.spelling import listed
+from gridgame.market.bids.caps import dearest_true_price
 
 _MOST_FIRMS_DESCRIBED = 10
 

@@ -1,12 +1,12 @@
 """`gridgame list`."""
 
-from experiments.runtime import options
+from gridgame.experiments.runtime import options
 
 
 def command(as_json: options.Json = False) -> None:
     """List the bundled cases and experiments."""
-    from experiments.bundled.catalogue import list_examples
-    from experiments.results.strict_json import to_json
+    from gridgame.experiments.bundled.catalogue import list_examples
+    from gridgame.experiments.results.strict_json import to_json
 
     examples = list_examples()
     if as_json:

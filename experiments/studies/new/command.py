@@ -15,8 +15,8 @@ def command(
     ] = "illustrative",
 ) -> None:
     """Copy a bundled case or experiment, to make your own from."""
-    from experiments.bundled.catalogue import copy_example, example_kind
-    from experiments.results.provenance import command_line
+    from gridgame.experiments.bundled.catalogue import copy_example, example_kind
+    from gridgame.experiments.results.provenance import command_line
 
     made = copy_example(folder, name=name)
     echo(f"Copied {name} to {made}. Edit it, then run:")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.runtime import options
+from gridgame.experiments.runtime import options
 
 
 def command(
@@ -13,6 +13,6 @@ def command(
     plot_format: options.PlotFormat = options.PlotFormats.png,
 ) -> None:
     """Rebuild the plots and report.html from saved tables, without solving."""
-    from experiments.results.saving import rebuild_report
+    from gridgame.experiments.results.saving import rebuild_report
 
     typer.echo(rebuild_report(folder, plot_format=str(plot_format)))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from market.base.arguments import as_path, plain, wrong
+from gridgame.market.base.arguments import as_path, plain, wrong
 
 
 def checkpoint_path(checkpoint: object, restart: object) -> Path | None:

@@ -16,19 +16,19 @@ from pathlib import Path
 
 import numpy as np
 
-from agents.games.experiment import Experiment, identify
-from agents.games.fingerprints.fingerprint import (
+from gridgame.agents.games.experiment import Experiment, identify
+from gridgame.agents.games.fingerprints.fingerprint import (
     CORRECTED_SINCE,
     FIRST_RELEASE,
     UNCOMPARED_CODE,
     Fingerprint,
 )
-from agents.games.memory import UnsavableError, decode, encode
-from agents.games.play import GameState
-from experiments.studies.simulate.game import Game
-from experiments.studies.simulate.rows import RoundRows
-from market.base.errors import InputError
-from market.base.storing import format_fault
+from gridgame.agents.games.memory import UnsavableError, decode, encode
+from gridgame.agents.games.play import GameState
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.simulate.rows import RoundRows
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import format_fault
 
 FORMAT = 1
 # "grid", which marks the file as ours.

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.runtime import options
-from experiments.runtime.output import deliver, reserved, tell, warn
-from experiments.runtime.progress import progress_line
-from market.base.errors import InputError
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.output import deliver, reserved, tell, warn
+from gridgame.experiments.runtime.progress import progress_line
+from gridgame.market.base.errors import InputError
 
 if TYPE_CHECKING:
-    from experiments.results.result import Result
+    from gridgame.experiments.results.result import Result
 
 CHECKPOINT = "checkpoint.sqlite"
 
@@ -40,8 +40,8 @@ def command(
 
     With --out, a game that was stopped resumes when the command is run again.
     """
-    from experiments.studies.simulate.result import LAYOUT
-    from experiments.studies.simulate.run import simulate
+    from gridgame.experiments.studies.simulate.result import LAYOUT
+    from gridgame.experiments.studies.simulate.run import simulate
 
     checkpoint = None if out is None else out / CHECKPOINT
     with reserved(out, LAYOUT):

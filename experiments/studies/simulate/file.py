@@ -7,16 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from agents.games.choice import split_path
-from agents.games.experiment import FORMAT, Experiment, without_format
-from agents.games.settings import map_strategies, merged
-from experiments.bundled.examples import experiment_path
-from market.assets.registry import asset_tables
-from market.base.arguments import as_fields, as_path, shown, wrong
-from market.base.errors import Faults, InputError, located
-from market.bundled import case_names
-from market.case.case import Case
-from market.io.decoding import read_text
+from gridgame.agents.games.choice import split_path
+from gridgame.agents.games.experiment import FORMAT, Experiment, without_format
+from gridgame.agents.games.settings import map_strategies, merged
+from gridgame.experiments.bundled.examples import experiment_path
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.arguments import as_fields, as_path, shown, wrong
+from gridgame.market.base.errors import Faults, InputError, located
+from gridgame.market.bundled import case_names
+from gridgame.market.case.case import Case
+from gridgame.market.io.decoding import read_text
 
 # What a function takes for an experiment. A dict holds the keys of a file.
 Source = Experiment | str | Path | Mapping[str, Any]

@@ -3,16 +3,16 @@
 import json
 from collections.abc import Callable, Iterator
 
-from agents.incentives.search import search_firm
-from agents.records import Round
-from agents.strategies.fixed import Truthful
-from agents.strategies.informed import rules_for_search
-from experiments.runtime.workers.out_of_memory import in_words
-from experiments.studies.simulate.game import Game
-from experiments.studies.simulate.rows import bid_as_json
-from experiments.studies.simulate.tables import Gain
-from market.assets.registry import kind_of
-from market.base.errors import GridgameError
+from gridgame.agents.incentives.search import search_firm
+from gridgame.agents.records import Round
+from gridgame.agents.strategies.fixed import Truthful
+from gridgame.agents.strategies.informed import rules_for_search
+from gridgame.experiments.runtime.workers.out_of_memory import in_words
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.simulate.rows import bid_as_json
+from gridgame.experiments.studies.simulate.tables import Gain
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import GridgameError
 
 # Up to this many firms, all are searched unless the experiment says otherwise.
 _FEW_FIRMS = 12

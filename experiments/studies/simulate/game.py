@@ -8,27 +8,27 @@ from typing import Any
 
 import pandas as pd
 
-from agents.auction import Auctioneer
-from agents.games.choice import as_table, split_path
-from agents.games.experiment import Experiment
-from agents.games.lineup import Lineup
-from agents.games.play import GameState, Opening, play_baseline, play_strategies
-from agents.model import MarketModel
-from agents.records import Round
-from agents.round import MarketState, play_round
-from agents.strategies.base import Strategy
-from experiments.results.provenance import command_line
-from experiments.results.result import Result
-from experiments.results.warned import collected_warnings
-from experiments.studies.simulate.file import Source, read_experiment
-from experiments.studies.simulate.result import game_result, provenance_of
-from experiments.studies.simulate.rows import RoundRows, record_round
-from experiments.studies.simulate.tables import Ledger, round_tables
-from market.assets.records import Bids
-from market.base.arguments import check_callbacks, label, whole_number
-from market.base.errors import Faults, InputError, located
-from market.base.progress import OnProgress
-from market.case.case import Case
+from gridgame.agents.auction import Auctioneer
+from gridgame.agents.games.choice import as_table, split_path
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.games.lineup import Lineup
+from gridgame.agents.games.play import GameState, Opening, play_baseline, play_strategies
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import Round
+from gridgame.agents.round import MarketState, play_round
+from gridgame.agents.strategies.base import Strategy
+from gridgame.experiments.results.provenance import command_line
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.studies.simulate.file import Source, read_experiment
+from gridgame.experiments.studies.simulate.result import game_result, provenance_of
+from gridgame.experiments.studies.simulate.rows import RoundRows, record_round
+from gridgame.experiments.studies.simulate.tables import Ledger, round_tables
+from gridgame.market.assets.records import Bids
+from gridgame.market.base.arguments import check_callbacks, label, whole_number
+from gridgame.market.base.errors import Faults, InputError, located
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.case.case import Case
 
 
 class Game:

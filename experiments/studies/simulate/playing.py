@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from experiments.studies.simulate.checkpoint import Checkpoint
-from experiments.studies.simulate.game import Game
-from market.base.errors import GridgameError
+from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.market.base.errors import GridgameError
 
 
 def play_to_the_end(

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from experiments.results.wording import counted
+from gridgame.experiments.results.wording import counted
 
 _MOST_OF_A_KIND = 5
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from agents.games.experiment import Experiment, identify
-from experiments.results.findings import Layout
-from experiments.results.provenance import Provenance, record_run
-from experiments.results.result import Result
-from experiments.studies.simulate.remarks import tallied
-from experiments.studies.simulate.rows import price_columns
-from experiments.studies.simulate.settling import late_play, least_settled, settling_table
-from experiments.studies.simulate.tables import Gain, Ledger, round_tables
-from experiments.studies.simulate.text import title_of, verdict_of
-from market.assets.registry import kind_of
-from market.base.errors import InputError
+from gridgame.agents.games.experiment import Experiment, identify
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.provenance import Provenance, record_run
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.studies.simulate.remarks import tallied
+from gridgame.experiments.studies.simulate.rows import price_columns
+from gridgame.experiments.studies.simulate.settling import late_play, least_settled, settling_table
+from gridgame.experiments.studies.simulate.tables import Gain, Ledger, round_tables
+from gridgame.experiments.studies.simulate.text import title_of, verdict_of
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.errors import InputError
 
 LAYOUT = Layout(
     kind="simulate",

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.games.play import GameRound
-from agents.records import Round
-from market.assets.misreport import Misreport
-from market.assets.records import Asset, Bid, truthful_bid
-from market.assets.registry import kind_of
-from market.base.series import Array
-from market.case.case import Case
-from market.design.conditions import Conditions
-from market.products.registry import PRODUCTS, system_products
+from gridgame.agents.games.play import GameRound
+from gridgame.agents.records import Round
+from gridgame.market.assets.misreport import Misreport
+from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.products.registry import PRODUCTS, system_products
 
 REALISED_COLUMNS = ("realised_profit", "baseline_realised_profit")
 

@@ -7,24 +7,24 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from agents.games.experiment import ONLY_VARIANT, Experiment
-from agents.games.lineup import check_variants
-from experiments.results.provenance import command_line
-from experiments.results.result import Result
-from experiments.results.warned import collected_warnings
-from experiments.runtime.workers.out_of_memory import in_words
-from experiments.studies.simulate.arguments import checkpoint_path
-from experiments.studies.simulate.checkpoint import Checkpoint
-from experiments.studies.simulate.file import Source, read_experiment
-from experiments.studies.simulate.final_search import firms_to_search, remaining_gains
-from experiments.studies.simulate.game import Game
-from experiments.studies.simulate.interrupts import noted_interrupts
-from experiments.studies.simulate.playing import play_to_the_end
-from experiments.studies.simulate.result import game_result, provenance_of
-from experiments.studies.simulate.tables import Gain
-from market.base.arguments import check_callbacks
-from market.base.errors import Faults, InputError
-from market.base.progress import OnProgress
+from gridgame.agents.games.experiment import ONLY_VARIANT, Experiment
+from gridgame.agents.games.lineup import check_variants
+from gridgame.experiments.results.provenance import command_line
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.runtime.workers.out_of_memory import in_words
+from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
+from gridgame.experiments.studies.simulate.file import Source, read_experiment
+from gridgame.experiments.studies.simulate.final_search import firms_to_search, remaining_gains
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.simulate.interrupts import noted_interrupts
+from gridgame.experiments.studies.simulate.playing import play_to_the_end
+from gridgame.experiments.studies.simulate.result import game_result, provenance_of
+from gridgame.experiments.studies.simulate.tables import Gain
+from gridgame.market.base.arguments import check_callbacks
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.base.progress import OnProgress
 
 # Called with what is being done, the clearings done so far, and the clearings in all.
 OnGameProgress = Callable[[str, int, int], None]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.studies.simulate.rows import (
+from gridgame.experiments.studies.simulate.rows import (
     REALISED_COLUMNS,
     RoundRows,
     bid_columns,
@@ -14,7 +14,7 @@ from experiments.studies.simulate.rows import (
     profit_columns,
     round_columns,
 )
-from market.case.case import Case
+from gridgame.market.case.case import Case
 
 
 class Ledger(NamedTuple):

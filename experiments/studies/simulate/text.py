@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from agents.games.experiment import Experiment
-from experiments.results.wording import counted, dollars
-from experiments.studies.simulate.settling import LEAST_WINDOW, window
-from market.base.spelling import listed
+from gridgame.agents.games.experiment import Experiment
+from gridgame.experiments.results.wording import counted, dollars
+from gridgame.experiments.studies.simulate.settling import LEAST_WINDOW, window
+from gridgame.market.base.spelling import listed
 
 _STATE_WORDS = {
     "settled": "Play has settled",

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.runtime import options
-from experiments.runtime.study import run_study
-from market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 Samples = Annotated[
     int | None, Option("--samples", metavar="N", help="Horizons to draw.  [default: 100000]")
@@ -47,6 +47,6 @@ def command(
 ) -> None:
     """Draw forecast errors, and count how often each promise breaks."""
     given = dict(locals())
-    from experiments.studies.stress.run import LAYOUT, stress
+    from gridgame.experiments.studies.stress.run import LAYOUT, stress
 
     run_study(stress, LAYOUT, given, "clearing", "sampling")

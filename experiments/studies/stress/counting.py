@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
-from experiments.studies.stress.draws import Errors
-from experiments.studies.stress.real_time import RealTime, all_limits
-from market.base.series import Array
+from gridgame.experiments.studies.stress.draws import Errors
+from gridgame.experiments.studies.stress.real_time import RealTime, all_limits
+from gridgame.market.base.series import Array
 
 # The chance that every interval of a run holds at once.
 CONFIDENCE = 0.99

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.base.series import Array, by_period
-from market.case.case import Case
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.case.case import Case
 
 # Enough to keep NumPy busy, and few enough to stay in the processor's cache.
 _NUMBERS_PER_BATCH = 2**17

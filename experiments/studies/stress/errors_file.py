@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.studies.stress.draws import GivenErrors
-from market.base.errors import InputError, unknown_name
-from market.base.limits import MAX_MAGNITUDE
-from market.base.series import Array
-from market.case.case import Case
-from market.io.cells import without_zero_decimals
-from market.io.periods import read_periods
-from market.io.series_table import name_matcher
-from market.io.table import Row, Table
-from market.io.tables import read_table
+from gridgame.experiments.studies.stress.draws import GivenErrors
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.limits import MAX_MAGNITUDE
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.io.cells import without_zero_decimals
+from gridgame.market.io.periods import read_periods
+from gridgame.market.io.series_table import name_matcher
+from gridgame.market.io.table import Row, Table
+from gridgame.market.io.tables import read_table
 
 _REQUIRED = ("sample", "farm")
 _ERRORS = ("error_mw", "inertia_error_s")

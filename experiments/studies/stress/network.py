@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from market.base.series import Array
-from market.case.case import Case
-from market.schedule import Schedule
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.schedule import Schedule
 
 
 class FlowResponse:

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.style import (
     INK,
     PALETTE,
     legend_beside,

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.studies.stress.draws import Errors
-from experiments.studies.stress.network import FlowResponse
-from market.assets.real_time import ROUNDING, Limit, Watched
-from market.assets.registry import KINDS, kind_named, kind_of
-from market.base.series import Array
-from market.case.case import Case
-from market.schedule import Schedule
+from gridgame.experiments.studies.stress.draws import Errors
+from gridgame.experiments.studies.stress.network import FlowResponse
+from gridgame.market.assets.real_time import ROUNDING, Limit, Watched
+from gridgame.market.assets.registry import KINDS, kind_named, kind_of
+from gridgame.market.base.series import Array
+from gridgame.market.case.case import Case
+from gridgame.market.schedule import Schedule
 
 
 class Excess(NamedTuple):

@@ -7,27 +7,33 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from agents.model import MarketModel
-from experiments.results.findings import Layout
-from experiments.results.result import Result
-from experiments.results.warned import keeps_warnings
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from experiments.studies.stress.counting import CONFIDENCE, count_violations
-from experiments.studies.stress.draws import GivenErrors, error_batches
-from experiments.studies.stress.errors_file import read_errors
-from experiments.studies.stress.real_time import RealTime, all_limits
-from experiments.studies.stress.text import stress_verdict
-from market.base.arguments import as_path, as_seed, check_callbacks, real_number, whole_number
-from market.base.errors import InputError
-from market.base.periods import period_ranges
-from market.base.progress import OnProgress
-from market.base.series import by_period
-from market.base.spelling import listed
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.case.case import Case
-from market.design.rules import Design
-from market.schedule import Schedule
+from gridgame.agents.model import MarketModel
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.experiments.studies.stress.counting import CONFIDENCE, count_violations
+from gridgame.experiments.studies.stress.draws import GivenErrors, error_batches
+from gridgame.experiments.studies.stress.errors_file import read_errors
+from gridgame.experiments.studies.stress.real_time import RealTime, all_limits
+from gridgame.experiments.studies.stress.text import stress_verdict
+from gridgame.market.base.arguments import (
+    as_path,
+    as_seed,
+    check_callbacks,
+    real_number,
+    whole_number,
+)
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.series import by_period
+from gridgame.market.base.spelling import listed
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Design
+from gridgame.market.schedule import Schedule
 
 DEFAULT_SAMPLES = 100_000
 _NEEDS_VARIANCE = (

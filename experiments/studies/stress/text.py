@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.results.wording import counted
-from experiments.studies.stress.counting import CONFIDENCE
-from experiments.studies.stress.real_time import all_limits
-from market.base.periods import period_ranges
-from market.base.spelling import listed
+from gridgame.experiments.results.wording import counted
+from gridgame.experiments.studies.stress.counting import CONFIDENCE
+from gridgame.experiments.studies.stress.real_time import all_limits
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.spelling import listed
 
 _UNBACKED = (
     "A battery may sell reserve with no energy or room behind it. --back-reserve makes it hold "

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from agents.games.keys import validated
-from market.assets.registry import asset_tables
-from market.base.errors import InputError, unknown_name
-from market.base.record import Record
-from market.case.case import Case
+from gridgame.agents.games.keys import validated
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.record import Record
+from gridgame.market.case.case import Case
 
 EVERY = "*"
 

@@ -9,11 +9,11 @@ from typing import Annotated
 
 import typer
 
-from experiments.runtime import options
-from experiments.runtime.options import Jobs, Scheduler
-from experiments.runtime.output import deliver, reserved, tell
-from experiments.runtime.progress import progress_line
-from market.base.errors import GridgameError
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.options import Jobs, Scheduler
+from gridgame.experiments.runtime.output import deliver, reserved, tell
+from gridgame.experiments.runtime.progress import progress_line
+from gridgame.market.base.errors import GridgameError
 
 RUNS = "runs"
 
@@ -36,8 +36,8 @@ def command(
 
     With --out, each run is saved as it finishes, and the same command resumes a stopped sweep.
     """
-    from experiments.studies.sweep.layout import LAYOUT
-    from experiments.studies.sweep.run import sweep
+    from gridgame.experiments.studies.sweep.layout import LAYOUT
+    from gridgame.experiments.studies.sweep.run import sweep
 
     with reserved(out, LAYOUT):
         with _runs_folder(out) as runs, progress_line("sweeping") as line:
@@ -68,7 +68,7 @@ def command(
 @contextmanager
 def _runs_folder(out: Path | None) -> Iterator[Path]:
     """Without `--out`, runs go to a temporary folder, which stays only if the sweep is stopped."""
-    from experiments.results.folder import explained_write_errors
+    from gridgame.experiments.results.folder import explained_write_errors
 
     with explained_write_errors(Path(tempfile.gettempdir()) if out is None else out):
         folder = out or Path(tempfile.mkdtemp(prefix="gridgame-sweep-"))

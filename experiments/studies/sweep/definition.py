@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.games.experiment import Experiment
-from agents.games.keys import validated
-from experiments.studies.simulate.file import (
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.games.keys import validated
+from gridgame.experiments.studies.simulate.file import (
     Source,
     experiment_from_table,
     path_of,
@@ -18,11 +18,11 @@ from experiments.studies.simulate.file import (
     read_toml,
     sound_part,
 )
-from experiments.studies.sweep.grid import Axis, read_grid
-from experiments.studies.sweep.measures import market_measures, shown_by_default
-from market.base.arguments import one_or_several, plain
-from market.base.errors import Faults, InputError, unknown_name
-from market.base.record import Record
+from gridgame.experiments.studies.sweep.grid import Axis, read_grid
+from gridgame.experiments.studies.sweep.measures import market_measures, shown_by_default
+from gridgame.market.base.arguments import one_or_several, plain
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.base.record import Record
 
 MOST_RUNS = 100_000
 

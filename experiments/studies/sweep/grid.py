@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from agents.games.changes import CaseChanges
-from agents.games.experiment import Experiment
-from agents.games.settings import as_data, nested
-from market.base.arguments import plain
-from market.base.errors import Faults, InputError, unknown_name
-from market.case.case import Case
-from market.design.rules import Rules
+from gridgame.agents.games.changes import CaseChanges
+from gridgame.agents.games.experiment import Experiment
+from gridgame.agents.games.settings import as_data, nested
+from gridgame.market.base.arguments import plain
+from gridgame.market.base.errors import Faults, InputError, unknown_name
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
 
 # A value as a table shows it.
 Label = bool | int | float | str

@@ -1,6 +1,6 @@
 """The tables of a sweep's result."""
 
-from experiments.results.findings import Layout
+from gridgame.experiments.results.findings import Layout
 
 LAYOUT = Layout(
     kind="sweep",

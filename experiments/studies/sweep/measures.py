@@ -1,6 +1,6 @@
 """What a sweep records of each run, with units."""
 
-from market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS
 
 _MONEY = "$ a round"
 

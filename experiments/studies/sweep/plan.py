@@ -10,16 +10,16 @@ from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
-from agents.games.experiment import FORMAT, Experiment, identify
-from agents.games.fingerprints.fingerprint import Fingerprint
-from agents.games.lineup import Lineup
-from experiments.studies.simulate.file import experiment_from_table
-from experiments.studies.sweep.case_parameters import with_parameters
-from experiments.studies.sweep.definition import MOST_RUNS, Definition
-from experiments.studies.sweep.grid import Axis, Label, spelt
-from market.base.errors import Faults, InputError
-from market.bundled import load_case
-from market.case.case import Case
+from gridgame.agents.games.experiment import FORMAT, Experiment, identify
+from gridgame.agents.games.fingerprints.fingerprint import Fingerprint
+from gridgame.agents.games.lineup import Lineup
+from gridgame.experiments.studies.simulate.file import experiment_from_table
+from gridgame.experiments.studies.sweep.case_parameters import with_parameters
+from gridgame.experiments.studies.sweep.definition import MOST_RUNS, Definition
+from gridgame.experiments.studies.sweep.grid import Axis, Label, spelt
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.bundled import load_case
+from gridgame.market.case.case import Case
 
 Setting = Mapping[str, Label]
 

@@ -6,17 +6,17 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
-from agents.games.experiment import identify
-from experiments.results.warned import collected_warnings
-from experiments.runtime.workers.base import versions_here
-from experiments.studies.simulate.checkpoint import Checkpoint
-from experiments.studies.simulate.final_search import remaining_gains
-from experiments.studies.simulate.game import Game
-from experiments.studies.simulate.playing import play_to_the_end
-from experiments.studies.simulate.settling import least_settled, settling_table, window
-from experiments.studies.sweep.measures import PROFIT_MEASURES, round_measures
-from experiments.studies.sweep.plan import Run
-from experiments.studies.sweep.record import RunRecord
+from gridgame.agents.games.experiment import identify
+from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.runtime.workers.base import versions_here
+from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
+from gridgame.experiments.studies.simulate.final_search import remaining_gains
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.simulate.playing import play_to_the_end
+from gridgame.experiments.studies.simulate.settling import least_settled, settling_table, window
+from gridgame.experiments.studies.sweep.measures import PROFIT_MEASURES, round_measures
+from gridgame.experiments.studies.sweep.plan import Run
+from gridgame.experiments.studies.sweep.record import RunRecord
 
 _SECONDS_BETWEEN_SAVES = 5.0
 

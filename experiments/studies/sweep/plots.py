@@ -16,10 +16,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.style import PALETTE, agent_colours, legend_beside, new_figure
-from experiments.studies.sweep.measures import market_measures
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.style import (
+    PALETTE,
+    agent_colours,
+    legend_beside,
+    new_figure,
+)
+from gridgame.experiments.studies.sweep.measures import market_measures
 
 _MOST_PANELS = 6
 _MOST_PAGES = 12

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from market.base.record import Record
+from gridgame.market.base.record import Record
 
 
 class RunRecord(Record):

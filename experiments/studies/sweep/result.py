@@ -6,18 +6,18 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from agents.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
-from experiments.results.provenance import record_run
-from experiments.results.result import Result
-from experiments.results.wording import counted
-from experiments.studies.simulate.remarks import tallied
-from experiments.studies.sweep.definition import Definition
-from experiments.studies.sweep.layout import LAYOUT
-from experiments.studies.sweep.measures import market_measures
-from experiments.studies.sweep.plan import Run, described
-from experiments.studies.sweep.record import RunRecord
-from experiments.studies.sweep.tables import CONFIDENCE, sweep_tables
-from market.base.spelling import listed
+from gridgame.agents.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
+from gridgame.experiments.results.provenance import record_run
+from gridgame.experiments.results.result import Result
+from gridgame.experiments.results.wording import counted
+from gridgame.experiments.studies.simulate.remarks import tallied
+from gridgame.experiments.studies.sweep.definition import Definition
+from gridgame.experiments.studies.sweep.layout import LAYOUT
+from gridgame.experiments.studies.sweep.measures import market_measures
+from gridgame.experiments.studies.sweep.plan import Run, described
+from gridgame.experiments.studies.sweep.record import RunRecord
+from gridgame.experiments.studies.sweep.tables import CONFIDENCE, sweep_tables
+from gridgame.market.base.spelling import listed
 
 
 def sweep_result(

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.runtime.workers.choice import open_workers
-from experiments.studies.simulate.arguments import checkpoint_path
-from market.base.arguments import check_callbacks
+from gridgame.experiments.runtime.workers.choice import open_workers
+from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.market.base.arguments import check_callbacks
 
 if TYPE_CHECKING:
-    from experiments.results.result import Result
-    from experiments.studies.simulate.file import Source
+    from gridgame.experiments.results.result import Result
+    from gridgame.experiments.studies.simulate.file import Source
 
 
 def sweep(
@@ -56,15 +56,15 @@ def sweep(
     options = {"grid": grid, "seeds": seeds, "last_rounds": last_rounds, "show": show}
     with open_workers(jobs=jobs, scheduler=scheduler) as workers:
         # The solvers take seconds to import, so the workers do that while this process does.
-        workers.preload("experiments.studies.sweep.play")
-        from experiments.results.provenance import command_line
-        from experiments.results.warned import collected_warnings
-        from experiments.studies.sweep.definition import define
-        from experiments.studies.sweep.plan import plan_runs
-        from experiments.studies.sweep.result import sweep_result
-        from experiments.studies.sweep.running import run_all
-        from experiments.studies.sweep.store import open_store
-        from market.base.errors import Faults
+        workers.preload("gridgame.experiments.studies.sweep.play")
+        from gridgame.experiments.results.provenance import command_line
+        from gridgame.experiments.results.warned import collected_warnings
+        from gridgame.experiments.studies.sweep.definition import define
+        from gridgame.experiments.studies.sweep.plan import plan_runs
+        from gridgame.experiments.studies.sweep.result import sweep_result
+        from gridgame.experiments.studies.sweep.running import run_all
+        from gridgame.experiments.studies.sweep.store import open_store
+        from gridgame.market.base.errors import Faults
 
         with collected_warnings() as raised:
             faults = Faults()

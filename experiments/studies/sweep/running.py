@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from experiments.runtime.workers.base import Workers
-from experiments.runtime.workers.out_of_memory import in_words, ran_out_of_memory
-from experiments.studies.sweep.plan import Run
-from experiments.studies.sweep.play import OTHER_CODE, Task, play_run
-from experiments.studies.sweep.record import RunRecord
-from experiments.studies.sweep.store import RunStore
-from market.base.errors import GridgameError
+from gridgame.experiments.runtime.workers.base import Workers
+from gridgame.experiments.runtime.workers.out_of_memory import in_words, ran_out_of_memory
+from gridgame.experiments.studies.sweep.plan import Run
+from gridgame.experiments.studies.sweep.play import OTHER_CODE, Task, play_run
+from gridgame.experiments.studies.sweep.record import RunRecord
+from gridgame.experiments.studies.sweep.store import RunStore
+from gridgame.market.base.errors import GridgameError
 
 
 def run_all(

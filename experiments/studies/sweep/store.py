@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from agents.games.fingerprints.fingerprint import UNCOMPARED_CODE
-from experiments.results.folder import STAGING, explained_write_errors, results_folder
-from experiments.results.wording import counted
-from experiments.studies.sweep.plan import Run
-from experiments.studies.sweep.record import RunRecord
-from market.base.errors import InputError
-from market.base.storing import format_fault, staging_folder
+from gridgame.agents.games.fingerprints.fingerprint import UNCOMPARED_CODE
+from gridgame.experiments.results.folder import STAGING, explained_write_errors, results_folder
+from gridgame.experiments.results.wording import counted
+from gridgame.experiments.studies.sweep.plan import Run
+from gridgame.experiments.studies.sweep.record import RunRecord
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.storing import format_fault, staging_folder
 
 FORMAT = 1
 

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from scipy.special import stdtrit
 
-from experiments.studies.sweep.plan import Run
-from experiments.studies.sweep.record import RunRecord
+from gridgame.experiments.studies.sweep.plan import Run
+from gridgame.experiments.studies.sweep.record import RunRecord
 
 CONFIDENCE = 0.95
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.runtime import options
-from experiments.runtime.study import run_study
-from market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime import options
+from gridgame.experiments.runtime.study import run_study
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 Require = Annotated[
     str,
@@ -42,6 +42,6 @@ def command(
     change it while paid the commitment price for each period on.
     """
     given = dict(locals())
-    from experiments.studies.verify.run import LAYOUT, verify
+    from gridgame.experiments.studies.verify.run import LAYOUT, verify
 
     run_study(verify, LAYOUT, given, "verifying")

@@ -1,8 +1,8 @@
 """The plots of `verify`."""
 
-from experiments.results.plots.drawing import Plot
-from experiments.studies.clear import plots as clear
-from experiments.studies.clear.plots import money
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.studies.clear import plots as clear
+from gridgame.experiments.studies.clear.plots import money
 
 PLOTS = (
     Plot(

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from agents.model import MarketModel
-from agents.records import TESTS, Equilibrium
-from experiments.results.findings import Layout
-from experiments.results.warned import keeps_warnings
-from experiments.studies.clear.run import LAYOUT as CLEAR_LAYOUT
-from experiments.studies.clear.run import Clearing, describe_round
-from experiments.studies.clear.text import title_of
-from experiments.studies.provenance import CaseSource, record_study, rules_among
-from experiments.studies.verify.tables import gain_table, preferred_table, response_table
-from experiments.studies.verify.text import equilibrium_verdict
-from market.base.arguments import ArgumentError, as_seed
-from market.base.errors import InputError, unknown_name
-from market.base.progress import OnProgress
-from market.base.tolerance import DEFAULT_GAP
-from market.bundled import load_case
-from market.design.rules import Design
-from market.io.given_prices import GivenPrices, as_prices
+from gridgame.agents.model import MarketModel
+from gridgame.agents.records import TESTS, Equilibrium
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.warned import keeps_warnings
+from gridgame.experiments.studies.clear.run import LAYOUT as CLEAR_LAYOUT
+from gridgame.experiments.studies.clear.run import Clearing, describe_round
+from gridgame.experiments.studies.clear.text import title_of
+from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.experiments.studies.verify.tables import gain_table, preferred_table, response_table
+from gridgame.experiments.studies.verify.text import equilibrium_verdict
+from gridgame.market.base.arguments import ArgumentError, as_seed
+from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bundled import load_case
+from gridgame.market.design.rules import Design
+from gridgame.market.io.given_prices import GivenPrices, as_prices
 
 LAYOUT = Layout(
     kind="verify",

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from agents.records import TESTS, Equilibrium
-from experiments.studies.clear.tables import period_table, sales_columns, stacked
-from market.case.case import Case
-from market.products.registry import PRODUCTS
+from gridgame.agents.records import TESTS, Equilibrium
+from gridgame.experiments.studies.clear.tables import period_table, sales_columns, stacked
+from gridgame.market.case.case import Case
+from gridgame.market.products.registry import PRODUCTS
 
 
 def response_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:

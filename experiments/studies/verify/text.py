@@ -6,14 +6,19 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
-from experiments.results.wording import HALF_A_CENT, counted, dollars
-from experiments.studies.clear.case_summary import buyers_of
-from experiments.studies.clear.text import caveats, cost_sentence, non_unique, welfare_sentences
-from market.assets.records import AssetSchedule
-from market.base.periods import period_ranges
-from market.base.spelling import listed
-from market.products.registry import PRODUCTS
+from gridgame.agents.records import TESTS, Equilibrium, EquilibriumGap, Response, Round, Test
+from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
+from gridgame.experiments.studies.clear.case_summary import buyers_of
+from gridgame.experiments.studies.clear.text import (
+    caveats,
+    cost_sentence,
+    non_unique,
+    welfare_sentences,
+)
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.spelling import listed
+from gridgame.market.products.registry import PRODUCTS
 
 _WHAT_MAY_CHANGE = {
     "fixed": "with commitment as scheduled",

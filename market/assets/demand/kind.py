@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from pyomo.core import Var, quicksum
 
-from market.assets.block import Physics, Shape, Square, Terms, offered, stated
-from market.assets.demand.records import Demand, DemandBid, DemandSchedule
-from market.assets.kind import Kind, check_within
-from market.assets.misreport import Caps, Misreport, clipped
-from market.base.series import Array, by_period
-from market.base.tolerance import FEASIBILITY
-from market.design.conditions import Conditions
+from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered, stated
+from gridgame.market.assets.demand.records import Demand, DemandBid, DemandSchedule
+from gridgame.market.assets.kind import Kind, check_within
+from gridgame.market.assets.misreport import Caps, Misreport, clipped
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.design.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.base.described import about
-from market.base.series import Array, PerPeriod
-from market.base.validation import FieldError, NonNegative, Number
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.base.described import about
+from gridgame.market.base.series import Array, PerPeriod
+from gridgame.market.base.validation import FieldError, NonNegative, Number
 
 
 class DemandBid(Bid):

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.generator.curves import curve_segments, curves_by_period, slope_at
-from market.assets.generator.records import (
+from gridgame.market.assets.generator.curves import curve_segments, curves_by_period, slope_at
+from gridgame.market.assets.generator.records import (
     POLYNOMIAL_COSTS,
     CostCurve,
     Generator,
     GeneratorBid,
     GeneratorSchedule,
 )
-from market.assets.kind import Kind, Ranges, check_within
-from market.assets.misreport import Caps, Misreport, asked_price, clipped
-from market.base.errors import BidError
-from market.base.series import Array, by_period
-from market.design.conditions import Conditions
+from gridgame.market.assets.kind import Kind, Ranges, check_within
+from gridgame.market.assets.misreport import Caps, Misreport, asked_price, clipped
+from gridgame.market.base.errors import BidError
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.design.conditions import Conditions
 
 # So that an output on a corner of a curve counts in the segment that ends there.
 _BEFORE_CORNER_MW = 1e-6

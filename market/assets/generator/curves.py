@@ -4,8 +4,8 @@ from typing import cast
 
 import numpy as np
 
-from market.assets.generator.records import CostCurve, GeneratorBid
-from market.base.series import Array
+from gridgame.market.assets.generator.records import CostCurve, GeneratorBid
+from gridgame.market.base.series import Array
 
 
 def curves_by_period(bid: GeneratorBid, periods: int) -> tuple[CostCurve, ...]:

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.block import Physics
-from market.assets.generator.bidding import GeneratorBidding
-from market.assets.generator.curves import curve_segments, slope_at
-from market.assets.generator.physics import generator_physics
-from market.assets.generator.real_time import GeneratorFleet
-from market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
-from market.assets.kind import Formula
-from market.base.periods import in_periods
-from market.base.series import Array, by_period
-from market.base.tolerance import FEASIBILITY
-from market.design.conditions import Conditions
-from market.design.margins import power_margins_mw
+from gridgame.market.assets.block import Physics
+from gridgame.market.assets.generator.bidding import GeneratorBidding
+from gridgame.market.assets.generator.curves import curve_segments, slope_at
+from gridgame.market.assets.generator.physics import generator_physics
+from gridgame.market.assets.generator.real_time import GeneratorFleet
+from gridgame.market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
+from gridgame.market.assets.kind import Formula
+from gridgame.market.base.periods import in_periods
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import power_margins_mw
 
 
 class GeneratorKind(GeneratorBidding):

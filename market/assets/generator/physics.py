@@ -13,18 +13,18 @@ from typing import Any
 import numpy as np
 from pyomo.core import Binary, NonNegativeReals, Var, quicksum
 
-from market.assets.block import Physics, Shape, Square, Terms, offered, stated
-from market.assets.generator.curves import curve_segments
-from market.assets.generator.records import (
+from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered, stated
+from gridgame.market.assets.generator.curves import curve_segments
+from gridgame.market.assets.generator.records import (
     POLYNOMIAL_COSTS,
     Generator,
     GeneratorBid,
     GeneratorSchedule,
 )
-from market.base.series import Array
-from market.base.tolerance import periods_owed
-from market.design.conditions import Conditions
-from market.design.margins import power_margins_mw
+from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import periods_owed
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import power_margins_mw
 
 _PRICES = (*POLYNOMIAL_COSTS, "reserve_price", "inertia_price")
 _EVENT_COSTS = ("startup_cost", "shutdown_cost")

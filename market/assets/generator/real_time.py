@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from market.assets.real_time import Fleet, Limit, Response, Watched
-from market.base.series import Array
+from gridgame.market.assets.real_time import Fleet, Limit, Response, Watched
+from gridgame.market.base.series import Array
 
 
 class GeneratorFleet(Fleet):

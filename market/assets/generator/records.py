@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any
 
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.base.described import NO_UNIT, about
-from market.base.series import Array, PerPeriod
-from market.base.tolerance import FEASIBILITY
-from market.base.validation import FieldError, NonNegative, Number, RiskLevel
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.series import Array, PerPeriod
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.base.validation import FieldError, NonNegative, Number, RiskLevel
 
 # Points of (MW, total $ an hour while on), in rising MW.
 CostCurve = tuple[tuple[Number, Number], ...]

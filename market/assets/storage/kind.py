@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.block import Physics
-from market.assets.kind import Kind, Ranges
-from market.assets.misreport import Caps, Misreport, clipped
-from market.assets.records import truthful_bid
-from market.assets.storage.physics import available_inertia_s, storage_physics
-from market.assets.storage.real_time import StorageFleet
-from market.assets.storage.records import Storage, StorageBid, StorageSchedule
-from market.base.periods import in_periods
-from market.base.series import Array, by_period
-from market.base.tolerance import FEASIBILITY
-from market.design.conditions import Conditions
-from market.design.margins import held_mwh_per_mws, power_margins_mw, swing_mwh
+from gridgame.market.assets.block import Physics
+from gridgame.market.assets.kind import Kind, Ranges
+from gridgame.market.assets.misreport import Caps, Misreport, clipped
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.storage.physics import available_inertia_s, storage_physics
+from gridgame.market.assets.storage.real_time import StorageFleet
+from gridgame.market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from gridgame.market.base.periods import in_periods
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import held_mwh_per_mws, power_margins_mw, swing_mwh
 
 
 class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):

@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 from pyomo.core import NonNegativeReals, Var, quicksum
 
-from market.assets.block import Physics, Shape, Terms, offered, stated
-from market.assets.storage.records import Storage, StorageBid, StorageSchedule
-from market.base.series import Array
-from market.design.conditions import Conditions
-from market.design.margins import headroom_mw_per_mws, held_mwh_per_mws, power_margins_mw, swing_mwh
+from gridgame.market.assets.block import Physics, Shape, Terms, offered, stated
+from gridgame.market.assets.storage.records import Storage, StorageBid, StorageSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import (
+    headroom_mw_per_mws,
+    held_mwh_per_mws,
+    power_margins_mw,
+    swing_mwh,
+)
 
 _PRICES = ("discharge_cost", "charge_cost", "reserve_price", "inertia_price")
 _DECISIONS = {

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.base.described import about
-from market.base.series import Array, PerPeriod
-from market.base.tolerance import FEASIBILITY
-from market.base.validation import FieldError, NonNegative, Number, RiskLevel
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.base.described import about
+from gridgame.market.base.series import Array, PerPeriod
+from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.base.validation import FieldError, NonNegative, Number, RiskLevel
 
 
 class StorageBid(Bid):

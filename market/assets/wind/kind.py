@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from market.assets.block import Physics
-from market.assets.kind import Kind, Ranges
-from market.assets.misreport import Misreport
-from market.assets.wind.physics import available_inertia_s, firm_inertia_s, wind_physics
-from market.assets.wind.real_time import WindFleet
-from market.assets.wind.records import WindBid, WindFarm, WindSchedule
-from market.base.series import Array
-from market.design.conditions import Conditions
+from gridgame.market.assets.block import Physics
+from gridgame.market.assets.kind import Kind, Ranges
+from gridgame.market.assets.misreport import Misreport
+from gridgame.market.assets.wind.physics import available_inertia_s, firm_inertia_s, wind_physics
+from gridgame.market.assets.wind.real_time import WindFleet
+from gridgame.market.assets.wind.records import WindBid, WindFarm, WindSchedule
+from gridgame.market.base.series import Array
+from gridgame.market.design.conditions import Conditions
 
 
 class WindKind(Kind[WindFarm, WindBid, WindSchedule]):

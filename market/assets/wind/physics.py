@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from pyomo.core import Var, quicksum
 
-from market.assets.block import Physics, Shape, Terms, offered, stated
-from market.assets.wind.records import WindBid, WindFarm, WindSchedule
-from market.base.series import Array, by_period
-from market.design.conditions import Conditions
-from market.design.margins import inertia_margin_s
+from gridgame.market.assets.block import Physics, Shape, Terms, offered, stated
+from gridgame.market.assets.wind.records import WindBid, WindFarm, WindSchedule
+from gridgame.market.base.series import Array, by_period
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import inertia_margin_s
 
 
 @dataclass(frozen=True)

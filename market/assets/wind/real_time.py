@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.assets.real_time import ROUNDING, Fleet
-from market.base.series import Array, by_period
+from gridgame.market.assets.real_time import ROUNDING, Fleet
+from gridgame.market.base.series import Array, by_period
 
 
 class WindFleet(Fleet):

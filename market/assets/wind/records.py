@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from market.assets.records import Asset, AssetSchedule, Bid
-from market.base.described import NO_UNIT, about
-from market.base.series import Array, PerPeriod
-from market.base.validation import FieldError, NonNegative, Number, Positive
+from gridgame.market.assets.records import Asset, AssetSchedule, Bid
+from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.series import Array, PerPeriod
+from gridgame.market.base.validation import FieldError, NonNegative, Number, Positive
 
 _ROTOR_FIELDS = ("rotor_mass_kg", "rotor_radius_m", "rotor_speed_rad_per_s", "turbine_rating_mw")
 

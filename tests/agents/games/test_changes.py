@@ -1,9 +1,9 @@
 import pytest
 
-from agents.games.changes import CaseChanges
-from market.base.errors import InputError
-from market.case.parts import Scarcity
-from market.design.system import Risk
+from gridgame.agents.games.changes import CaseChanges
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.design.system import Risk
 from tests.builders import market, merit_order, unit
 from tests.tiny_games import every_kind, played
 

@@ -3,10 +3,9 @@
 import pytest
 from pytest import approx
 
-from agents import MarketModel, Strategy
-from agents.strategies.registry import STRATEGIES
-from experiments import simulate
-from market.assets.demand.records import Demand
+from gridgame import MarketModel, Strategy, simulate
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.market.assets.demand.records import Demand
 from tests.builders import market, unit
 from tests.tiny_games import column, experiment, played
 

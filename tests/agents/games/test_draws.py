@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from agents.games.draws import Draws
-from agents.games.experiment import Variation
+from gridgame.agents.games.draws import Draws
+from gridgame.agents.games.experiment import Variation
 from tests.builders import market, play, unit
 from tests.tiny_games import battery, every_kind, farm
 

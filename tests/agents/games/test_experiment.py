@@ -3,16 +3,16 @@ import pickle
 import pytest
 from pydantic import ValidationError
 
-from experiments import Experiment, Game, load_experiment
-from market.base.errors import InputError
-from market.design.rules import Rules
-from market.io.write import write_case
+from gridgame import Experiment, Game, load_experiment
+from gridgame.market.base.errors import InputError
+from gridgame.market.design.rules import Rules
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 from tests.tiny_games import column, every_kind, experiment
 
 TOP = 'format = 1\ncase = "illustrative"\n'
 PLUG_IN = """
-from agents import Adjustment, Strategy
+from gridgame import Adjustment, Strategy
 
 class Greedy(Strategy):
     extra: float = 1.0

@@ -6,11 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from agents.games.experiment import identify
-from agents.games.fingerprints.code import code_of
-from agents.strategies.fixed import Markup
-from experiments import simulate, sweep
-from market import InputError, Rules
+from gridgame import InputError, Rules, simulate, sweep
+from gridgame.agents.games.experiment import identify
+from gridgame.agents.games.fingerprints.code import code_of
+from gridgame.agents.strategies.fixed import Markup
 from tests.experiments.studies.sweep.small_sweeps import measured
 from tests.tiny_games import experiment
 
@@ -19,7 +18,7 @@ NOTEBOOK = """
 import collections, dataclasses, enum, functools, re
 import numpy as np, pandas as pd
 from pydantic import Field
-from agents import Adjustment, Strategy
+from gridgame import Adjustment, Strategy
 
 CONSTANT = 101
 TABLE = {"a": [102], "b": {"x", "y", "z"}, "c": re.compile("103")}
@@ -76,7 +75,7 @@ class Mine(Base):
         return Adjustment(energy_adder=sum(parts) / 1000)
 """
 SIMPLE = """
-from agents import Adjustment, Strategy
+from gridgame import Adjustment, Strategy
 {top}
 
 class Mine(Strategy):
@@ -114,7 +113,9 @@ def test_comments_other_lines_and_unused_code_change_nothing():
 
 
 def test_the_same_code_has_the_same_digest_in_a_new_process():
-    script = NOTEBOOK + "from agents.games.fingerprints.code import *; print(code_of([Mine]))"
+    script = (
+        NOTEBOOK + "from gridgame.agents.games.fingerprints.code import *; print(code_of([Mine]))"
+    )
     printed = subprocess.check_output(
         [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": "7"}, text=True
     )
@@ -124,7 +125,7 @@ def test_the_same_code_has_the_same_digest_in_a_new_process():
 @pytest.mark.parametrize("run", [simulate, sweep])
 def test_a_redefined_class_is_refused_and_the_same_one_resumes(tmp_path, monkeypatch, run):
     run(playing(defined(simple(1))), checkpoint=tmp_path / "saved")
-    monkeypatch.delattr("experiments.studies.simulate.game.Game.play_round")
+    monkeypatch.delattr("gridgame.experiments.studies.simulate.game.Game.play_round")
     assert not run(playing(defined(simple(1))), checkpoint=tmp_path / "saved").warnings
     with pytest.raises(InputError, match="code has changed"):
         run(playing(defined(simple(2))), checkpoint=tmp_path / "saved")

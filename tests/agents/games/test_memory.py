@@ -4,10 +4,10 @@ from collections import deque
 import numpy as np
 import pytest
 
-from agents import Adjustment
-from agents.games.memory import UnsavableError, decode, encode
-from market.assets.generator.records import GeneratorBid
-from market.products.prices import Prices
+from gridgame import Adjustment
+from gridgame.agents.games.memory import UnsavableError, decode, encode
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.products.prices import Prices
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from agents.incentives.search import is_pivotal, search_firm
-from agents.incentives.trials import firm_profit
-from market.assets.generator.records import GeneratorBid
-from market.assets.records import truthful_bid
-from market.base.errors import InfeasibleError
-from market.case.parts import Scarcity
-from market.design.rules import Rules
+from gridgame.agents.incentives.search import is_pivotal, search_firm
+from gridgame.agents.incentives.trials import firm_profit
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.design.rules import Rules
 from tests.builders import battery, grid_of_50_hz, market, merit_order, model_of, play, unit
 
 

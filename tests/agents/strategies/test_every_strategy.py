@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from pandas.testing import assert_frame_equal
 
-from agents.strategies.registry import STRATEGIES
-from experiments import Game, load_experiment
-from experiments.studies.simulate.checkpoint import Checkpoint
-from market.base.errors import InputError
+from gridgame import Game, load_experiment
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
+from gridgame.market.base.errors import InputError
 from tests.tiny_games import EVERY_VARIATION, every_kind, experiment
 
 pytestmark = [pytest.mark.parametrize("name", STRATEGIES), pytest.mark.filterwarnings("error")]

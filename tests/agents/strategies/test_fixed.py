@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from experiments import Game
-from market.assets.generator.records import GeneratorBid
-from market.base.errors import InputError
+from gridgame import Game
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.base.errors import InputError
 from tests.tiny_games import column, experiment, played
 
 

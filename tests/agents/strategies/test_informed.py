@@ -1,8 +1,8 @@
 import pytest
 
-from agents.strategies.informed import rules_for_search
-from market.assets.generator.records import GeneratorBid
-from market.design.rules import Rules
+from gridgame.agents.strategies.informed import rules_for_search
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.design.rules import Rules
 from tests.builders import market, merit_order, unit
 from tests.tiny_games import column, played
 

@@ -3,15 +3,14 @@ import math
 import numpy as np
 import pytest
 
-from agents import Adjustment, Feedback, Turn
-from agents.strategies.exp3 import Exp3
-from agents.strategies.learner import default_actions, place_in_range
-from agents.strategies.q_learning import QLearning
-from agents.strategies.roth_erev import RothErev
-from experiments import Game
-from market.base.errors import InputError
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame import Adjustment, Feedback, Game, Turn
+from gridgame.agents.strategies.exp3 import Exp3
+from gridgame.agents.strategies.learner import default_actions, place_in_range
+from gridgame.agents.strategies.q_learning import QLearning
+from gridgame.agents.strategies.roth_erev import RothErev
+from gridgame.market.base.errors import InputError
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 from tests.builders import market, unit
 from tests.tiny_games import battery, column, every_kind, experiment, farm, played
 

@@ -1,7 +1,7 @@
 import pytest
 
-from experiments import Game
-from market.base.errors import InputError
+from gridgame import Game
+from gridgame.market.base.errors import InputError
 from tests.builders import market, unit
 from tests.tiny_games import battery, column, experiment, played
 

@@ -6,10 +6,10 @@ import warnings
 
 import pytest
 
-from experiments.cli.app import main
-from experiments.registry import COMMANDS
-from experiments.results import saving
-from market.base.errors import InfeasibleError, InputError, SolverError
+from gridgame.experiments.cli.app import main
+from gridgame.experiments.registry import COMMANDS
+from gridgame.experiments.results import saving
+from gridgame.market.base.errors import InfeasibleError, InputError, SolverError
 
 
 @pytest.fixture
@@ -25,7 +25,10 @@ def run_with(monkeypatch, capsys):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys; from experiments.cli import main; main(['--help']); print(*sys.modules)"
+    script = (
+        "import sys; "
+        "from gridgame.experiments.cli import main; main(['--help']); print(*sys.modules)"
+    )
     words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert set(COMMANDS) <= set(words)
     assert not {"pandas", "numpy", "pydantic", "pyomo", "mesa", "matplotlib"} & set(words)
@@ -70,7 +73,7 @@ def test_a_python_warning_is_one_line_on_standard_error(run_with):
 def test_a_closed_pipe_is_not_read_as_a_verdict():
     reader, writer = os.pipe()
     os.close(reader)
-    command = [sys.executable, "-m", "experiments.cli", "--version"]
+    command = [sys.executable, "-m", "gridgame.experiments.cli", "--version"]
     ended = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (ended.returncode, ended.stderr) == (141, b"")

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 import typer
 
-from experiments import compare, verify
-from experiments.cli.app import build_app
-from experiments.registry import COMMANDS
+from gridgame import compare, verify
+from gridgame.experiments.cli.app import build_app
+from gridgame.experiments.registry import COMMANDS
 from tests.experiments.small_markets import awkward_market
 
 DOCS = Path(__file__).parents[3] / "docs"

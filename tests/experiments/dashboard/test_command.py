@@ -3,7 +3,7 @@ from importlib import metadata
 
 import pytest
 
-from experiments.cli.app import main
+from gridgame.experiments.cli.app import main
 
 
 def test_a_port_in_use(capsys):

@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.dashboard.listening import is_welcome
+from gridgame.experiments.dashboard.listening import is_welcome
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import experiments
+import gridgame
 from tests.experiments.dashboard.three_firms import CHEAP, DEAR, MIDDLE, write_three_firms
 
 # Only a failing test waits this long.
@@ -208,7 +208,7 @@ def test_errors_long_solves_and_saved_results(open_tab, case_folder, tmp_path):
         if stop == "Pause":
             button(page, "Step").click()
 
-    saved = experiments.clear(case_folder).save(tmp_path / "saved")
+    saved = gridgame.clear(case_folder).save(tmp_path / "saved")
     type_in(page, "Results folder", str(saved))
     # 100 MW at 20, 100 at 30 and 50 at 50.
     expect(page.locator(".gg-verdict")).to_contain_text("$7,500.00")

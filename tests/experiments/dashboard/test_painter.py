@@ -1,8 +1,8 @@
 import queue
 import threading
 
-from experiments.dashboard import painter as painting
-from experiments.dashboard.painter import Order, Painter
+from gridgame.experiments.dashboard import painter as painting
+from gridgame.experiments.dashboard.painter import Order, Painter
 
 
 def test_no_plot_is_starved_and_no_other_game_stands_in(monkeypatch):

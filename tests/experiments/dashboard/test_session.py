@@ -2,12 +2,12 @@ import threading
 
 import pytest
 
-import experiments
-from agents import auction
-from agents.strategies.registry import STRATEGIES
-from experiments.dashboard.choices import offered_cases, parameter_texts
-from experiments.dashboard.hand_bid_plot import draw_sales
-from experiments.dashboard.session import Session
+import gridgame
+from gridgame.agents import auction
+from gridgame.agents.strategies.registry import STRATEGIES
+from gridgame.experiments.dashboard.choices import offered_cases, parameter_texts
+from gridgame.experiments.dashboard.hand_bid_plot import draw_sales
+from gridgame.experiments.dashboard.session import Session
 from tests.experiments.dashboard.three_firms import (
     CHEAP,
     DEAR,
@@ -75,7 +75,7 @@ def test_the_experiment_file_repeats_the_game_from_another_folder(folder, tmp_pa
     monkeypatch.chdir(tmp_path / "elsewhere")
     file = tmp_path / "elsewhere" / "experiment.toml"
     file.write_text(seen.attachments["experiment.toml"], encoding="utf-8")
-    repeated = experiments.simulate(file)
+    repeated = gridgame.simulate(file)
     assert set(seen.tables["profits"]["strategy"]) == {"truthful", "exp3", "withholding", "replay"}
     for name in ("profits", "bids", "prices", "rounds"):
         assert repeated.tables[name].equals(seen.tables[name])

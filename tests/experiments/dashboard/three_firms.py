@@ -2,9 +2,9 @@
 
 import threading
 
-from agents import auction
-from market.base.progress import SolveProgress
-from market.io.write import write_case
+from gridgame.agents import auction
+from gridgame.market.base.progress import SolveProgress
+from gridgame.market.io.write import write_case
 from tests.builders import market, unit
 
 CHEAP, MIDDLE, DEAR = "<b>x</b>", "$a$ [red]b[/red]", "=1+1"

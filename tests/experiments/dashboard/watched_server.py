@@ -2,8 +2,8 @@
 
 import sys
 
-from agents import auction
-from experiments.cli.app import main
+from gridgame.agents import auction
+from gridgame.experiments.cli.app import main
 from tests.experiments.dashboard.three_firms import endless_clearing
 
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from experiments import load_result, rebuild_report
-from market.base.errors import InputError
+from gridgame import load_result, rebuild_report
+from gridgame.market.base.errors import InputError
 from tests.experiments.small_results import sample_result, snapshot
 
 

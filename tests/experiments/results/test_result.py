@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.results.provenance import command_line, record_run
+from gridgame.experiments.results.provenance import command_line, record_run
 from tests.experiments.small_markets import AWKWARD_NAMES, merit_order
 from tests.experiments.small_results import sample_result
 

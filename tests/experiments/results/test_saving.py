@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import load_result, rebuild_report
-from experiments.results.findings import Layout
-from experiments.results.folder import results_folder
-from experiments.results.plots import drawing
-from market.base.errors import InputError
+from gridgame import load_result, rebuild_report
+from gridgame.experiments.results.findings import Layout
+from gridgame.experiments.results.folder import results_folder
+from gridgame.experiments.results.plots import drawing
+from gridgame.market.base.errors import InputError
 from tests.experiments.small_results import LAYOUT, sample_result, snapshot
 
 CHECKOUT = Path(__file__).parents[3]

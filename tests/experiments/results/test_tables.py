@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.results.tables import read_table, write_table
+from gridgame.experiments.results.tables import read_table, write_table
 
 NAMES = ["NA", "1", "007", "1.0", "=x", "'=x", "-5", "nan", "None", "True", "a,b", 'q"', " é ", ""]
 

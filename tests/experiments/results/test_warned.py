@@ -3,11 +3,10 @@ import warnings
 
 import pytest
 
-from experiments import clear, write_case
-from experiments.cli.app import main
-from experiments.results.warned import collected_warnings
-from experiments.runtime.workers.reply import reply_to
-from market import CaseWarning
+from gridgame import CaseWarning, clear, write_case
+from gridgame.experiments.cli.app import main
+from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.runtime.workers.reply import reply_to
 from tests.builders import market, unit
 
 COMMANDS = (

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from experiments.results.wording import dollars, readable_table
-from market.base.periods import period_ranges
-from market.base.spelling import listed
+from gridgame.experiments.results.wording import dollars, readable_table
+from gridgame.market.base.periods import period_ranges
+from gridgame.market.base.spelling import listed
 
 
 @pytest.mark.parametrize(

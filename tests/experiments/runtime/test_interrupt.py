@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
-from experiments.runtime.interrupt import second_interrupt_quits
+from gridgame.experiments.runtime.interrupt import second_interrupt_quits
 
 DEAF_TO_CTRL_C = """
 import signal, sys
-from experiments.runtime import interrupt
+from gridgame.experiments.runtime import interrupt
 interrupt._SECONDS_BEFORE_HINT = 0.01
 signal.signal(signal.SIGINT, lambda *_: None)
 with interrupt.second_interrupt_quits():

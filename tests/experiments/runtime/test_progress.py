@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from experiments.runtime import progress
-from market.base.progress import SolveProgress
+from gridgame.experiments.runtime import progress
+from gridgame.market.base.progress import SolveProgress
 
 
 @pytest.fixture

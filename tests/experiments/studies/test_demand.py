@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from experiments import (
+from gridgame import (
     Experiment,
     clear,
     compare,
@@ -14,9 +14,9 @@ from experiments import (
     sweep,
     verify,
 )
-from experiments.dashboard.hand_bids import describe_tries, levers_of, try_bid
-from market.assets.demand.records import Demand
-from market.design.rules import Rules
+from gridgame.experiments.dashboard.hand_bids import describe_tries, levers_of, try_bid
+from gridgame.market.assets.demand.records import Demand
+from gridgame.market.design.rules import Rules
 from tests.builders import battery, farm, market, model_of, unit
 
 

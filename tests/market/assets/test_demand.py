@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from agents import Adjustment
-from market.assets.demand.records import Demand
+from gridgame import Adjustment
+from gridgame.market.assets.demand.records import Demand
 from tests.builders import market, model_of, play, unit
 
 

@@ -8,19 +8,19 @@ import math
 import pytest
 from pytest import approx
 
-from agents.model import MarketModel
-from market.assets.records import truthful_bid
-from market.assets.registry import KINDS, kind_of
-from market.base.errors import BidError, SolverError
-from market.bids.adjustment import Adjustment
-from market.bids.validation import check_bid
-from market.case.parts import Scarcity
-from market.checker import check_own_schedule
-from market.clearing.commit import clear
-from market.clearing.problem import MarketProblem
-from market.design.conditions import Conditions
-from market.design.pricing_rules import PRICING_RULES
-from market.explanation import explain_prices
+from gridgame.agents.model import MarketModel
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.registry import KINDS, kind_of
+from gridgame.market.base.errors import BidError, SolverError
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.validation import check_bid
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.checker import check_own_schedule
+from gridgame.market.clearing.commit import clear
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.pricing_rules import PRICING_RULES
+from gridgame.market.explanation import explain_prices
 from tests.market.random_cases import EXAMPLES, Dice, random_market
 from tests.oracle import Oracle
 

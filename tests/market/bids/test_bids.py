@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.assets.generator.records import GeneratorBid
-from market.assets.records import truthful_bid
-from market.assets.storage.records import StorageBid
-from market.assets.wind.records import WindBid
-from market.base.errors import BidError
-from market.bids.adjustment import Adjustment
-from market.bids.splice import splice
-from market.bids.validation import check_bid
-from market.design.conditions import Conditions
-from market.design.rules import Rules
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.storage.records import StorageBid
+from gridgame.market.assets.wind.records import WindBid
+from gridgame.market.base.errors import BidError
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.splice import splice
+from gridgame.market.bids.validation import check_bid
+from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.rules import Rules
 from tests.builders import battery, farm, grid_of_50_hz, market, merit_order, outputs, play, unit
 
 CASE = market(

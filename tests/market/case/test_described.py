@@ -6,16 +6,16 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from market.assets.records import Asset
-from market.assets.registry import asset_tables
-from market.base.described import NO_UNIT, describe
-from market.base.errors import InputError
-from market.bids.adjustment import Adjustment
-from market.case.case import Case
-from market.case.parts import Load
-from market.design.rules import Design, Rules
-from market.io.layout import SECTIONS, record_columns, record_tables
-from market.io.units import declared_unit, split_unit
+from gridgame.market.assets.records import Asset
+from gridgame.market.assets.registry import asset_tables
+from gridgame.market.base.described import NO_UNIT, describe
+from gridgame.market.base.errors import InputError
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load
+from gridgame.market.design.rules import Design, Rules
+from gridgame.market.io.layout import SECTIONS, record_columns, record_tables
+from gridgame.market.io.units import declared_unit, split_unit
 from tests.builders import unit
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "case-format.md").read_text(encoding="utf-8")

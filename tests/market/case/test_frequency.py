@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from market.assets.generator.records import Generator
-from market.base.errors import InputError
-from market.case.case import Case
-from market.case.parts import Load
-from market.design.frequency import Frequency
-from market.frequency_response import frequency_after_loss
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.frequency_response import frequency_after_loss
 
 RATING_MW = 1000
 

@@ -3,14 +3,14 @@ import warnings
 
 import pytest
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.case.parts import Line, Load, Scarcity
-from market.design.system import Risk
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.system import Risk
 
 UNIT = Generator(name="G", bus="a", p_max_mw=100, p_min_mw=10)
 BATTERY = Storage(

@@ -9,19 +9,19 @@ from statistics import NormalDist
 
 import numpy as np
 
-from market.assets.generator.records import Generator, GeneratorSchedule
-from market.assets.records import truthful_bid
-from market.assets.storage.records import Storage, StorageSchedule
-from market.assets.wind.records import WindFarm, WindSchedule
-from market.base.record import Record
-from market.case.case import Case
-from market.case.parts import Line, Load
-from market.design.frequency import Frequency
-from market.design.rules import Rules
-from market.design.system import Risk
-from market.outcome import Outcome, Payment, Settlement
-from market.products.prices import Prices
-from market.schedule import Schedule, Shortage
+from gridgame.market.assets.generator.records import Generator, GeneratorSchedule
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.assets.storage.records import Storage, StorageSchedule
+from gridgame.market.assets.wind.records import WindFarm, WindSchedule
+from gridgame.market.base.record import Record
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.rules import Rules
+from gridgame.market.design.system import Risk
+from gridgame.market.outcome import Outcome, Payment, Settlement
+from gridgame.market.products.prices import Prices
+from gridgame.market.schedule import Schedule, Shortage
 
 ONE_SIGMA = NormalDist().cdf(-1)
 

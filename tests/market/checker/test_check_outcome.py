@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 
-from market.base.errors import SolverError
-from market.checker import check_outcome
-from market.outcome import Payment, Settlement
+from gridgame.market.base.errors import SolverError
+from gridgame.market.checker import check_outcome
+from gridgame.market.outcome import Payment, Settlement
 from tests.market.checker.by_hand import COSTS, by_product, hand_case, hand_market, hand_outcome
 
 BASE, PEAK = "case.generators.0", "case.generators.1"
@@ -266,7 +266,7 @@ def test_vcg_payments_must_add_up():
 
 
 def test_the_checker_loads_nothing_of_the_optimisation_model():
-    code = "import sys, market.checker; print(*sys.modules)"
+    code = "import sys, gridgame.market.checker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-    model = ("pyomo", "highspy", "clarabel", "market.solver", "market.clearing")
+    model = ("pyomo", "highspy", "clarabel", "gridgame.market.solver", "gridgame.market.clearing")
     assert [name for name in loaded.decode().split() if name.startswith(model)] == []

@@ -1,8 +1,8 @@
 import pytest
 
-from market.base.errors import SolverError
-from market.checker import check_own_schedule
-from market.design.rules import Design, Rules
+from gridgame.market.base.errors import SolverError
+from gridgame.market.checker import check_own_schedule
+from gridgame.market.design.rules import Design, Rules
 from tests.market.checker.by_hand import COSTS, changed, hand_case, hand_outcome
 
 CASE = hand_case()

@@ -1,6 +1,6 @@
 from pytest import approx
 
-from market.bundled import load_case
+from gridgame.market.bundled import load_case
 from tests.builders import battery, farm, market, model_of, play, unit
 
 

@@ -2,10 +2,9 @@ import pyscipopt
 import pytest
 from pytest import approx
 
-from experiments import load_case
-from market import Rules, Scarcity, truthful_bid
-from market.clearing.export import write_problem
-from market.clearing.problem import MarketProblem
+from gridgame import Rules, Scarcity, load_case, truthful_bid
+from gridgame.market.clearing.export import write_problem
+from gridgame.market.clearing.problem import MarketProblem
 from tests.builders import hua_baldick, market, triangle, unit
 from tests.market.random_cases import random_market
 from tests.oracle import Oracle

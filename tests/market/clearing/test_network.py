@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.base.errors import InputError
-from market.case.parts import Line
-from market.clearing.network import Network
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.parts import Line
+from gridgame.market.clearing.network import Network
 from tests.builders import market, outputs, play, triangle, unit
 
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from market.case.parts import Line, Scarcity
+from gridgame.market.case.parts import Line, Scarcity
 from tests.builders import battery, farm, market, model_of, play, unit
 
 Z = 1.6448536269514722

@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from experiments import load_case
-from market.case.parts import Scarcity
+from gridgame import load_case
+from gridgame.market.case.parts import Scarcity
 from tests.builders import battery, farm, market, model_of, play, unit
 
 

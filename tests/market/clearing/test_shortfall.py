@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from market.base.errors import InfeasibleError
-from market.case.parts import Line, Scarcity
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.case.parts import Line, Scarcity
 from tests.builders import battery, farm, grid_of_50_hz, market, play, triangle, unit
 
 

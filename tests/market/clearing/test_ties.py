@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 from pytest import approx
 
-from market.case.parts import Scarcity
+from gridgame.market.case.parts import Scarcity
 from tests.builders import battery, farm, market, model_of, outputs, play, unit
 
 

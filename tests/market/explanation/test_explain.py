@@ -3,10 +3,10 @@ import math
 import pytest
 from pytest import approx
 
-from experiments import explain
-from experiments.cli import main
-from market.bundled import load_case
-from market.case.parts import Load
+from gridgame import explain
+from gridgame.experiments.cli import main
+from gridgame.market.bundled import load_case
+from gridgame.market.case.parts import Load
 from tests.builders import (
     farm,
     grid_of_50_hz,

@@ -4,10 +4,10 @@ import re
 import pandas as pd
 import pytest
 
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.importers.matpower import import_matpower
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.importers.matpower import import_matpower
 from tests.market.importers.matpower_sample import as_text, bus, cost, gen, sample, saved
 from tests.market.io.damage import damaged, outcome_of
 
@@ -284,7 +284,7 @@ def test_every_fault_of_a_profile_is_reported_at_once(tmp_path):
         import_matpower(saved(TEXT, tmp_path), load_profile=tmp_path / "day.csv")
 
 
-@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::gridgame.market.base.validation.CaseWarning")
 def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     rng = random.Random(3)
     whole = with_first_cost(cost(0, 0, 50, 1000, 100, 3000, model=1)).encode()

@@ -6,10 +6,10 @@ import pytest
 from pypower.ppoption import ppoption
 from pypower.rundcopf import rundcopf
 
-from agents.model import MarketModel
-from market.base.errors import InfeasibleError
-from market.design.rules import Rules
-from market.importers.matpower import import_matpower
+from gridgame.agents.model import MarketModel
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.design.rules import Rules
+from gridgame.market.importers.matpower import import_matpower
 from tests.market.importers.matpower_sample import (
     as_arrays,
     as_text,

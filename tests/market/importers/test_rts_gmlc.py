@@ -4,11 +4,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.importers.matpower import import_matpower
-from market.importers.rts_gmlc import import_rts_gmlc
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.importers.matpower import import_matpower
+from gridgame.market.importers.rts_gmlc import import_rts_gmlc
 from tests.market.importers.rts_sample import TABLES, write_rts
 from tests.market.io.damage import one_damaged, outcome_of
 
@@ -113,7 +113,7 @@ def test_data_that_is_left_out_is_a_warning(file, old, new, message, tmp_path):
         import_rts_gmlc(tmp_path, day="2020-03-01")
 
 
-@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::gridgame.market.base.validation.CaseWarning")
 def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     rng = random.Random(4)
     files = sorted(write_rts(tmp_path).rglob("*.csv"))
@@ -124,7 +124,7 @@ def test_a_damaged_file_gives_a_case_or_our_error(tmp_path):
     assert outcomes == {Case, InputError}
 
 
-@pytest.mark.filterwarnings("error::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("error::gridgame.market.base.validation.CaseWarning")
 def test_the_real_system_agrees_with_nrels_own_matpower_file(third_party_data):
     case = import_rts_gmlc(third_party_data / "rts-gmlc", day="2020-01-01")
     reference = import_matpower(third_party_data / "matpower" / "RTS_GMLC.m")

@@ -3,7 +3,7 @@
 import re
 from contextlib import contextmanager
 
-from market.base.errors import InputError
+from gridgame.market.base.errors import InputError
 
 SCRAPS = (
     *(bytes([byte]) for byte in b"\x00\xff\x81\"',;\t\n\r-.=[]{}%0"),

@@ -1,11 +1,11 @@
 """A small case that uses every table, as clean files and as the records that they mean."""
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.case.case import Case
-from market.case.parts import Line, Load
-from market.design.frequency import Frequency
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load
+from gridgame.market.design.frequency import Frequency
 
 FILES = {
     "case.toml": """format = 1

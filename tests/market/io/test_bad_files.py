@@ -4,11 +4,11 @@ import zipfile
 
 import pytest
 
-from market.base.errors import InputError
-from market.base.limits import MAX_FILE_BYTES
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.io.read import read_case
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.limits import MAX_FILE_BYTES
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.io.read import read_case
 from tests.market.io.damage import damaged, one_damaged, outcome_of
 from tests.market.io.sample_case import FILES, edited, sample_workbook, write_sample
 
@@ -123,7 +123,7 @@ def test_inputs_past_the_limits_are_refused(tmp_path):
         read_case(tmp_path / "big.xlsx")
 
 
-@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::gridgame.market.base.validation.CaseWarning")
 def test_damaged_files_give_a_case_or_our_error(tmp_path):
     rng = random.Random(1)
     outcomes = set()
@@ -134,7 +134,7 @@ def test_damaged_files_give_a_case_or_our_error(tmp_path):
     assert outcomes == {Case, InputError}
 
 
-@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::gridgame.market.base.validation.CaseWarning")
 def test_damaged_workbooks_give_a_case_or_our_error(tmp_path):
     rng = random.Random(2)
     path = tmp_path / "system.xlsx"

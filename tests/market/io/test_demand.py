@@ -6,14 +6,14 @@ import tomllib
 import pytest
 from pytest import approx
 
-from experiments.cli import main
-from market.assets.demand.records import Demand
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.case.parts import Line
-from market.io.read import read_case
-from market.io.write import write_case
+from gridgame.experiments.cli import main
+from gridgame.market.assets.demand.records import Demand
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line
+from gridgame.market.io.read import read_case
+from gridgame.market.io.write import write_case
 from tests.builders import unit
 from tests.market.io.sample_case import CASE, edited, sample_workbook, write_sample
 
@@ -34,7 +34,7 @@ WITH_BUYERS = CASE.replace(demand=(MILL, PUMP))
 SERIES = "period,1,2\n1,3,6\n2,3,7\n3,3,6\n"
 
 
-@pytest.mark.filterwarnings("ignore::market.base.validation.CaseWarning")
+@pytest.mark.filterwarnings("ignore::gridgame.market.base.validation.CaseWarning")
 @pytest.mark.parametrize(
     "changes",
     [

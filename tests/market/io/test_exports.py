@@ -6,13 +6,13 @@ import zipfile
 
 import pytest
 
-from agents.model import MarketModel
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.case.case import Case
-from market.design.rules import Rules
-from market.io.read import read_case
-from market.io.write import write_case
+from gridgame.agents.model import MarketModel
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
+from gridgame.market.io.read import read_case
+from gridgame.market.io.write import write_case
 from tests.market.io.sample_case import CASE, edited, sample_workbook, write_sample
 
 UNITS = "name,bus,p_max_mw,linear_cost\nA,1,100,20\nB,1,100,30\n"

@@ -7,11 +7,11 @@ from functools import cache
 
 import pytest
 
-from agents.model import MarketModel
-from market.base.errors import InputError
-from market.base.validation import CaseWarning
-from market.design.rules import Rules
-from market.io.read import read_case
+from gridgame.agents.model import MarketModel
+from gridgame.market.base.errors import InputError
+from gridgame.market.base.validation import CaseWarning
+from gridgame.market.design.rules import Rules
+from gridgame.market.io.read import read_case
 from tests.market.io.sample_case import CASE, FILES, edited, sample_workbook, write_sample
 
 pytestmark = pytest.mark.filterwarnings("error")

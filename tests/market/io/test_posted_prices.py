@@ -1,7 +1,7 @@
 import pytest
 
-from market.base.errors import InputError
-from market.io.prices import read_prices
+from gridgame.market.base.errors import InputError
+from gridgame.market.io.prices import read_prices
 from tests.market.io.sample_case import CASE
 
 ONE_NODE = CASE.replace(lines=())

@@ -4,12 +4,12 @@ from typing import ClassVar
 
 import pytest
 
-from market.assets.registry import KINDS
-from market.base.errors import InputError
-from market.case.parts import Scarcity
-from market.io.prices import read_prices
-from market.io.read import read_case
-from market.io.write import write_case
+from gridgame.market.assets.registry import KINDS
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.io.prices import read_prices
+from gridgame.market.io.read import read_case
+from gridgame.market.io.write import write_case
 from tests.market.io.sample_case import CASE, sample_workbook
 from tests.toys.diesel import DIESEL, Diesel
 

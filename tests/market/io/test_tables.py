@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from market.base.errors import InputError
-from market.io.csv_writer import csv_text
-from market.io.escaping import escape_name, unescape_name
-from market.io.tables import read_table
+from gridgame.market.base.errors import InputError
+from gridgame.market.io.csv_writer import csv_text
+from gridgame.market.io.escaping import escape_name, unescape_name
+from gridgame.market.io.tables import read_table
 
 
 def first_number(text, tmp_path):

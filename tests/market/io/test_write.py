@@ -3,16 +3,16 @@ from pathlib import Path
 
 import pytest
 
-from market.assets.generator.records import Generator
-from market.assets.storage.records import Storage
-from market.assets.wind.records import WindFarm
-from market.base.errors import InputError
-from market.case.case import Case
-from market.case.parts import Line, Load, Scarcity
-from market.design.frequency import Frequency
-from market.design.system import Risk
-from market.io.read import read_case
-from market.io.write import write_case
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.storage.records import Storage
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Line, Load, Scarcity
+from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.system import Risk
+from gridgame.market.io.read import read_case
+from gridgame.market.io.write import write_case
 from tests.market.io.sample_case import CASE, write_sample
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*are taken as different")

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from market.case.parts import Line
+from gridgame.market.case.parts import Line
 from tests.builders import (
     farm,
     grid_of_50_hz,

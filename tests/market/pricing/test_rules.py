@@ -1,10 +1,10 @@
 import pytest
 from pytest import approx
 
-from market.base.errors import InfeasibleError, InputError
-from market.case.parts import Scarcity
-from market.design.rules import Rules
-from market.pricing import convex_hull
+from gridgame.market.base.errors import InfeasibleError, InputError
+from gridgame.market.case.parts import Scarcity
+from gridgame.market.design.rules import Rules
+from gridgame.market.pricing import convex_hull
 from tests.builders import farm, hua_baldick, market, merit_order, model_of, play, unit
 
 

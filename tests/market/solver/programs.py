@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from market.solver.program import UNTAGGED, Program, Squares
+from gridgame.market.solver.program import UNTAGGED, Program, Squares
 
 INF = np.inf
 

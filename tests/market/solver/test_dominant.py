@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.solver.convex import solve_convex
-from market.solver.dominant import has_dominant_costs, without_dominant_costs
-from market.solver.presolve import presolve
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.dominant import has_dominant_costs, without_dominant_costs
+from gridgame.market.solver.presolve import presolve
 from tests.market.solver.programs import INF, program_of
 
 

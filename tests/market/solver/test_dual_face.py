@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
-from market.base.errors import SolverError
-from market.solver.dual_face import DualFace
+from gridgame.market.base.errors import SolverError
+from gridgame.market.solver.dual_face import DualFace
 from tests.market.solver.programs import INF, program_of, random_program, scipy_solution
 
 ONE = np.ones(1)

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
-from market.base.tolerance import COMMITMENT, DISPATCH
-from market.solver.easing import eased, solve_within_tolerance
+from gridgame.market.base.tolerance import COMMITMENT, DISPATCH
+from gridgame.market.solver.easing import eased, solve_within_tolerance
 from tests.market.solver.programs import INF, program_of
 
 

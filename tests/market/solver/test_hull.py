@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from market.base.errors import SolverError
-from market.solver.convex import solve_convex
-from market.solver.hull import with_hull
+from gridgame.market.base.errors import SolverError
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.hull import with_hull
 from tests.market.solver.programs import INF, program_of
 
 OFF, ON = np.zeros(1), np.ones(1)

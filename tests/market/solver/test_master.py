@@ -1,9 +1,9 @@
 import pytest
 from pytest import approx
 
-from agents.model import MarketModel
-from market.bundled import load_case
-from market.solver import master, tree
+from gridgame.agents.model import MarketModel
+from gridgame.market.bundled import load_case
+from gridgame.market.solver import master, tree
 from tests.builders import play, scarf
 
 

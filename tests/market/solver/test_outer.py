@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
-from market.solver.convex import solve_convex
-from market.solver.outer import solve_mixed
-from market.solver.program import Program, Squares, selector
+from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.outer import solve_mixed
+from gridgame.market.solver.program import Program, Squares, selector
 
 
 def facilities(fixed, weights, demand):

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 from scipy import sparse
 
-from market.solver.polish import Quadratic, polish
+from gridgame.market.solver.polish import Quadratic, polish
 
 
 def sharing(curvature, cost, most):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from market.solver.presolve import presolve
+from gridgame.market.solver.presolve import presolve
 from tests.market.solver.programs import (
     INF,
     assert_feasible,

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from market.solver.program import Program
-from market.solver.rounding import RoundingCuts
+from gridgame.market.solver.program import Program
+from gridgame.market.solver.rounding import RoundingCuts
 
 
 def knapsack(sizes, need):

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from benchmarks.scip import solve_with_scip
-from market.assets.records import truthful_bid
-from market.clearing.commit import least_cost
-from market.clearing.problem import MarketProblem
-from market.design.rules import Rules
-from market.solver.master import Master
-from market.solver.tree import Tree
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.clearing.commit import least_cost
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.rules import Rules
+from gridgame.market.solver.master import Master
+from gridgame.market.solver.tree import Tree
 from tests.builders import market, unit
 from tests.market.solver.programs import assert_feasible
 

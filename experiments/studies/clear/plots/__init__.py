@@ -1,7 +1,7 @@
 """The plots of `clear`."""
 
-from experiments.results.plots.drawing import Plot
-from experiments.studies.clear.plots import frequency, money, prices, schedule
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.studies.clear.plots import frequency, money, prices, schedule
 
 PLOTS = (
     Plot("prices", "The price of each product in each period.", prices.draw_prices),

@@ -3,8 +3,8 @@
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.style import INK, PALETTE, legend_beside, new_figure
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.style import INK, PALETTE, legend_beside, new_figure
 
 
 def draw_frequency(result: Findings) -> Figure | None:

@@ -3,8 +3,8 @@
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.marks import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.marks import (
     period_axis,
     piled_bars,
     rows_height,
@@ -12,7 +12,7 @@ from experiments.results.plots.marks import (
     span_from_zero,
     steps,
 )
-from experiments.results.plots.style import (
+from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
     PALETTE,
@@ -23,8 +23,8 @@ from experiments.results.plots.style import (
     product_colours,
     shortened,
 )
-from experiments.results.wording import amount_unit
-from market.products.registry import PRODUCTS
+from gridgame.experiments.results.wording import amount_unit
+from gridgame.market.products.registry import PRODUCTS
 
 _MOST_AGENTS = 80
 _MOST_RESPONSES = 20

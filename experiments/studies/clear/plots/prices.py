@@ -8,8 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.marks import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.marks import (
     band,
     by_period,
     colour_scale,
@@ -19,9 +19,15 @@ from experiments.results.plots.marks import (
     span_from_zero,
     steps,
 )
-from experiments.results.plots.style import INK, PALETTE, legend_beside, new_figure, product_colours
-from experiments.results.wording import price_unit
-from market.products.energy import ENERGY
+from gridgame.experiments.results.plots.style import (
+    INK,
+    PALETTE,
+    legend_beside,
+    new_figure,
+    product_colours,
+)
+from gridgame.experiments.results.wording import price_unit
+from gridgame.market.products.energy import ENERGY
 
 MOST_LINES = 20
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.marks import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.marks import (
     by_period,
     commitment_map,
     period_axis,
@@ -19,7 +19,7 @@ from experiments.results.plots.marks import (
     stack,
     steps,
 )
-from experiments.results.plots.style import (
+from gridgame.experiments.results.plots.style import (
     GREY,
     MOST_NAMED,
     PALETTE,
@@ -28,9 +28,9 @@ from experiments.results.plots.style import (
     legend_beside,
     new_figure,
 )
-from experiments.results.wording import column_of
-from market.products.product import Product
-from market.products.registry import system_products
+from gridgame.experiments.results.wording import column_of
+from gridgame.market.products.product import Product
+from gridgame.market.products.registry import system_products
 
 # Keeps a dark line in view over a dark layer.
 _HALO = [withStroke(linewidth=3.2, foreground="white")]

@@ -3,10 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.results.findings import Findings
-from experiments.results.plots.drawing import Plot
-from experiments.results.plots.marks import piled_bars, rows_height
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.drawing import Plot
+from gridgame.experiments.results.plots.marks import piled_bars, rows_height
+from gridgame.experiments.results.plots.style import (
     INK,
     SIDE_COLOUR,
     agent_colours,
@@ -14,10 +14,14 @@ from experiments.results.plots.style import (
     product_colours,
     shortened,
 )
-from experiments.results.wording import price_unit
-from experiments.studies.simulate.plots import lines
-from experiments.studies.simulate.plots.profits import cumulative_profits, profit_map, profits
-from market.products.registry import PRODUCTS, system_products
+from gridgame.experiments.results.wording import price_unit
+from gridgame.experiments.studies.simulate.plots import lines
+from gridgame.experiments.studies.simulate.plots.profits import (
+    cumulative_profits,
+    profit_map,
+    profits,
+)
+from gridgame.market.products.registry import PRODUCTS, system_products
 
 _MOST_BIDDERS = 6
 # With more lines than this in a panel, their bands would hide them.

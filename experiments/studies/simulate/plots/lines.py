@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from experiments.results.plots.style import (
+from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
     agent_colours,

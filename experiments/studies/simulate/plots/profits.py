@@ -10,9 +10,9 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.results.findings import Findings
-from experiments.results.plots.marks import name_rows, rows_height
-from experiments.results.plots.style import (
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots.marks import name_rows, rows_height
+from gridgame.experiments.results.plots.style import (
     INK,
     PALETTE,
     agent_colours,
@@ -20,7 +20,7 @@ from experiments.results.plots.style import (
     shortened,
     whole_number_axis,
 )
-from experiments.studies.simulate.plots import lines
+from gridgame.experiments.studies.simulate.plots import lines
 
 MOST_PANELS = 12
 _LONGEST_TITLE = 28

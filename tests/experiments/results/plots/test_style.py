@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib
 from matplotlib import pyplot
 
-from experiments.results.plots.style import (
+from gridgame.experiments.results.plots.style import (
     agent_colours,
     figure_bytes,
     figure_style,

@@ -3,7 +3,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from experiments.results.report.page import Picture, report_page
+from gridgame.experiments.results.report.page import Picture, report_page
 from tests.experiments.small_markets import AWKWARD_NAMES
 from tests.experiments.small_results import sample_result
 

@@ -6,7 +6,7 @@ import time
 import warnings
 from pathlib import Path
 
-from market.base.errors import InputError
+from gridgame.market.base.errors import InputError
 
 
 class TwoPartError(InputError):

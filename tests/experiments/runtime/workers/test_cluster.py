@@ -4,10 +4,10 @@ from importlib import metadata
 
 import pytest
 
-from experiments.runtime.workers import cluster
-from experiments.runtime.workers.base import WorkerDiedError
-from experiments.runtime.workers.choice import open_workers
-from market.base.errors import InputError
+from gridgame.experiments.runtime.workers import cluster
+from gridgame.experiments.runtime.workers.base import WorkerDiedError
+from gridgame.experiments.runtime.workers.choice import open_workers
+from gridgame.market.base.errors import InputError
 from tests.experiments.runtime.workers.processes import loopback_cluster
 from tests.experiments.runtime.workers.small_tasks import perform
 

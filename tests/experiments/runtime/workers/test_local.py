@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from experiments.runtime.workers.base import WorkerDiedError
-from experiments.runtime.workers.choice import open_workers
-from market.base.errors import InputError
+from gridgame.experiments.runtime.workers.base import WorkerDiedError
+from gridgame.experiments.runtime.workers.choice import open_workers
+from gridgame.market.base.errors import InputError
 from tests.experiments.runtime.workers.processes import eventually, has_ended
 from tests.experiments.runtime.workers.small_tasks import perform
 
@@ -72,7 +72,7 @@ def test_leaving_the_block_ends_a_busy_worker(tmp_path):
 def test_a_script_needs_no_main_guard_and_ends_quietly(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from experiments.runtime.workers.choice import open_workers\n"
+        "from gridgame.experiments.runtime.workers.choice import open_workers\n"
         "with open_workers(jobs=2) as workers:\n"
         "    print(workers.in_order(abs, [-1, -2]))\n"
         # What importing Mesa and then Pyomo does.

@@ -5,10 +5,9 @@ import highspy
 import numpy as np
 import pytest
 
-from agents import Strategy
-from experiments import sweep
-from experiments.cli import main
-from market.io.write import write_case
+from gridgame import Strategy, sweep
+from gridgame.experiments.cli import main
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 from tests.experiments.studies.sweep.small_sweeps import one_round
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from experiments.cli import main
-from market.io.write import write_case
+from gridgame.experiments.cli import main
+from gridgame.market.io.write import write_case
 from tests.experiments.small_markets import block_offer, merit_order
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from experiments import clear
-from market.base.errors import InfeasibleError, InputError
-from market.case.parts import Scarcity
+from gridgame import clear
+from gridgame.market.base.errors import InfeasibleError, InputError
+from gridgame.market.case.parts import Scarcity
 from tests.experiments.small_markets import block_offer, inertia_market, merit_order, two_buses
 
 

@@ -3,9 +3,8 @@ import json
 import pytest
 from pytest import approx
 
-from experiments import Experiment, clear, compare, simulate, write_case
-from experiments.cli.app import main
-from market import Scarcity
+from gridgame import Experiment, Scarcity, clear, compare, simulate, write_case
+from gridgame.experiments.cli.app import main
 from tests.builders import battery, farm, market, merit_order, triangle, unit
 
 

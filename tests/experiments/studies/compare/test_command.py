@@ -1,9 +1,9 @@
 import json
 import shlex
 
-from experiments import load_result
-from experiments.cli import main
-from market.io.write import write_case
+from gridgame import load_result
+from gridgame.experiments.cli import main
+from gridgame.market.io.write import write_case
 from tests.experiments.small_markets import block_offer
 
 

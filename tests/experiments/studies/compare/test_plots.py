@@ -1,6 +1,6 @@
 import pytest
 
-from experiments import compare
+from gridgame import compare
 from tests.experiments.figure_checks import assert_readable, texts
 from tests.experiments.small_markets import awkward_market, block_offer, inertia_market
 

@@ -1,8 +1,8 @@
 import pytest
 
-from experiments import compare
-from market.assets.generator.records import Generator
-from market.base.errors import InfeasibleError, InputError
+from gridgame import compare
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.base.errors import InfeasibleError, InputError
 from tests.experiments.small_markets import block_offer, inertia_market, merit_order, two_buses
 
 

@@ -2,9 +2,9 @@ import pyscipopt
 import pytest
 from pytest import approx
 
-from experiments.cli import main
-from experiments.studies.export.run import export
-from market import InputError
+from gridgame import InputError
+from gridgame.experiments.cli import main
+from gridgame.experiments.studies.export.run import export
 from tests.builders import merit_order
 
 

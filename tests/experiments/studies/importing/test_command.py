@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from experiments.cli import main
-from market.importers.matpower import import_matpower
-from market.io.read import read_case
+from gridgame.experiments.cli import main
+from gridgame.market.importers.matpower import import_matpower
+from gridgame.market.io.read import read_case
 from tests.market.importers.matpower_sample import as_text, sample, saved
 from tests.market.importers.rts_sample import write_rts
 

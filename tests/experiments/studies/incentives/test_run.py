@@ -3,11 +3,11 @@ import json
 import pytest
 from pytest import approx
 
-from experiments import incentives, load_result
-from experiments.cli import main
-from market.assets.generator.records import GeneratorBid
-from market.base.errors import InputError
-from market.io.write import write_case
+from gridgame import incentives, load_result
+from gridgame.experiments.cli import main
+from gridgame.market.assets.generator.records import GeneratorBid
+from gridgame.market.base.errors import InputError
+from gridgame.market.io.write import write_case
 from tests.builders import market, merit_order, play, unit
 
 

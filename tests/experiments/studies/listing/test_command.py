@@ -1,7 +1,7 @@
 import json
 
-from experiments.bundled.examples import experiment_names
-from experiments.cli.app import main
+from gridgame.experiments.bundled.examples import experiment_names
+from gridgame.experiments.cli.app import main
 
 
 def test_text_and_json_name_every_example(capsys):

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from experiments import list_examples
-from experiments.bundled.examples import experiment_path
-from experiments.cli import main
-from market.bundled import load_case
+from gridgame import list_examples
+from gridgame.experiments.bundled.examples import experiment_path
+from gridgame.experiments.cli import main
+from gridgame.market.bundled import load_case
 
 
 @pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.name)

@@ -1,8 +1,8 @@
 import subprocess
 import sys
 
-from experiments import clear
-from experiments.cli.app import main
+from gridgame import clear
+from gridgame.experiments.cli.app import main
 from tests.experiments.small_markets import merit_order
 from tests.experiments.small_results import snapshot
 
@@ -11,7 +11,7 @@ def test_a_rebuild_gives_the_same_files_without_a_solver(tmp_path):
     before = snapshot(clear(merit_order()).save(tmp_path))
     for path in [*tmp_path.glob("*.png"), tmp_path / "report.html"]:
         path.unlink()
-    script = "import sys; from experiments.cli import main; main(); print(*sys.modules)"
+    script = "import sys; from gridgame.experiments.cli import main; main(); print(*sys.modules)"
     command = [sys.executable, "-c", script, "report", tmp_path]
     words = subprocess.check_output(command, text=True).split()
     assert not {"highspy", "clarabel", "pyomo", "mesa"} & set(words)

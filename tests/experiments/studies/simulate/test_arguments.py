@@ -1,11 +1,19 @@
 import numpy as np
 import pytest
 
-from agents import Strategy
-from agents.strategies.fixed import Markup
-from experiments import Experiment, Game, load_experiment, simulate, sweep
-from market import BidError, GeneratorBid, InputError
-from market.io.write import write_case
+from gridgame import (
+    BidError,
+    Experiment,
+    Game,
+    GeneratorBid,
+    InputError,
+    Strategy,
+    load_experiment,
+    simulate,
+    sweep,
+)
+from gridgame.agents.strategies.fixed import Markup
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 from tests.tiny_games import column, experiment, played
 

@@ -3,10 +3,9 @@ from contextlib import closing
 
 import pytest
 
-from agents import Strategy
-from experiments import simulate
-from experiments.studies.simulate.checkpoint import Checkpoint
-from market.base.errors import InputError
+from gridgame import Strategy, simulate
+from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
+from gridgame.market.base.errors import InputError
 from tests.builders import merit_order
 from tests.tiny_games import experiment
 

@@ -7,9 +7,9 @@ import tempfile
 
 import pytest
 
-from experiments import load_result
-from experiments.cli import main
-from market.io.write import write_case
+from gridgame import load_result
+from gridgame.experiments.cli import main
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 
 GAME = """
@@ -25,7 +25,7 @@ firms.B = "roth-erev"
 # Stops the game in round 7 in the way that the environment names, after a save has fallen due.
 FRAGILE = """
 import os, time
-from agents import Strategy
+from gridgame import Strategy
 
 class Fragile(Strategy):
     def bid(self, turn):
@@ -54,7 +54,7 @@ def study(tmp_path_factory):
 
 @pytest.fixture
 def unplotted(monkeypatch):
-    monkeypatch.setattr("experiments.studies.simulate.plots.PLOTS", ())
+    monkeypatch.setattr("gridgame.experiments.studies.simulate.plots.PLOTS", ())
 
 
 def run(study, *options):
@@ -95,7 +95,7 @@ def test_ctrl_c_keeps_the_finished_rounds_plotted_and_the_game_resumes(
     assert kept.tables["profits"]["round"].max() == 6
     assert (tmp_path / "profits.png").is_file()
     monkeypatch.delenv("STOP")
-    monkeypatch.setattr("experiments.studies.simulate.plots.PLOTS", ())
+    monkeypatch.setattr("gridgame.experiments.studies.simulate.plots.PLOTS", ())
     assert run(study, "--out", tmp_path, "--seed", 1) == 2
     assert run(study, "--out", tmp_path) == 0
     assert (tmp_path / "profits.csv").read_bytes() == (study / "whole/profits.csv").read_bytes()
@@ -104,12 +104,12 @@ def test_ctrl_c_keeps_the_finished_rounds_plotted_and_the_game_resumes(
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 def test_a_killed_game_resumes(study, tmp_path, unplotted, monkeypatch):
-    command = [sys.executable, "-m", "experiments.cli", "simulate", study / "game.toml"]
+    command = [sys.executable, "-m", "gridgame.experiments.cli", "simulate", study / "game.toml"]
     killed = subprocess.run([*command, "--out", tmp_path], env=os.environ | {"STOP": "kill"})
     assert killed.returncode == -signal.SIGKILL
     counts = []
     monkeypatch.setattr(
-        "experiments.runtime.progress.ProgressLine.counting",
+        "gridgame.experiments.runtime.progress.ProgressLine.counting",
         lambda _, done, total: counts.append(done),
     )
     assert run(study, "--out", tmp_path) == 0

@@ -2,13 +2,11 @@
 
 import pytest
 
-from agents import Adjustment, MarketModel, Strategy
-from agents.games import play as game_play
-from experiments import Game
-from experiments.dashboard.jobs import Job
-from experiments.dashboard.session import Session
-from market import GridgameError
-from market.io.write import write_case
+from gridgame import Adjustment, Game, GridgameError, MarketModel, Strategy
+from gridgame.agents.games import play as game_play
+from gridgame.experiments.dashboard.jobs import Job
+from gridgame.experiments.dashboard.session import Session
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order, model_of
 from tests.tiny_games import column, experiment
 

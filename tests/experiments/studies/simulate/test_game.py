@@ -5,9 +5,9 @@ import weakref
 import pytest
 from pandas.testing import assert_frame_equal
 
-from experiments import Game, load_experiment, verify
-from market.base.errors import InfeasibleError, InputError
-from market.io.write import write_case
+from gridgame import Game, load_experiment, verify
+from gridgame.market.base.errors import InfeasibleError, InputError
+from gridgame.market.io.write import write_case
 from tests.builders import market, merit_order, unit
 from tests.experiments.small_markets import two_buses
 from tests.tiny_games import (

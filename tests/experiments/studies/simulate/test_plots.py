@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import simulate
+from gridgame import simulate
 from tests.builders import market, unit
 from tests.experiments.figure_checks import assert_readable, texts
 from tests.experiments.small_markets import AWKWARD_NAMES

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from experiments.studies.simulate.settling import late_play, settling_table
+from gridgame.experiments.studies.simulate.settling import late_play, settling_table
 
 
 def judged(actions, profits, baselines=0.0):

@@ -4,14 +4,13 @@ from contextlib import suppress
 
 import pytest
 
-from agents import Strategy
-from experiments import Game, simulate
-from experiments.bundled.examples import experiment_path, experiment_questions
-from experiments.studies.simulate.file import load_experiment
-from experiments.studies.simulate.final_search import firms_to_search
-from experiments.studies.simulate.text import verdict_of
-from market.base.errors import InputError
-from market.design.pricing_rules import PRICING_RULES
+from gridgame import Game, Strategy, simulate
+from gridgame.experiments.bundled.examples import experiment_path, experiment_questions
+from gridgame.experiments.studies.simulate.file import load_experiment
+from gridgame.experiments.studies.simulate.final_search import firms_to_search
+from gridgame.experiments.studies.simulate.text import verdict_of
+from gridgame.market.base.errors import InputError
+from gridgame.market.design.pricing_rules import PRICING_RULES
 from tests.builders import market, unit
 from tests.tiny_games import column, experiment, played
 

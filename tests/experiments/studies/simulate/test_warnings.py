@@ -3,17 +3,17 @@ import warnings
 
 import pytest
 
-from experiments import Game, simulate, sweep
-from experiments.cli.app import main
-from experiments.studies.simulate.remarks import tallied
-from market.io.write import write_case
+from gridgame import Game, simulate, sweep
+from gridgame.experiments.cli.app import main
+from gridgame.experiments.studies.simulate.remarks import tallied
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 
 pytestmark = pytest.mark.filterwarnings("default")
 
 STRATEGY = """
 import warnings
-from agents import Strategy
+from gridgame import Strategy
 
 class Uneasy(Strategy):
     def bid(self, turn):

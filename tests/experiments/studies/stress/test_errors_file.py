@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from experiments.studies.stress.errors_file import read_errors
-from market.base.errors import InputError
+from gridgame.experiments.studies.stress.errors_file import read_errors
+from gridgame.market.base.errors import InputError
 from tests.market.checker.by_hand import hand_case
 
 CLEAN = """sample,period,farm,error_mw

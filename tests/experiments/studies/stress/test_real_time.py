@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from experiments.studies.stress.counting import count_violations, joint_intervals
-from experiments.studies.stress.draws import Errors, error_batches
-from experiments.studies.stress.network import FlowResponse
-from experiments.studies.stress.real_time import RealTime
-from experiments.studies.stress.text import stress_verdict
-from market.case.parts import Line
+from gridgame.experiments.studies.stress.counting import count_violations, joint_intervals
+from gridgame.experiments.studies.stress.draws import Errors, error_batches
+from gridgame.experiments.studies.stress.network import FlowResponse
+from gridgame.experiments.studies.stress.real_time import RealTime
+from gridgame.experiments.studies.stress.text import stress_verdict
+from gridgame.market.case.parts import Line
 from tests.market.checker.by_hand import hand_case, hand_market
 
 BASE, BATTERY = "case.generators.0", "case.storage.0"

@@ -3,17 +3,17 @@ import json
 import pytest
 from pytest import approx
 
-import experiments
-from experiments import stress
-from experiments.cli import main
-from market.assets.generator.kind import GeneratorKind
-from market.assets.generator.records import Generator
-from market.assets.real_time import Fleet
-from market.assets.wind.records import WindFarm
-from market.base.errors import InputError
-from market.case.case import Case
-from market.case.parts import Load, Scarcity
-from market.io.write import write_case
+import gridgame
+from gridgame import stress
+from gridgame.experiments.cli import main
+from gridgame.market.assets.generator.kind import GeneratorKind
+from gridgame.market.assets.generator.records import Generator
+from gridgame.market.assets.real_time import Fleet
+from gridgame.market.assets.wind.records import WindFarm
+from gridgame.market.base.errors import InputError
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load, Scarcity
+from gridgame.market.io.write import write_case
 from tests.builders import battery, farm, market, unit
 
 PROMISED = ("generator_upper", "generator_lower", "storage_discharge", "storage_charge", "inertia")
@@ -41,12 +41,12 @@ def test_the_printed_constraints_break_their_promises(tmp_path, capsys):
     assert {"generator_upper", "inertia"} <= set(answer["broken_promises"])
     assert "generator_lower" not in answer["broken_promises"]
     assert "--pricing" not in answer["command"]
-    figures = experiments.load_result(tmp_path).figures()
+    figures = gridgame.load_result(tmp_path).figures()
     assert list(figures) == ["worst_violations", "violations_by_period"]
 
 
 def test_the_corrected_constraints_keep_theirs():
-    result = experiments.stress("illustrative")
+    result = gridgame.stress("illustrative")
     rates = result.summary["worst_violation_rate"]
     assert result.summary["samples"] == 100_000
     assert result.summary["broken_promises"] == []
@@ -69,20 +69,20 @@ def test_a_users_samples_are_each_used_once(tmp_path, capsys):
 
 def test_a_seed_repeats_its_answer():
     first, again, other = (
-        experiments.stress(one_machine(), samples=5000, seed=seed).summary for seed in (3, 3, 4)
+        gridgame.stress(one_machine(), samples=5000, seed=seed).summary for seed in (3, 3, 4)
     )
     assert first == again != other
 
 
 def test_a_case_without_errors_says_so():
-    result = experiments.stress(one_machine(20).replace(wind=()), samples=1000)
+    result = gridgame.stress(one_machine(20).replace(wind=()), samples=1000)
     assert set(result.summary["worst_violation_rate"].values()) == {0}
     assert any("no wind farms" in warning for warning in result.warnings)
     assert len(result.figures()) == 2
 
 
 def test_reserve_that_went_short_is_pointed_out():
-    result = experiments.stress(one_machine(11).replace(scarcity=Scarcity(reserve=9)), samples=10)
+    result = gridgame.stress(one_machine(11).replace(scarcity=Scarcity(reserve=9)), samples=10)
     assert any("already short of reserve in period 1" in warning for warning in result.warnings)
 
 
@@ -102,7 +102,7 @@ def test_reserve_that_went_short_is_pointed_out():
 )
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
-        experiments.stress(one_machine(), **options)
+        gridgame.stress(one_machine(), **options)
 
 
 def battery_reserve(initial_mwh, periods=1):
@@ -119,20 +119,20 @@ def battery_reserve(initial_mwh, periods=1):
 
 
 def test_an_empty_battery_that_sells_reserve_leads_the_verdict():
-    result = experiments.stress(battery_reserve(0), samples=20_000)
+    result = gridgame.stress(battery_reserve(0), samples=20_000)
     assert result.verdict.startswith("The risk level is exceeded for a battery's lowest level")
     assert result.summary["worst_violation_rate"]["storage_empty"] == approx(0.5, abs=0.015)
     assert result.summary["above_risk_level"] == ["storage_empty"]
     assert result.summary["broken_promises"] == []
     assert "--back-reserve" in result.verdict
-    backed = experiments.stress(battery_reserve(0), samples=20_000, back_reserve=True)
+    backed = gridgame.stress(battery_reserve(0), samples=20_000, back_reserve=True)
     assert backed.summary["above_risk_level"] == []
 
 
 def test_backed_reserve_lasts_for_one_period_and_not_for_many():
     # 17 MWh covers one hour's error at 5%. Two hours' errors have a deviation of 14 MWh.
     once, twice = (
-        experiments.stress(battery_reserve(17, periods), samples=20_000, back_reserve=True)
+        gridgame.stress(battery_reserve(17, periods), samples=20_000, back_reserve=True)
         for periods in (1, 2)
     )
     assert once.verdict.startswith("No limit breaks more often than its risk level")
@@ -143,8 +143,8 @@ def test_backed_reserve_lasts_for_one_period_and_not_for_many():
 def test_errors_that_no_farm_could_make_are_pointed_out():
     case = one_machine(20)
     at_rating = case.replace(wind=[case.wind[0].replace(p_max_mw=5)])
-    assert "above its rating" in experiments.stress(at_rating, samples=10).warnings[0]
-    assert experiments.stress(case, samples=10).warnings == ()
+    assert "above its rating" in gridgame.stress(at_rating, samples=10).warnings[0]
+    assert gridgame.stress(case, samples=10).warnings == ()
 
 
 def test_reserve_from_a_kind_without_real_time_limits_is_said_to_be_untested(monkeypatch):

@@ -1,7 +1,7 @@
 """Sweeps of the merit order: A, B and C offer 100 MW each at 20, 30 and 50, for a load of 150."""
 
-from agents.games.experiment import Experiment
-from market.io.write import write_case
+from gridgame.agents.games.experiment import Experiment
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 
 # Bids at random, and meets with whichever accident a file in `folder` asks for.
@@ -10,8 +10,8 @@ import os
 import time
 from pathlib import Path
 
-from agents.strategies.base import Strategy
-from market.bids.adjustment import Adjustment
+from gridgame.agents.strategies.base import Strategy
+from gridgame.market.bids.adjustment import Adjustment
 
 
 class Unlucky(Strategy):

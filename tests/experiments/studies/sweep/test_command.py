@@ -3,9 +3,9 @@ import tempfile
 
 import pytest
 
-from experiments.cli.app import main
-from experiments.studies.simulate.game import Game
-from market.io.write import write_case
+from gridgame.experiments.cli.app import main
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.market.io.write import write_case
 from tests.builders import merit_order
 
 

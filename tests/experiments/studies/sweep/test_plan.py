@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from experiments.studies.sweep.definition import define
-from experiments.studies.sweep.plan import plan_runs
-from market.base.errors import Faults, InputError
-from market.design.rules import Design
-from market.io.write import write_case
+from gridgame.experiments.studies.sweep.definition import define
+from gridgame.experiments.studies.sweep.plan import plan_runs
+from gridgame.market.base.errors import Faults, InputError
+from gridgame.market.design.rules import Design
+from gridgame.market.io.write import write_case
 from tests.builders import market, merit_order, unit
 from tests.experiments.small_markets import inertia_market
 from tests.experiments.studies.sweep.small_sweeps import one_round, write_sweep

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from experiments import sweep
+from gridgame import sweep
 from tests.experiments.figure_checks import assert_readable, texts
 from tests.experiments.studies.sweep.small_sweeps import one_round
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from experiments import simulate, sweep
-from experiments.studies.sweep.tables import mean_and_interval
+from gridgame import simulate, sweep
+from gridgame.experiments.studies.sweep.tables import mean_and_interval
 from tests.builders import merit_order
 from tests.experiments.studies.sweep.small_sweeps import measured, one_round
 

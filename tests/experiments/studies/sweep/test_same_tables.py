@@ -8,9 +8,9 @@ import sys
 import pytest
 from pandas.testing import assert_frame_equal
 
-from experiments import load_result, sweep
-from experiments.cli import main
-from market.base.errors import InputError
+from gridgame import load_result, sweep
+from gridgame.experiments.cli import main
+from gridgame.market.base.errors import InputError
 from tests.experiments.runtime.workers.processes import eventually, has_ended, loopback_cluster
 from tests.experiments.studies.sweep.small_sweeps import measured, write_sweep
 
@@ -54,7 +54,7 @@ def test_after_the_command_is_killed(tmp_path, on_one_process, capsys):
     out = tmp_path / "out"
     words = ["sweep", str(write_sweep(tmp_path)), "--out", str(out)]
     (tmp_path / "hang").touch()
-    command = [sys.executable, "-m", "experiments.cli", *words, "--jobs", "2"]
+    command = [sys.executable, "-m", "gridgame.experiments.cli", *words, "--jobs", "2"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
             eventually(lambda: len(list(tmp_path.glob("pid-*"))) == 2)
@@ -81,7 +81,7 @@ def test_after_failed_runs_and_an_unreachable_scheduler(tmp_path, on_one_process
     assert causes.str.contains("bad luck").tolist() == [True, True]
     assert sum("bad luck" in path.read_text() for path in runs.glob("*.json")) == 2
 
-    monkeypatch.setattr("experiments.runtime.workers.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("gridgame.experiments.runtime.workers.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as held, pytest.raises(InputError, match="no Dask scheduler answers"):
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"

@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from experiments import sweep
-from experiments.studies.simulate.game import Game
-from experiments.studies.sweep import play
-from market.base.errors import InputError
+from gridgame import sweep
+from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.sweep import play
+from gridgame.market.base.errors import InputError
 from tests.builders import merit_order
 from tests.experiments.studies.sweep.small_sweeps import measured, one_round
 

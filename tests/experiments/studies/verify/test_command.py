@@ -3,8 +3,8 @@ import shlex
 
 import pytest
 
-from experiments.cli import main
-from market.io.write import write_case
+from gridgame.experiments.cli import main
+from gridgame.market.io.write import write_case
 from tests.experiments.small_markets import (
     AWKWARD_NAMES,
     awkward_market,

@@ -3,8 +3,8 @@ from itertools import pairwise
 import pytest
 from matplotlib.colors import to_hex
 
-from experiments import clear, verify
-from market.assets.generator.records import Generator
+from gridgame import clear, verify
+from gridgame.market.assets.generator.records import Generator
 from tests.experiments.figure_checks import assert_readable, texts
 from tests.experiments.small_markets import (
     AWKWARD_NAMES,

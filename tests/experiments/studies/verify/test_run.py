@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from experiments import verify
-from experiments.studies.verify.text import describe_change
-from market.assets.generator.records import GeneratorSchedule
-from market.assets.wind.records import WindSchedule
-from market.base.errors import InputError
-from market.products.prices import Prices
+from gridgame import verify
+from gridgame.experiments.studies.verify.text import describe_change
+from gridgame.market.assets.generator.records import GeneratorSchedule
+from gridgame.market.assets.wind.records import WindSchedule
+from gridgame.market.base.errors import InputError
+from gridgame.market.products.prices import Prices
 from tests.experiments.small_markets import block_offer, merit_order
 
 

@@ -1,0 +1,13 @@
+from gridgame.agents.games.experiment import Experiment as Experiment
+from gridgame.agents.incentives.search import FirmSearch as FirmSearch
+from gridgame.agents.model import MarketModel as MarketModel
+from gridgame.agents.records import Account as Account
+from gridgame.agents.records import Equilibrium as Equilibrium
+from gridgame.agents.records import EquilibriumGap as EquilibriumGap
+from gridgame.agents.records import Response as Response
+from gridgame.agents.records import Round as Round
+from gridgame.agents.strategies.base import Feedback as Feedback
+from gridgame.agents.strategies.base import Strategy as Strategy
+from gridgame.agents.strategies.base import Turn as Turn
+from gridgame.agents.strategies.base import WholeMarket as WholeMarket
+from gridgame.market.bids.adjustment import Adjustment as Adjustment
