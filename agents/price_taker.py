@@ -18,6 +18,7 @@ from gridgame.market.settlement import payment_for
 
 # The share of an own problem's scale to which the solvers can prove its optimum.
 _PROVED = 1e-8
+_CENT = 0.01
 
 
 class PriceTaker:
@@ -80,7 +81,10 @@ class PriceTaker:
                     f"{best.bound:.6f}"
                 )
             tolerance = max(tolerance, 2 * unproved, self._unresolved(prices, best.schedule))
-            preferred = best.schedule if best_profit - scheduled_profit > tolerance else scheduled
+            if tolerance >= (gain := best_profit - scheduled_profit) > _CENT:
+                local = self._local_tolerance(prices, scheduled, best.schedule)
+                tolerance = local if gain > local else tolerance
+            preferred = best.schedule if gain > tolerance else scheduled
             return Response(
                 scheduled_profit, max(best_profit, scheduled_profit), preferred, tolerance
             )
@@ -91,6 +95,23 @@ class PriceTaker:
             return whole
         # Beside the money on a rating of 10⁹ MW, any ordinary gain would be within the tolerance.
         return answer(size_mw)
+
+    def _local_tolerance(self, prices: Prices, one: AssetSchedule, other: AssetSchedule) -> float:
+        """The tolerance if only the periods in which two schedules differ are at stake.
+
+        One period at the value of lost load would otherwise hide an ordinary gain in another.
+        """
+        plans = np.array([list(vars(plan).values()) for plan in (one, other)])
+        size = np.abs(plans).max(axis=(0, 2))[:, None]
+        differs = (np.abs(plans[0] - plans[1]) > FEASIBILITY * size).any(axis=0)
+        first, second = (self._money(prices, plan) for plan in (one, other))
+        stake = np.maximum(np.abs(first), np.abs(second))[:, differs].sum()
+        return float(_CENT + FEASIBILITY * stake + np.abs(first - second)[:, ~differs].sum())
+
+    def _money(self, prices: Prices, schedule: AssetSchedule) -> Array:
+        """A row of revenue for each product and a row of cost, by period."""
+        paid = payment_for(schedule, self._asset.bus, prices, self._conditions.period_hours)
+        return np.array([*paid.by_product.values(), self.cost_of(schedule)])
 
     def _unresolved(self, prices: Prices, best: AssetSchedule) -> float:
         """All the money on the output of an asset that is too small for the dispatch to tell."""
@@ -104,9 +125,4 @@ class PriceTaker:
 
     def _at_stake(self, prices: Prices, *schedules: AssetSchedule) -> float:
         """The gross revenue and cost of the larger of these schedules, and at least a dollar."""
-        hours, gross = self._conditions.period_hours, [1.0]
-        for schedule in schedules:
-            paid = payment_for(schedule, self._asset.bus, prices, hours)
-            flows = (*paid.by_product.values(), self.cost_of(schedule))
-            gross.append(float(np.abs(flows).sum()))
-        return max(gross)
+        return max(1.0, *(float(np.abs(self._money(prices, plan)).sum()) for plan in schedules))

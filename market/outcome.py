@@ -10,10 +10,19 @@ from gridgame.market.schedule import Schedule
 
 @dataclass(frozen=True)
 class Payment:
-    """Dollars for each product in each period, and a side payment for the horizon."""
+    """The dollars that one party receives, or that the load pays.
+
+    Attributes:
+        by_product: By product, the dollars in each period.
+        side: The uplift over the whole horizon.
+
+    Example:
+        >>> import numpy as np
+        >>> Payment({"energy": np.array([100.0, 50.0])}, side=5.0).total
+        155.0
+    """
 
     by_product: Mapping[str, Array]
-    # Uplift.
     side: float
 
     @property
@@ -35,22 +44,41 @@ class Payment:
 
 @dataclass(frozen=True)
 class Settlement:
-    """Load pays for the energy that it is served, and for all reserve and inertia delivered."""
+    """Who pays whom. What the load pays is what the assets receive plus the congestion rent.
+
+    Attributes:
+        to_assets: By asset. A buyer's payment is negative.
+        from_load: For the energy that the fixed load is served, every other product, and uplift.
+        congestion_rent: The sum over lines of flow times the price difference.
+    """
 
     to_assets: Mapping[str, Payment]
     from_load: Payment
-    # The sum over lines of flow times the price difference.
     congestion_rent: float
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """What one auction decided.
+
+    Attributes:
+        schedule: What each asset does.
+        prices: None under a rule that posts none, where all money is uplift.
+        settlement: Who pays whom.
+        pricing_bound: The dollars by which pricing may miss its exact answer, if it proves a bound.
+        warnings: What a reader must know before quoting the figures.
+        drew_lots: Whether another seed could have broken a tie in another way.
+
+    Example:
+        >>> import gridgame
+        >>> outcome = gridgame.MarketModel("illustrative", {"design": 1}).run_round().outcome
+        >>> outcome.schedule.assets["G4"].on.all().item(), outcome.prices.inertia.max().item()
+        (True, 0.0)
+    """
+
     schedule: Schedule
-    # None under a rule that posts no prices: all money is then in side payments.
     prices: Prices | None
     settlement: Settlement
-    # The dollars by which the pricing step may miss its exact answer, where it proves a bound.
     pricing_bound: float | None
     warnings: tuple[str, ...]
-    # Whether another seed could have broken a tie in another way.
     drew_lots: bool

@@ -31,17 +31,22 @@ class Shortage:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The operator's plan for the whole system."""
+    """The operator's plan for the whole system.
+
+    Attributes:
+        assets: Each asset's schedule, by name.
+        flows_mw: A row for each of `Case.lines`. Positive runs from `from_bus` to `to_bus`.
+        angles_rad: A row for each of `Case.buses`.
+        shortage: What went unmet at the scarcity prices.
+        bid_cost: The accepted bids plus the cost of shortage, which the operator minimised.
+        lower_bound: No schedule has a lower bid cost than this.
+        gap: The proved optimality gap: bid cost less its bound, over the sellers' bid cost.
+    """
 
     assets: Mapping[str, AssetSchedule]
-    # Rows follow `Case.lines`; positive runs from `from_bus` to `to_bus`.
     flows_mw: Array
-    # Rows follow `Case.buses`. Flow = base_mva · (from − to − phase shift) / reactance_pu.
     angles_rad: Array
     shortage: Shortage
-    # The accepted bids plus the cost of shortage: what the operator minimised.
     bid_cost: float
-    # No schedule has a lower bid cost than this.
     lower_bound: float
-    # bid_cost − lower_bound, as proved, over the bid cost of production: the sellers' alone.
     gap: float

@@ -67,6 +67,21 @@ class Strategy(Record):
 
     A strategy is frozen: whatever it learns goes in `turn.memory`, which is what keeps
     replications apart and lets a game resume.
+
+    Raises:
+        InputError: A parameter is unknown, or has a wrong value.
+
+    Example:
+        >>> import gridgame
+        >>> class Greedy(gridgame.Strategy):
+        ...     adder: float = 2
+        ...
+        ...     def bid(self, turn):
+        ...         return gridgame.Adjustment(energy_adder=self.adder * turn.round)
+        >>> model = gridgame.MarketModel("illustrative", strategies={"G1": Greedy(adder=1)})
+        >>> model.step()
+        >>> model.asset_agents["G1"].bid.linear_cost
+        6.0
     """
 
     # Labels the strategy in tables; the class's own name if left empty.

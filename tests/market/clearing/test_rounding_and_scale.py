@@ -94,6 +94,14 @@ def test_a_valued_load_does_not_swamp_the_gap(value):
     assert played.outcome.schedule.gap <= 1e-4
 
 
+@pytest.mark.parametrize("value", [1e4, 1e6, 1e8])
+def test_a_period_of_lost_load_hides_no_gain_in_another(value):
+    case = market([150, 50], unit("A", 100, 20, no_load_cost=30), scarcity=Scarcity(energy=value))
+    tested = model_of(case).test_equilibrium()
+    assert tested.holds("fixed") and tested.holds("compensated") and not tested.holds("free")
+    assert tested.responses["free"]["A"].gain == approx(30, abs=1e-3)
+
+
 def test_lost_load_does_not_swamp_the_gap():
     # Scarf's units serve 22 MW at 142 in period 2, whatever period 1 loses.
     units = [unit(f"S{n}", 16, 3, no_load_cost=53) for n in range(6)]
