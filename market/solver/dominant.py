@@ -16,7 +16,9 @@ _FAR_LARGER = 2.0**18
 
 
 def has_dominant_costs(program: Program) -> bool:
-    return bool(np.abs(program.cost[:-1]).max(initial=0.0) > _FAR_LARGER * program.cost_unit)
+    largest = np.abs(program.cost[:-1]).max(initial=0.0)
+    # The cost unit is never under the lesser of 1 and a thousandth of the largest cost.
+    return bool(largest > _FAR_LARGER / 2 and largest > _FAR_LARGER * program.cost_unit)
 
 
 def without_dominant_costs(reduced: Program) -> Program | None:

@@ -130,9 +130,7 @@ class DualFace:
         With `fix_duals`, which is cheaper, every dual that enters a measure stays as chosen.
         """
         bases, size = self._in_steps(measures)
-        here = bases @ self._point - target / size
-        if not self._is_nearest(bases, here):
-            self._move(self._step_to_nearest(bases, here))
+        self._go_nearest(bases, target / size)
         if fix_duals:
             chosen = np.unique(bases.indices)
             still = np.zeros(len(chosen))
@@ -146,11 +144,23 @@ class DualFace:
             if self._solver is not None:
                 self._solver.add_rows(rows, still, still)
 
-    def _is_nearest(self, bases: sparse.csr_array, here: Array) -> bool:
-        if not np.any(np.abs(here) > 1e-12 * np.abs(bases @ self._point)):
-            return True
-        step = self._lowest(bases.T @ here / np.abs(here).max())
-        return step is not None and np.abs(bases @ step).max() <= 1e-9
+    def _go_nearest(self, bases: sparse.csr_array, target: Array | float) -> None:
+        """Often one step of the simplex method arrives, and a second proves that it has."""
+        for may_step in (True, False):
+            here = bases @ self._point - target
+            if not np.any(np.abs(here) > 1e-12 * np.abs(here + target)):
+                return
+            step = self._lowest(bases.T @ here / np.abs(here).max())
+            if step is None:
+                break
+            change = bases @ step
+            if np.abs(change).max() <= 1e-9:
+                return
+            # Only a step that takes each measure towards its target, and not past it, is safe.
+            if not may_step or np.any(change * (here + change) > 1e-18):
+                break
+            self._move(step)
+        self._move(self._step_to_nearest(bases, here))
 
     def _step_to_nearest(self, bases: sparse.csr_array, here: Array) -> Array:
         # One more column, fixed at 1, switches every square on.
