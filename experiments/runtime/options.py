@@ -1,4 +1,4 @@
-"""The arguments and options that commands share. Each command gives its own defaults."""
+"""The arguments and options that commands share."""
 
 from enum import StrEnum
 from pathlib import Path

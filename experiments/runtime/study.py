@@ -1,29 +1,66 @@
-"""Run the Python function behind a command, with progress, and deliver its result."""
+"""What the commands that study a case share: their options, progress and delivery."""
 
-from collections.abc import Callable, Mapping
-from inspect import signature
+from collections.abc import Callable, Collection
+from inspect import Signature, signature
 from typing import TYPE_CHECKING, Any
 
+from gridgame.experiments.runtime import options
 from gridgame.experiments.runtime.output import deliver, reserved
 from gridgame.experiments.runtime.progress import progress_line
+from gridgame.market.base.tolerance import DEFAULT_GAP
 
 if TYPE_CHECKING:
     from gridgame.experiments.results.findings import Layout
     from gridgame.experiments.results.result import Result
 
+Command = Callable[..., None]
+
+
+def _shared(
+    design: options.Design = 6,
+    formulation: options.Formulation = "corrected",
+    pricing: options.Pricing = "restricted",
+    make_whole: options.MakeWhole = False,
+    back_reserve: options.BackReserve = False,
+    gap: options.Gap = DEFAULT_GAP,
+    time_limit: options.TimeLimit = None,
+    seed: options.LotterySeed = 0,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    plot_format: options.PlotFormat = options.PlotFormats.png,
+) -> None:
+    """Declare the shared options and their defaults, in the order that --help lists them."""
+
+
+def shared_options(but: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Have Typer offer the shared options after a command's own, and pass them as `**shared`.
+
+    An option that the command declares for itself replaces the shared one of that name.
+    """
+
+    def add(command: Command) -> Command:
+        *own, _ = signature(command).parameters.values()
+        left_out = {*but, *(each.name for each in own)}
+        added = [p for p in signature(_shared).parameters.values() if p.name not in left_out]
+        command.__signature__ = Signature([*own, *added])  # type: ignore[attr-defined]
+        return command
+
+    return add
+
 
 def run_study(
     study: Callable[..., "Result"],
     layout: "Layout",
-    given: Mapping[str, Any],
     label: str,
     counting: str = "",
+    **arguments: Any,
 ) -> None:
     """Call `study` with a command's arguments, less the three that say where its result goes.
 
     The progress line starts as `label`, and becomes `counting` once the study counts its work.
     """
-    arguments = dict(given)
     output = {name: arguments.pop(name) for name in ("out", "as_json", "plot_format")}
     with reserved(output["out"], layout):
         with progress_line(label) as line:

@@ -1,14 +1,12 @@
 """`gridgame compare`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from gridgame.experiments.runtime import options
-from gridgame.experiments.runtime.options import Jobs, Scheduler
-from gridgame.experiments.runtime.study import run_study
+from gridgame.experiments.runtime.study import run_study, shared_options
 from gridgame.market.base.errors import InputError
-from gridgame.market.base.tolerance import DEFAULT_GAP
 from gridgame.market.design.pricing_rules import PRICING_RULES
 
 Designs = Annotated[
@@ -26,32 +24,19 @@ PricingRules = Annotated[
 ]
 
 
+@shared_options()
 def command(
-    case: options.Case,
-    design: Designs = None,
-    pricing: PricingRules = None,
-    formulation: options.Formulation = "corrected",
-    make_whole: options.MakeWhole = False,
-    back_reserve: options.BackReserve = False,
-    gap: options.Gap = DEFAULT_GAP,
-    time_limit: options.TimeLimit = None,
-    seed: options.LotterySeed = 0,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    plot_format: options.PlotFormat = options.PlotFormats.png,
+    case: options.Case, design: Designs = None, pricing: PricingRules = None, **shared: Any
 ) -> None:
     """Set designs and pricing rules side by side.
 
     Each design is cleared once on truthful bids, and its schedule is priced under each rule.
     """
-    given = dict(locals())
     from gridgame.experiments.studies.compare.run import LAYOUT, compare
 
-    given["design"] = [_design_number(word) for word in _words(design)] if design else None
-    given["pricing"] = _words(pricing) if pricing else None
-    run_study(compare, LAYOUT, given, "comparing")
+    designs = [_design_number(word) for word in _words(design)] if design else None
+    rules = _words(pricing) if pricing else None
+    run_study(compare, LAYOUT, "comparing", case=case, design=designs, pricing=rules, **shared)
 
 
 def _words(values: list[str]) -> list[str]:

@@ -1,13 +1,12 @@
 """`gridgame stress`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from gridgame.experiments.runtime import options
-from gridgame.experiments.runtime.study import run_study
-from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime.study import run_study, shared_options
 
 Samples = Annotated[
     int | None, Option("--samples", metavar="N", help="Horizons to draw.  [default: 100000]")
@@ -30,23 +29,17 @@ Errors = Annotated[
 ]
 
 
+@shared_options(but=("pricing", "make_whole", "jobs", "scheduler"))
 def command(
     case: options.Case,
     samples: Samples = None,
     seed: options.Seed = 0,
     heavy_tails: HeavyTails = None,
     errors: Errors = None,
-    design: options.Design = 6,
-    formulation: options.Formulation = "corrected",
-    back_reserve: options.BackReserve = False,
-    gap: options.Gap = DEFAULT_GAP,
-    time_limit: options.TimeLimit = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    plot_format: options.PlotFormat = options.PlotFormats.png,
+    **shared: Any,
 ) -> None:
     """Draw forecast errors, and count how often each promise breaks."""
-    given = dict(locals())
     from gridgame.experiments.studies.stress.run import LAYOUT, stress
 
-    run_study(stress, LAYOUT, given, "clearing", "sampling")
+    drawing = {"samples": samples, "seed": seed, "heavy_tails": heavy_tails, "errors": errors}
+    run_study(stress, LAYOUT, "clearing", "sampling", case=case, **drawing, **shared)

@@ -1,13 +1,12 @@
 """`gridgame verify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from gridgame.experiments.runtime import options
-from gridgame.experiments.runtime.study import run_study
-from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.experiments.runtime.study import run_study, shared_options
 
 Require = Annotated[
     str,
@@ -19,21 +18,9 @@ Prices = Annotated[
 ]
 
 
+@shared_options(but=("jobs", "scheduler"))
 def command(
-    case: options.Case,
-    require: Require = "fixed",
-    prices: Prices = None,
-    design: options.Design = 6,
-    formulation: options.Formulation = "corrected",
-    pricing: options.Pricing = "restricted",
-    make_whole: options.MakeWhole = False,
-    back_reserve: options.BackReserve = False,
-    gap: options.Gap = DEFAULT_GAP,
-    time_limit: options.TimeLimit = None,
-    seed: options.LotterySeed = 0,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    plot_format: options.PlotFormat = options.PlotFormats.png,
+    case: options.Case, require: Require = "fixed", prices: Prices = None, **shared: Any
 ) -> None:
     """Clear, then test whether any agent would deviate.
 
@@ -41,7 +28,6 @@ def command(
     generators keep their commitment. In free, they may change it. In compensated, they may
     change it while paid the commitment price for each period on.
     """
-    given = dict(locals())
     from gridgame.experiments.studies.verify.run import LAYOUT, verify
 
-    run_study(verify, LAYOUT, given, "verifying")
+    run_study(verify, LAYOUT, "verifying", case=case, require=require, prices=prices, **shared)
