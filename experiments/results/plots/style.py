@@ -1,6 +1,7 @@
 """The one look that every figure shares. Nothing here touches pyplot's current figure."""
 
 import io
+import math
 import re
 import threading
 from collections.abc import Iterable, Iterator, Mapping
@@ -83,6 +84,18 @@ def new_figure(
     figure = Figure(figsize=(width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def new_grid(
+    count: int, columns: int, *, width: float, row_height: float, margin: float = 0.0, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure with `count` panels in as many rows as they need, and `margin` to spare."""
+    rows = math.ceil(count / columns)
+    height = margin + rows * row_height
+    figure, panels = new_figure(rows, columns, width=width, height=height, **shared)
+    for unused in panels[count:]:
+        unused.remove()
+    return figure, panels[:count]
 
 
 def colours_in_order(known: Iterable[str], names: Iterable[str]) -> dict[str, str]:

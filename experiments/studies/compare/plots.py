@@ -24,6 +24,7 @@ from gridgame.experiments.results.plots.style import (
     kind_colours,
     legend_beside,
     new_figure,
+    new_grid,
     whole_number_axis,
 )
 from gridgame.experiments.results.wording import price_unit
@@ -164,11 +165,8 @@ def draw_rules(result: Findings) -> Figure | None:
     if rules.empty:
         return None
     columns = rules.columns.drop(["design", "pricing", "pricing_bound"])
-    rows = -(-len(columns) // 2)
-    figure, panels = new_figure(rows, 2, width=11, height=3.5 * rows)
-    for axes in panels[len(columns) :]:
-        axes.remove()
-    for axes, column in zip(panels, columns, strict=False):
+    figure, panels = new_grid(len(columns), 2, width=11, row_height=3.5)
+    for axes, column in zip(panels, columns, strict=True):
         amounts = _by_design(rules, "pricing", column).round(2)
         legend = side_by_side(axes, amounts, colours_in_order(PRICING_RULES, amounts))
         title = column.replace("_", " ").capitalize()
@@ -192,16 +190,13 @@ def _design_panels(
 ) -> tuple[Figure, list[Axes]]:
     periods, names = next(iter(maps.values())).shape
     columns = min(len(maps), 3)
-    rows = -(-len(maps) // columns)
-    figure, panels = new_figure(
-        rows, columns, width=11, height=rows * (rows_height(names) - 0.4), sharey=True
+    figure, panels = new_grid(
+        len(maps), columns, width=11, row_height=rows_height(names) - 0.4, sharey=True
     )
-    for axes in panels[len(maps) :]:
-        axes.remove()
-    for n, (axes, design) in enumerate(zip(panels, maps, strict=False)):
+    for n, (axes, design) in enumerate(zip(panels, maps, strict=True)):
         axes.set(title=f"Design {design}", ylabel="" if n % columns else row_label)
         period_axis(axes, periods, result.summary["period_hours"])
-    return figure, panels[: len(maps)]
+    return figure, panels
 
 
 PLOTS = (

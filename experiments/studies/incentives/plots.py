@@ -20,6 +20,7 @@ from gridgame.experiments.results.plots.style import (
     agent_colours,
     legend_beside,
     new_figure,
+    new_grid,
     shortened,
 )
 from gridgame.market.products.registry import system_products
@@ -74,15 +75,15 @@ def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) ->
     levers = [lever for lever in _levers() if (trials["lever"] == lever).any()]
     rows = math.ceil(len(levers) / _PANELS_ACROSS)
     across = math.ceil(len(levers) / rows)
-    figure, panels = new_figure(rows, across, width=10, height=0.9 + 2.3 * rows, sharey=True)
-    for axes, lever in zip(panels, levers, strict=False):
+    figure, panels = new_grid(
+        len(levers), across, width=10, row_height=2.3, margin=0.9, sharey=True
+    )
+    for axes, lever in zip(panels, levers, strict=True):
         _one_lever(axes, trials[trials["lever"] == lever], colour)
         axes.axhline(facts["truthful_profit"], color=INK, linewidth=1, linestyle="--")
         if facts["gain"]:
             axes.axhline(facts["profit"], color=colour, linewidth=1, linestyle=":")
         axes.set(xlabel=_levers()[lever], ylabel="profit ($)")
-    for axes in panels[len(levers) :]:
-        axes.remove()
     legend: dict[str, Artist] = {
         "this change alone": Line2D([], [], color=colour, marker="o", linestyle=""),
         "with other changes": Line2D([], [], color=GREY, marker="o", linestyle=""),

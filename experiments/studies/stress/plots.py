@@ -12,6 +12,7 @@ from gridgame.experiments.results.plots.style import (
     PALETTE,
     legend_beside,
     new_figure,
+    new_grid,
     whole_number_axis,
 )
 
@@ -57,10 +58,9 @@ def violations_by_period(result: Findings) -> Figure | None:
         return None
     kinds = rates.groupby("limit", sort=False)
     columns = min(len(kinds), 2)
-    rows = -(-len(kinds) // columns)
-    figure, panels = new_figure(rows, columns, width=10, height=0.6 + 2.1 * rows)
+    figure, panels = new_grid(len(kinds), columns, width=10, row_height=2.1, margin=0.6)
     shown = {}
-    for axes, (limit, cells) in zip(panels, kinds, strict=False):
+    for axes, (limit, cells) in zip(panels, kinds, strict=True):
         # Assets may have risks of their own, so the worst is the one furthest above its promise.
         above = cells["rate"] - cells["risk_level"].fillna(0.0)
         worst = cells.loc[above.groupby(cells["period"]).idxmax()]
@@ -80,8 +80,6 @@ def violations_by_period(result: Findings) -> Figure | None:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("Samples")
         whole_number_axis(axes, "Period")
-    for axes in panels[len(kinds) :]:
-        axes.remove()
     legend_beside(panels[columns - 1], shown)
     return figure
 

@@ -1,6 +1,5 @@
 """Each measure of a sweep against the first setting that it varies."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +21,7 @@ from gridgame.experiments.results.plots.style import (
     PALETTE,
     agent_colours,
     legend_beside,
-    new_figure,
+    new_grid,
 )
 from gridgame.experiments.studies.sweep.measures import market_measures
 
@@ -128,13 +127,13 @@ def _figure(
 ) -> Figure:
     """`panels` holds each one's title, unit and rows; `series` each one's rows and colour."""
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
-    rows = math.ceil(len(panels) / columns)
-    figure, all_axes = new_figure(
-        rows, columns, width=max(9.0, 3.6 * columns + 1.5), height=3.2 * rows + 0.6, sharey=sharey
+    width = max(9.0, 3.6 * columns + 1.5)
+    figure, all_axes = new_grid(
+        len(panels), columns, width=width, row_height=3.2, margin=0.6, sharey=sharey
     )
     entries: dict[str, Artist] = {}
     shifts = np.linspace(-0.5, 0.5, len(series) + 2)[1:-1] * across.spacing()
-    for axes, (title, unit, panel) in zip(all_axes, panels, strict=False):
+    for axes, (title, unit, panel) in zip(all_axes, panels, strict=True):
         for number, (name, (own, colour)) in enumerate(series.items()):
             style: Any = {"color": colour, "marker": _MARKERS[number % len(_MARKERS)]}
             style["linestyle"] = "-" if across.is_quantity else "none"
@@ -149,8 +148,6 @@ def _figure(
         least = max(1e-3 * max(abs(low), abs(high)), 1e-3)
         if high - low < least:
             axes.set_ylim(low - least, high + least)
-    for axes in all_axes[len(panels) :]:
-        axes.remove()
     if legend:
         legend_beside(all_axes[columns - 1], entries, legend)
     return figure

@@ -10,7 +10,7 @@ from gridgame.experiments.results.plots.style import (
     INK,
     SIDE_COLOUR,
     agent_colours,
-    new_figure,
+    new_grid,
     product_colours,
     shortened,
 )
@@ -137,12 +137,11 @@ def revenue(result: Findings) -> Figure:
     colours = product_colours(labels.values()) | {"side payments": SIDE_COLOUR}
     variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
-    rows = -(-len(variants) // columns)
-    height = 0.6 + rows * (rows_height(agents) - 0.4)
-    figure, grid = new_figure(rows, columns, width=7.5 + 1.2 * columns, height=height, sharex=True)
-    for unused in grid[len(variants) :]:
-        unused.remove()
-    for axes, variant in zip(grid, variants, strict=False):
+    width, height = 7.5 + 1.2 * columns, rows_height(agents) - 0.4
+    figure, grid = new_grid(
+        len(variants), columns, width=width, row_height=height, margin=0.6, sharex=True
+    )
+    for axes, variant in zip(grid, variants, strict=True):
         own = means.loc[variant]
         keys = piled_bars(axes, own[earned].rename(columns=labels), colours, horizontal=True)
         keys["true cost"] = axes.scatter(

@@ -16,7 +16,7 @@ from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
     agent_colours,
-    new_figure,
+    new_grid,
     shortened,
     whole_number_axis,
 )
@@ -83,12 +83,8 @@ def trajectory(
 
 def panels(count: int, columns: int, *, height: float = 2.3) -> tuple[Figure, list[Axes]]:
     columns = min(columns, count)
-    rows = math.ceil(count / columns)
     width = 9.0 if columns < 3 else 11.0
-    figure, axes = new_figure(rows, columns, width=width, height=0.9 + height * rows)
-    for unused in axes[count:]:
-        unused.remove()
-    return figure, axes[:count]
+    return new_grid(count, columns, width=width, row_height=height, margin=0.9)
 
 
 def finish(axes: Axes, title: str, unit: str, table: pd.DataFrame) -> None:
