@@ -6,27 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.marks import (
-    by_period,
-    colour_scale,
-    commitment_map,
-    period_axis,
-    period_map,
-    piled_bars,
-    rows_height,
-    side_by_side,
-    steps,
-)
-from gridgame.experiments.results.plots.style import (
-    PALETTE,
-    colours_in_order,
-    kind_colours,
-    legend_beside,
-    new_figure,
-    new_grid,
-    whole_number_axis,
-)
 from gridgame.experiments.results.wording import price_unit
 from gridgame.experiments.studies.clear.plots.prices import (
     MOST_LINES,
@@ -35,16 +16,16 @@ from gridgame.experiments.studies.clear.plots.prices import (
 )
 from gridgame.market.design.pricing_rules import PRICING_RULES
 
-_DESIGN_COLOURS = dict(enumerate((*PALETTE[:5], PALETTE[9]), start=1))
+_DESIGN_COLOURS = dict(enumerate((*style.PALETTE[:5], style.PALETTE[9]), start=1))
 
 
 def draw_costs(result: Findings) -> Figure:
     designs = result.tables["designs"].set_index("design")
     titles = {"total_cost": "Expected cost", "welfare": "Welfare"}
     shown = [column for column in titles if column in designs]
-    figure, panels = new_figure(1, len(shown), width=3 + 4.5 * len(shown), height=3.6)
-    for axes, column, colour in zip(panels, shown, PALETTE, strict=False):
-        piled_bars(axes, designs[[column]], {column: colour})
+    figure, panels = style.new_figure(1, len(shown), width=3 + 4.5 * len(shown), height=3.6)
+    for axes, column, colour in zip(panels, shown, style.PALETTE, strict=False):
+        marks.piled_bars(axes, designs[[column]], {column: colour})
         for place, amount in enumerate(designs[column]):
             text = "not cleared" if pd.isna(amount) else f"{'-' * (amount < 0)}${abs(amount):,.0f}"
             top = (place, amount if amount > 0 else 0)
@@ -58,12 +39,14 @@ def draw_money_by_kind(result: Findings) -> Figure | None:
     if "kinds" not in result.tables:
         return None
     rule, kinds = _first_rule(result.tables["kinds"])
-    figure, panels = new_figure(1, 3, width=11.5, sharey=True)
+    figure, panels = style.new_figure(1, 3, width=11.5, sharey=True)
     for axes, column in zip(panels, ("cost", "revenue", "profit"), strict=True):
-        legend = side_by_side(axes, _by_design(kinds, "kind", column), kind_colours(kinds["kind"]))
+        legend = marks.side_by_side(
+            axes, _by_design(kinds, "kind", column), style.kind_colours(kinds["kind"])
+        )
         axes.set(title=column.capitalize(), xlabel="design")
     panels[0].set_ylabel("$ over the horizon")
-    legend_beside(panels[-1], legend)
+    style.legend_beside(panels[-1], legend)
     figure.suptitle(f"By kind of asset, under {rule} pricing")
     return figure
 
@@ -74,13 +57,13 @@ def draw_shares(result: Findings) -> Figure | None:
     products = [name.removesuffix("_share") for name in supplied if name.endswith("_share")]
     if not products:
         return None
-    figure, panels = new_figure(1, len(products), sharey=True)
+    figure, panels = style.new_figure(1, len(products), sharey=True)
     for axes, product in zip(panels, products, strict=True):
         percent = 100 * _by_design(shares, "kind", f"{product}_share")
-        legend = piled_bars(axes, percent, kind_colours(percent))
+        legend = marks.piled_bars(axes, percent, style.kind_colours(percent))
         axes.set(title=f"Who supplies {product}", xlabel="design")
     panels[0].set_ylabel("% of all that is supplied")
-    legend_beside(panels[-1], legend)
+    style.legend_beside(panels[-1], legend)
     return figure
 
 
@@ -89,7 +72,7 @@ def draw_prices(result: Findings) -> Figure | None:
         return None
     by_rule = result.tables["prices"].groupby("pricing", sort=False)
     products = result.tables["prices"]["product"].unique()
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         len(products),
         len(by_rule),
         width=max(9, 1.5 + 3.6 * len(by_rule)),
@@ -106,13 +89,15 @@ def draw_prices(result: Findings) -> Figure | None:
                 mean = prices_by_bus(rows, product).mean(axis=1)
                 # Later lines are thinner, so that equal prices all stay in view.
                 width = 1.1 + 0.55 * (len(by_design) - 1 - n) * (6 / len(by_design)) ** 0.5
-                legend[str(design)] = steps(axes, mean, _DESIGN_COLOURS[design], linewidth=width)
+                legend[str(design)] = marks.steps(
+                    axes, mean, _DESIGN_COLOURS[design], linewidth=width
+                )
         label_price_axis(row_panels, product)
         for axes, (rule, _) in zip(row_panels, by_rule, strict=True):
             axes.set_title(f"{product.capitalize()}, {rule}")
     for axes in panels[-len(by_rule) :]:
-        period_axis(axes, len(mean), result.summary["period_hours"])
-    legend_beside(panels[len(by_rule) - 1], legend, "design")
+        marks.period_axis(axes, len(mean), result.summary["period_hours"])
+    style.legend_beside(panels[len(by_rule) - 1], legend, "design")
     return figure
 
 
@@ -120,11 +105,11 @@ def draw_commitment(result: Findings) -> Figure | None:
     if result.tables["commitment"].empty:
         return None
     by_design = result.tables["commitment"].groupby("design", sort=False)
-    maps = {design: by_period(rows, "agent", "on") for design, rows in by_design}
+    maps = {design: marks.by_period(rows, "agent", "on") for design, rows in by_design}
     figure, panels = _design_panels(result, maps, "generator")
     for axes, on in zip(panels, maps.values(), strict=True):
-        legend = commitment_map(axes, on)
-    legend_beside(panels[min(len(panels), 3) - 1], legend)
+        legend = marks.commitment_map(axes, on)
+    style.legend_beside(panels[min(len(panels), 3) - 1], legend)
     return figure
 
 
@@ -137,8 +122,8 @@ def draw_price_map(result: Findings) -> Figure | None:
     low, high = together.min(axis=None), together.max(axis=None)
     figure, panels = _design_panels(result, maps, "bus")
     for axes, by_bus in zip(panels, maps.values(), strict=True):
-        image = period_map(axes, by_bus, vmin=low, vmax=max(high, low + 0.01))
-    colour_scale(image, panels, price_unit("energy"))
+        image = marks.period_map(axes, by_bus, vmin=low, vmax=max(high, low + 0.01))
+    marks.colour_scale(image, panels, price_unit("energy"))
     figure.suptitle(f"Energy price at each bus, under {rule} pricing")
     return figure
 
@@ -151,12 +136,12 @@ def draw_congestion(result: Findings) -> Figure | None:
     cleared = result.tables["designs"].dropna(subset="total_cost")["design"]
     names = periods.sum(axis=1).nlargest(MOST_LINES).index
     shown = periods.loc[names].reindex(columns=cleared, fill_value=0)
-    figure, (axes,) = new_figure(height=1.6 + len(names) * (0.2 + 0.05 * len(cleared)))
+    figure, (axes,) = style.new_figure(height=1.6 + len(names) * (0.2 + 0.05 * len(cleared)))
     colours = {str(design): colour for design, colour in _DESIGN_COLOURS.items()}
-    legend_beside(axes, side_by_side(axes, shown, colours, horizontal=True), "design")
+    style.legend_beside(axes, marks.side_by_side(axes, shown, colours, horizontal=True), "design")
     of_all = f" ({len(names)} of {len(periods)})" * (len(names) < len(periods))
     axes.set(title=f"Congested lines{of_all}", ylabel="line")
-    whole_number_axis(axes, "periods at the limit")
+    style.whole_number_axis(axes, "periods at the limit")
     return figure
 
 
@@ -165,13 +150,13 @@ def draw_rules(result: Findings) -> Figure | None:
     if rules.empty:
         return None
     columns = rules.columns.drop(["design", "pricing", "pricing_bound"])
-    figure, panels = new_grid(len(columns), 2, width=11, row_height=3.5)
+    figure, panels = style.new_grid(len(columns), 2, width=11, row_height=3.5)
     for axes, column in zip(panels, columns, strict=True):
         amounts = _by_design(rules, "pricing", column).round(2)
-        legend = side_by_side(axes, amounts, colours_in_order(PRICING_RULES, amounts))
+        legend = marks.side_by_side(axes, amounts, style.colours_in_order(PRICING_RULES, amounts))
         title = column.replace("_", " ").capitalize()
         axes.set(title=title, xlabel="design", ylabel="$ over the horizon")
-    legend_beside(panels[1], legend)
+    style.legend_beside(panels[1], legend)
     return figure
 
 
@@ -190,12 +175,12 @@ def _design_panels(
 ) -> tuple[Figure, list[Axes]]:
     periods, names = next(iter(maps.values())).shape
     columns = min(len(maps), 3)
-    figure, panels = new_grid(
-        len(maps), columns, width=11, row_height=rows_height(names) - 0.4, sharey=True
+    figure, panels = style.new_grid(
+        len(maps), columns, width=11, row_height=marks.rows_height(names) - 0.4, sharey=True
     )
     for n, (axes, design) in enumerate(zip(panels, maps, strict=True)):
         axes.set(title=f"Design {design}", ylabel="" if n % columns else row_label)
-        period_axis(axes, periods, result.summary["period_hours"])
+        marks.period_axis(axes, periods, result.summary["period_hours"])
     return figure, panels
 
 

@@ -8,15 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.marks import name_rows
-from gridgame.experiments.results.plots.style import (
-    GREY,
-    INK,
-    new_figure,
-    product_colours,
-    shortened,
-)
 from gridgame.experiments.results.wording import price_unit
 
 
@@ -24,10 +17,10 @@ def price_parts(result: Findings) -> Figure:
     prices = result.summary["prices"]
     rows = [len(price["components"]) + 2 for price in prices.values()]
     height = sum(1.1 + 0.28 * count for count in rows)
-    figure, panels = new_figure(len(prices), height=height, height_ratios=rows)
+    figure, panels = style.new_figure(len(prices), height=height, height_ratios=rows)
     for axes, (product, price) in zip(panels, prices.items(), strict=True):
-        _waterfall(axes, price, product_colours(prices)[product])
-        axes.set_title(f"{product.capitalize()} ({shortened(price['view'])})")
+        _waterfall(axes, price, style.product_colours(prices)[product])
+        axes.set_title(f"{product.capitalize()} ({style.shortened(price['view'])})")
         axes.set_xlabel(price_unit(product))
     return figure
 
@@ -43,14 +36,16 @@ def _waterfall(axes: Axes, price: Mapping[str, Any], colour: str) -> None:
     # An unbounded end runs to the edge and ends in an arrow.
     low = left + 0.2 * margin if price["low"] is None else price["low"]
     high = right - 0.2 * margin if price["high"] is None else price["high"]
-    axes.plot([low, high], [count + 1] * 2, color=GREY, linewidth=4, solid_capstyle="butt")
+    axes.plot([low, high], [count + 1] * 2, color=style.GREY, linewidth=4, solid_capstyle="butt")
     for end, at, arrow in (("low", low, "<"), ("high", high, ">")):
-        axes.plot(at, count + 1, arrow if price[end] is None else "|", color=INK, markersize=9)
+        axes.plot(
+            at, count + 1, arrow if price[end] is None else "|", color=style.INK, markersize=9
+        )
     axes.plot(price["price"], count + 1, "o", color=colour)
     labels = [f"{name}: {amount:.4g}" for name, amount in price["components"].items()]
-    name_rows(axes, [*labels, f"price: {price['price']:.4g}", "valid values"])
+    marks.name_rows(axes, [*labels, f"price: {price['price']:.4g}", "valid values"])
     axes.set(xlim=(left, right), ylim=(count + 1.6, -0.6))
-    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.axvline(0, color=style.INK, linewidth=0.8)
     axes.grid(False, axis="y")
 
 

@@ -11,18 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.marks import rows_height, side_by_side
-from gridgame.experiments.results.plots.style import (
-    GREY,
-    INK,
-    PALETTE,
-    agent_colours,
-    legend_beside,
-    new_figure,
-    new_grid,
-    shortened,
-)
 from gridgame.market.products.registry import system_products
 
 _ENERGY_LEVERS = {
@@ -51,10 +41,10 @@ def gains(result: Findings) -> Figure:
         "cost_to_consumers": "extra paid by consumers",
         "cost_to_system": "welfare lost",
     }
-    figure, (axes,) = new_figure(height=rows_height(len(firms)))
-    colours = dict(zip(names.values(), PALETTE, strict=False))
+    figure, (axes,) = style.new_figure(height=marks.rows_height(len(firms)))
+    colours = dict(zip(names.values(), style.PALETTE, strict=False))
     wide = firms[list(names)].rename(columns=names)
-    legend_beside(axes, side_by_side(axes, wide, colours, horizontal=True))
+    style.legend_beside(axes, marks.side_by_side(axes, wide, colours, horizontal=True))
     found = firms["gain"].any()
     axes.set_title("The best lie found for each firm" if found else "No profitable lie was found")
     axes.set_xlabel("$ over the horizon")
@@ -62,7 +52,7 @@ def gains(result: Findings) -> Figure:
 
 
 def profit_against_bid(result: Findings) -> list[Figure]:
-    colours = agent_colours(result.summary["firms"])
+    colours = style.agent_colours(result.summary["firms"])
     return [
         _one_firm(str(firm), trials, result, colours[str(firm)])
         for firm, trials in result.tables["trials"].groupby("firm", sort=False)
@@ -75,37 +65,41 @@ def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) ->
     levers = [lever for lever in _levers() if (trials["lever"] == lever).any()]
     rows = math.ceil(len(levers) / _PANELS_ACROSS)
     across = math.ceil(len(levers) / rows)
-    figure, panels = new_grid(
+    figure, panels = style.new_grid(
         len(levers), across, width=10, row_height=2.3, margin=0.9, sharey=True
     )
     for axes, lever in zip(panels, levers, strict=True):
         _one_lever(axes, trials[trials["lever"] == lever], colour)
-        axes.axhline(facts["truthful_profit"], color=INK, linewidth=1, linestyle="--")
+        axes.axhline(facts["truthful_profit"], color=style.INK, linewidth=1, linestyle="--")
         if facts["gain"]:
             axes.axhline(facts["profit"], color=colour, linewidth=1, linestyle=":")
         axes.set(xlabel=_levers()[lever], ylabel="profit ($)")
     legend: dict[str, Artist] = {
         "this change alone": Line2D([], [], color=colour, marker="o", linestyle=""),
-        "with other changes": Line2D([], [], color=GREY, marker="o", linestyle=""),
-        "truthful": Line2D([], [], color=INK, linewidth=1, linestyle="--"),
+        "with other changes": Line2D([], [], color=style.GREY, marker="o", linestyle=""),
+        "truthful": Line2D([], [], color=style.INK, linewidth=1, linestyle="--"),
     }
     if facts["gain"]:
         legend["best bid found"] = Line2D([], [], color=colour, linewidth=1, linestyle=":")
     if facts["bids_refused"]:
-        legend["market cannot clear"] = Line2D([], [], color=INK, marker="x", linestyle="")
+        legend["market cannot clear"] = Line2D([], [], color=style.INK, marker="x", linestyle="")
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=len(legend))
-    figure.suptitle(f"{shortened(firm)}: profit against its bid", x=0.01, ha="left", weight="bold")
+    figure.suptitle(
+        f"{style.shortened(firm)}: profit against its bid", x=0.01, ha="left", weight="bold"
+    )
     return figure
 
 
 def _one_lever(axes: Axes, trials: pd.DataFrame, colour: str) -> None:
     # Points only: a line between two of them would hide a jump.
     alone = trials["context"].fillna("") == ""
-    for chosen, shade in ((~alone, GREY), (alone, colour)):
+    for chosen, shade in ((~alone, style.GREY), (alone, colour)):
         if len(cleared := trials[chosen].dropna(subset="profit")):
             sns.scatterplot(cleared, x="setting", y="profit", color=shade, linewidth=0, ax=axes)
     refused = trials.loc[trials["profit"].isna(), "setting"]
-    axes.plot(refused, [0.04] * len(refused), "x", color=INK, transform=axes.get_xaxis_transform())
+    axes.plot(
+        refused, [0.04] * len(refused), "x", color=style.INK, transform=axes.get_xaxis_transform()
+    )
     axes.xaxis.set_major_locator(MaxNLocator(4))
 
 

@@ -6,22 +6,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.style import (
-    INK,
-    PALETTE,
-    legend_beside,
-    new_figure,
-    new_grid,
-    whole_number_axis,
-)
 
 # Colour and marker, so that the difference survives printing in grey.
 _MARKS = {
-    "within the promise": (PALETTE[0], "o"),
-    "promise broken": (PALETTE[3], "X"),
-    "not promised, above the risk level": (PALETTE[1], "D"),
-    "nothing promised": (PALETTE[7], "s"),
+    "within the promise": (style.PALETTE[0], "o"),
+    "promise broken": (style.PALETTE[3], "X"),
+    "not promised, above the risk level": (style.PALETTE[1], "D"),
+    "nothing promised": (style.PALETTE[7], "s"),
 }
 
 
@@ -29,7 +22,7 @@ def worst_violations(result: Findings) -> Figure | None:
     worst = _with_risk_levels(result.tables["worst_violations"])
     if worst.empty:
         return None
-    figure, (axes,) = new_figure(height=1.3 + 0.4 * len(worst))
+    figure, (axes,) = style.new_figure(height=1.3 + 0.4 * len(worst))
     shown = {}
     for place, row in enumerate(worst.itertuples()):
         status = _status(row.promised, row.above_risk_level)
@@ -39,7 +32,7 @@ def worst_violations(result: Findings) -> Figure | None:
         axes.plot(row.rate, place, marker, color=colour, markersize=7, clip_on=False, zorder=3)
         if row.risk_level > 0:
             (shown["risk level"],) = axes.plot(
-                [row.risk_level] * 2, [place - 0.35, place + 0.35], color=INK, linewidth=1.2
+                [row.risk_level] * 2, [place - 0.35, place + 0.35], color=style.INK, linewidth=1.2
             )
     labels = [f"{_label(row.limit)}  {row.rate:.2%}" for row in worst.itertuples()]
     axes.set_yticks(range(len(worst)), labels)
@@ -48,7 +41,7 @@ def worst_violations(result: Findings) -> Figure | None:
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set_xlabel("Samples that break the limit, at the worst asset and period")
     axes.set_title("How often each kind of limit breaks")
-    legend_beside(axes, shown)
+    style.legend_beside(axes, shown)
     return figure
 
 
@@ -58,7 +51,7 @@ def violations_by_period(result: Findings) -> Figure | None:
         return None
     kinds = rates.groupby("limit", sort=False)
     columns = min(len(kinds), 2)
-    figure, panels = new_grid(len(kinds), columns, width=10, row_height=2.1, margin=0.6)
+    figure, panels = style.new_grid(len(kinds), columns, width=10, row_height=2.1, margin=0.6)
     shown = {}
     for axes, (limit, cells) in zip(panels, kinds, strict=True):
         # Assets may have risks of their own, so the worst is the one furthest above its promise.
@@ -72,15 +65,17 @@ def violations_by_period(result: Findings) -> Figure | None:
             axes.plot(part["period"], part["rate"], marker, color=colour, ms=4, clip_on=False)
         if worst["risk_level"].notna().any():
             period = worst["period"]
-            axes.hlines(worst["risk_level"], period - 0.5, period + 0.5, color=INK, linewidth=1.2)
-            shown["risk level"] = Line2D([], [], color=INK, linewidth=1.2)
+            axes.hlines(
+                worst["risk_level"], period - 0.5, period + 0.5, color=style.INK, linewidth=1.2
+            )
+            shown["risk level"] = Line2D([], [], color=style.INK, linewidth=1.2)
         axes.set_title(_label(limit))
         axes.set_xlim(0.5, rates["period"].max() + 0.5)
         axes.set_ylim(0, 1.12 * max(worst[["high", "risk_level"]].max().max(), 0.01))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("Samples")
-        whole_number_axis(axes, "Period")
-    legend_beside(panels[columns - 1], shown)
+        style.whole_number_axis(axes, "Period")
+    style.legend_beside(panels[columns - 1], shown)
     return figure
 
 

@@ -4,25 +4,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
-from gridgame.experiments.results.plots.marks import (
-    period_axis,
-    piled_bars,
-    rows_height,
-    side_by_side,
-    span_from_zero,
-    steps,
-)
-from gridgame.experiments.results.plots.style import (
-    GREY,
-    INK,
-    PALETTE,
-    SIDE_COLOUR,
-    agent_colours,
-    legend_beside,
-    new_figure,
-    product_colours,
-    shortened,
-)
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.wording import amount_unit
 from gridgame.market.products.registry import PRODUCTS
 
@@ -41,16 +23,22 @@ def draw_profits(result: Findings) -> Figure:
     is_buyer = agents.index.isin(result.summary.get("buyers", []))
     parts["cost"] = -agents["cost"].mask(is_buyer, 0.0)
     parts["buyer's benefit"] = -agents["cost"].where(is_buyer, 0.0)
-    others = {"side payment": SIDE_COLOUR, "cost": GREY, "buyer's benefit": PALETTE[9]}
-    colours = product_colours(products) | others
-    figure, (axes,) = new_figure(height=rows_height(len(names)))
-    legend = piled_bars(axes, parts.loc[:, parts.abs().max() >= 0.005], colours, horizontal=True)
+    others = {
+        "side payment": style.SIDE_COLOUR,
+        "cost": style.GREY,
+        "buyer's benefit": style.PALETTE[9],
+    }
+    colours = style.product_colours(products) | others
+    figure, (axes,) = style.new_figure(height=marks.rows_height(len(names)))
+    legend = marks.piled_bars(
+        axes, parts.loc[:, parts.abs().max() >= 0.005], colours, horizontal=True
+    )
     legend["profit or surplus" if is_buyer.any() else "profit"] = axes.scatter(
-        agents.loc[names, "profit"], range(len(names)), s=18, marker="D", color=INK, zorder=3
+        agents.loc[names, "profit"], range(len(names)), s=18, marker="D", color=style.INK, zorder=3
     )
     of_all = f": the {len(names)} largest of {len(agents)} agents" * (len(names) < len(agents))
     axes.set(title=f"Revenue, cost and profit{of_all}", xlabel="$ over the horizon")
-    legend_beside(axes, legend)
+    style.legend_beside(axes, legend)
     return figure
 
 
@@ -61,21 +49,21 @@ def draw_best_responses(result: Findings) -> Figure:
     deviating = everyone["agent"].isin(responses.loc[responses["deviates"], "agent"])
     content = everyone[~deviating].sort_values("profit", ascending=False, kind="stable")
     names = [*everyone.loc[deviating, "agent"], *content["agent"]][:_MOST_RESPONSES]
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         1, 3, width=10.5, height=1.8 + 0.3 * len(names), sharex=True, sharey=True
     )
-    colours = {"on its schedule": GREY, "best response": PALETTE[0]}
+    colours = {"on its schedule": style.GREY, "best response": style.PALETTE[0]}
     for axes, (test, rows) in zip(panels, responses.groupby("test", sort=False), strict=True):
         rows = rows.set_index("agent").loc[names]
         profits = rows[["scheduled_profit", "best_profit"]].set_axis(list(colours), axis=1)
-        legend = side_by_side(axes, profits, colours, horizontal=True)
+        legend = marks.side_by_side(axes, profits, colours, horizontal=True)
         deviates = rows["deviates"].to_numpy()
         legend["would deviate"] = axes.scatter(
             rows["best_profit"][deviates],
             deviates.nonzero()[0] + 0.2,
             s=22,
             marker="D",
-            color=PALETTE[3],
+            color=style.PALETTE[3],
             zorder=3,
         )
         axes.use_sticky_edges = False
@@ -84,7 +72,7 @@ def draw_best_responses(result: Findings) -> Figure:
         axes.set(title=f"{test} {outcome}", xlabel="profit ($)")
     if len(names) < len(everyone):
         figure.suptitle(f"{len(names)} of {len(everyone)} agents, largest gains first")
-    legend_beside(panels[-1], legend)
+    style.legend_beside(panels[-1], legend)
     return figure
 
 
@@ -97,11 +85,11 @@ def draw_deviations(result: Findings) -> Figure | None:
     test = result.settings["require"] if result.settings["require"] in tests else tests[0]
     largest = deviations[deviations["test"] == test].nlargest(_MOST_DEVIATIONS, "gain")
     schedule, preferred = result.tables["schedule"], result.tables["preferred"]
-    colours = agent_colours(result.tables["agents"]["agent"])
+    colours = style.agent_colours(result.tables["agents"]["agent"])
     sold = [product for product in PRODUCTS.values() if product.quantity in preferred]
     units = {each.quantity: f"{each.name} ({amount_unit(each)})" for each in sold}
     across = len(units)
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         len(largest), across, width=2.5 + 3 * across, height=1 + 1.8 * len(largest), sharex=True
     )
     for n, row in enumerate(largest.itertuples()):
@@ -109,16 +97,16 @@ def draw_deviations(result: Findings) -> Figure | None:
         after = preferred[(preferred["agent"] == row.agent) & (preferred["test"] == test)]
         for axes, (column, unit) in zip(panels[across * n :], units.items(), strict=False):
             legend: dict[str, Artist] = {
-                "scheduled": steps(axes, before[column].round(4), GREY, linewidth=4),
-                "preferred": steps(axes, after[column].round(4), colours[row.agent]),
+                "scheduled": marks.steps(axes, before[column].round(4), style.GREY, linewidth=4),
+                "preferred": marks.steps(axes, after[column].round(4), colours[row.agent]),
             }
             axes.set_ylabel(unit)
-            span_from_zero([axes])
-        panels[across * n].set_title(shortened(row.agent))
+            marks.span_from_zero([axes])
+        panels[across * n].set_title(style.shortened(row.agent))
         last = panels[across * (n + 1) - 1]
         last.set_title(f"gains ${row.gain:,.2f}", loc="right", fontweight="normal")
-        legend_beside(last, legend)
+        style.legend_beside(last, legend)
     for axes in panels[-across:]:
-        period_axis(axes, len(before), result.summary["period_hours"])
+        marks.period_axis(axes, len(before), result.summary["period_hours"])
     figure.suptitle(f"Who would do what instead, in the {test} test", fontweight="bold")
     return figure

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import style
 from gridgame.experiments.results.plots.marks import (
     band,
     by_period,
@@ -18,13 +19,6 @@ from gridgame.experiments.results.plots.marks import (
     rows_height,
     span_from_zero,
     steps,
-)
-from gridgame.experiments.results.plots.style import (
-    INK,
-    PALETTE,
-    legend_beside,
-    new_figure,
-    product_colours,
 )
 from gridgame.experiments.results.wording import price_unit
 from gridgame.market.products.energy import ENERGY
@@ -47,8 +41,8 @@ def draw_prices(result: Findings) -> Figure | None:
     if "prices" not in result.tables:
         return None
     products = result.tables["prices"]["product"].unique()
-    colours = product_colours(products)
-    figure, panels = new_figure(len(products), height=0.5 + 2 * len(products), sharex=True)
+    colours = style.product_colours(products)
+    figure, panels = style.new_figure(len(products), height=0.5 + 2 * len(products), sharex=True)
     for axes, product in zip(panels, products, strict=True):
         prices, colour = prices_by_bus(result.tables["prices"], product), colours[product]
         low, high = prices.min(axis=1), prices.max(axis=1)
@@ -58,7 +52,7 @@ def draw_prices(result: Findings) -> Figure | None:
         if product == ENERGY.name and "buyers" in result.tables:
             legend |= _marginal_buyers(axes, result.tables["buyers"])
         if legend:
-            legend_beside(axes, legend)
+            style.legend_beside(axes, legend)
         axes.set_title(product.capitalize())
         label_price_axis([axes], product)
     period_axis(panels[-1], len(prices), result.summary["period_hours"])
@@ -71,7 +65,7 @@ def _marginal_buyers(axes: Axes, buyers: pd.DataFrame) -> dict[str, Artist]:
     marginal = buyers[at_price & (buyers["bought_mw"] < buyers["most_mw"] * (1 - 1e-6))]
     if marginal.empty:
         return {}
-    marks = axes.scatter(marginal["period"], marginal["price"], s=16, color=INK, zorder=3)
+    marks = axes.scatter(marginal["period"], marginal["price"], s=16, color=style.INK, zorder=3)
     return {"a buyer is marginal": marks}
 
 
@@ -79,7 +73,7 @@ def draw_price_map(result: Findings) -> Figure | None:
     if "prices" not in result.tables or "flows" not in result.tables:
         return None
     prices = prices_by_bus(result.tables["prices"], "energy")
-    figure, (axes,) = new_figure(height=rows_height(len(prices.columns)))
+    figure, (axes,) = style.new_figure(height=rows_height(len(prices.columns)))
     image = period_map(axes, prices)
     colour_scale(image, [axes], ENERGY.price_unit)
     axes.set(title="Energy price at each bus", ylabel="bus")
@@ -96,11 +90,11 @@ def draw_line_loading(result: Findings) -> Figure | None:
     loading = by_period(flows, "line", "loading")
     ranking = pd.DataFrame({"peak": loading.max().round(2), "mean": loading.mean()})
     names = ranking.sort_values(["peak", "mean"], ascending=False).index[:MOST_LINES]
-    figure, (axes,) = new_figure(height=rows_height(len(names)))
+    figure, (axes,) = style.new_figure(height=rows_height(len(names)))
     image = period_map(axes, loading[names], cmap="Blues", vmin=0, vmax=100)
     colour_scale(image, [axes], "% of limit")
     full = flows[flows["congested"] & flows["line"].isin(names)]
-    axes.scatter(full["period"], names.get_indexer(full["line"]), s=14, color=PALETTE[8])
+    axes.scatter(full["period"], names.get_indexer(full["line"]), s=14, color=style.PALETTE[8])
     of_all = f" ({len(names)} of {len(loading.columns)})" * (len(names) < len(loading.columns))
     axes.set(title=f"Most loaded lines{of_all}; a dot marks congestion", ylabel="line")
     period_axis(axes, len(loading), result.summary["period_hours"])

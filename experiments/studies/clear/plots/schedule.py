@@ -9,25 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.marks import (
-    by_period,
-    commitment_map,
-    period_axis,
-    rows_height,
-    span_from_zero,
-    stack,
-    steps,
-)
-from gridgame.experiments.results.plots.style import (
-    GREY,
-    MOST_NAMED,
-    PALETTE,
-    agent_colours,
-    kind_colours,
-    legend_beside,
-    new_figure,
-)
 from gridgame.experiments.results.wording import column_of
 from gridgame.market.products.product import Product
 from gridgame.market.products.registry import system_products
@@ -40,18 +23,18 @@ def draw_commitment(result: Findings) -> Figure | None:
     generators = result.tables["schedule"].dropna(subset="on")
     if generators.empty:
         return None
-    on = by_period(generators, "agent", "on")
-    figure, (axes,) = new_figure(height=rows_height(len(on.columns)))
-    legend_beside(axes, commitment_map(axes, on))
+    on = marks.by_period(generators, "agent", "on")
+    figure, (axes,) = style.new_figure(height=marks.rows_height(len(on.columns)))
+    style.legend_beside(axes, marks.commitment_map(axes, on))
     axes.set(title="Commitment", ylabel="generator")
-    period_axis(axes, len(on), result.summary["period_hours"])
+    marks.period_axis(axes, len(on), result.summary["period_hours"])
     return figure
 
 
 def draw_dispatch(result: Findings) -> Figure:
     figure, axes, legend = _supply(result, "energy_mw", "Dispatch", "MW")
-    load = steps(axes, result.tables["system"]["load_mw"], path_effects=_HALO)
-    legend_beside(
+    load = marks.steps(axes, result.tables["system"]["load_mw"], path_effects=_HALO)
+    style.legend_beside(
         axes, {"fixed load" if "buyers" in result.tables else "total load": load} | legend
     )
     return figure
@@ -61,20 +44,20 @@ def draw_buyers(result: Findings) -> Figure | None:
     if "buyers" not in result.tables:
         return None
     buyers = result.tables["buyers"]
-    bought = by_period(buyers, "agent", "bought_mw")
-    colours = agent_colours(result.tables["agents"]["agent"])
-    if len(bought.columns) > MOST_NAMED:
+    bought = marks.by_period(buyers, "agent", "bought_mw")
+    colours = style.agent_colours(result.tables["agents"]["agent"])
+    if len(bought.columns) > style.MOST_NAMED:
         label = f"all {len(bought.columns)} buyers"
-        bought, colours = bought.sum(axis=1).to_frame(label), {label: GREY}
-    figure, (axes,) = new_figure()
-    legend = stack(axes, bought, colours)
-    most = steps(
+        bought, colours = bought.sum(axis=1).to_frame(label), {label: style.GREY}
+    figure, (axes,) = style.new_figure()
+    legend = marks.stack(axes, bought, colours)
+    most = marks.steps(
         axes, buyers.groupby("period")["most_mw"].sum(), linestyle="--", path_effects=_HALO
     )
     axes.set(title="Energy taken by buyers", ylabel="MW")
-    span_from_zero([axes])
-    period_axis(axes, len(bought), result.summary["period_hours"])
-    legend_beside(axes, {"the most they could take": most} | legend)
+    marks.span_from_zero([axes])
+    marks.period_axis(axes, len(bought), result.summary["period_hours"])
+    style.legend_beside(axes, {"the most they could take": most} | legend)
     return figure
 
 
@@ -96,21 +79,21 @@ def _draw_service(product: Product, result: Findings) -> Figure | None:
     unit = product.unit if product.per_mw else "share of the requirement"
     figure, axes, legend = _supply(result, product.quantity, title, unit)
     if is_required:
-        line = steps(axes, required, linestyle="--", path_effects=_HALO)
+        line = marks.steps(axes, required, linestyle="--", path_effects=_HALO)
         legend = {f"required {product.name}": line} | legend
-    legend_beside(axes, legend)
+    style.legend_beside(axes, legend)
     return figure
 
 
 def draw_storage(result: Findings) -> Figure | None:
     if "storage" not in result.tables:
         return None
-    levels = by_period(result.tables["storage"], "agent", "level_mwh")
-    colours = agent_colours(result.tables["agents"]["agent"])
-    if len(levels.columns) > 2 * MOST_NAMED:
+    levels = marks.by_period(result.tables["storage"], "agent", "level_mwh")
+    colours = style.agent_colours(result.tables["agents"]["agent"])
+    if len(levels.columns) > 2 * style.MOST_NAMED:
         label = f"all {len(levels.columns)} units"
-        levels, colours = levels.sum(axis=1).to_frame(label), {label: PALETTE[1]}
-    figure, (axes,) = new_figure(height=4)
+        levels, colours = levels.sum(axis=1).to_frame(label), {label: style.PALETTE[1]}
+    figure, (axes,) = style.new_figure(height=4)
     legend: dict[str, Artist] = {}
     for n, (name, level) in enumerate(levels.items()):
         (legend[str(name)],) = axes.plot(
@@ -123,8 +106,8 @@ def draw_storage(result: Findings) -> Figure | None:
         )
     axes.set(title="Energy stored at the end of each period", ylabel="MWh")
     axes.set_ylim(0, 1.06 * np.max(levels.to_numpy(), initial=1e-3))
-    period_axis(axes, len(levels), result.summary["period_hours"])
-    legend_beside(axes, legend)
+    marks.period_axis(axes, len(levels), result.summary["period_hours"])
+    style.legend_beside(axes, legend)
     return figure
 
 
@@ -133,12 +116,12 @@ def _supply(
 ) -> tuple[Figure, Axes, dict[str, Artist]]:
     """Pile up one product by agent, or by kind where colours could not tell agents apart."""
     schedule, agents = result.tables["schedule"], result.tables["agents"]["agent"]
-    key, colours = ("agent", agent_colours(agents))
-    if len(agents) > MOST_NAMED:
-        key, colours = ("kind", kind_colours(schedule["kind"].unique()))
-    wide = by_period(schedule, key, column)
-    figure, (axes,) = new_figure()
-    legend = stack(axes, wide, colours)
+    key, colours = ("agent", style.agent_colours(agents))
+    if len(agents) > style.MOST_NAMED:
+        key, colours = ("kind", style.kind_colours(schedule["kind"].unique()))
+    wide = marks.by_period(schedule, key, column)
+    figure, (axes,) = style.new_figure()
+    legend = marks.stack(axes, wide, colours)
     axes.set(title=title, ylabel=unit)
-    period_axis(axes, len(wide), result.summary["period_hours"])
+    marks.period_axis(axes, len(wide), result.summary["period_hours"])
     return figure, axes, legend

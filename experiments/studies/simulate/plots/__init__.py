@@ -4,16 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
-from gridgame.experiments.results.plots.marks import piled_bars, rows_height
-from gridgame.experiments.results.plots.style import (
-    INK,
-    SIDE_COLOUR,
-    agent_colours,
-    new_grid,
-    product_colours,
-    shortened,
-)
 from gridgame.experiments.results.wording import price_unit
 from gridgame.experiments.studies.simulate.plots import lines
 from gridgame.experiments.studies.simulate.plots.profits import (
@@ -96,7 +88,7 @@ def bids(result: Findings) -> Figure | None:
     # By rank in each way of straying, so that every panel has its leaders.
     ranks = boldness.rank(ascending=False, method="first").min(axis=1).dropna()
     shown = lines.largest(-ranks, max(_MOST_BIDDERS, len(lies)), names)
-    colours = agent_colours(names)
+    colours = style.agent_colours(names)
     variants = dict(list(table.groupby("variant", sort=False)))
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
     figure, grid = lines.panels(len(lies) * len(variants), columns, height=3.0)
@@ -113,7 +105,7 @@ def bids(result: Findings) -> Figure | None:
                 lines.trajectory(
                     axes, rows, column, colours[name], pace, spread=spread, linewidth=width
                 )
-            which = f"\n{shortened(str(variant))}" if len(variants) > 1 else ""
+            which = f"\n{style.shortened(str(variant))}" if len(variants) > 1 else ""
             lines.finish(axes, title + which, unit, table)
         limits = [limit for axes in row for limit in axes.get_ylim()]
         for axes in row:
@@ -134,20 +126,20 @@ def revenue(result: Findings) -> Figure:
     means = table.groupby(["variant", "agent"], sort=False)[[*labels, "cost"]].mean()
     most = means.abs().max(axis=None)
     earned = [column for column in labels if means[column].abs().max() > 1e-4 * most]
-    colours = product_colours(labels.values()) | {"side payments": SIDE_COLOUR}
+    colours = style.product_colours(labels.values()) | {"side payments": style.SIDE_COLOUR}
     variants, agents = table["variant"].unique().tolist(), table["agent"].nunique()
     columns = min(len(variants), _MOST_SIDE_BY_SIDE)
-    width, height = 7.5 + 1.2 * columns, rows_height(agents) - 0.4
-    figure, grid = new_grid(
+    width, height = 7.5 + 1.2 * columns, marks.rows_height(agents) - 0.4
+    figure, grid = style.new_grid(
         len(variants), columns, width=width, row_height=height, margin=0.6, sharex=True
     )
     for axes, variant in zip(grid, variants, strict=True):
         own = means.loc[variant]
-        keys = piled_bars(axes, own[earned].rename(columns=labels), colours, horizontal=True)
+        keys = marks.piled_bars(axes, own[earned].rename(columns=labels), colours, horizontal=True)
         keys["true cost"] = axes.scatter(
-            own["cost"], range(len(own)), 40, INK, marker="|", zorder=3
+            own["cost"], range(len(own)), 40, style.INK, marker="|", zorder=3
         )
-        axes.set_title(shortened(variant) if len(variants) > 1 else "Revenue by product")
+        axes.set_title(style.shortened(variant) if len(variants) > 1 else "Revenue by product")
         axes.set_xlabel("$ a round, over all rounds")
         axes.tick_params(labelbottom=True)
         axes.locator_params(axis="x", nbins=5)

@@ -11,15 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gridgame.experiments.results.findings import Findings
-from gridgame.experiments.results.plots.marks import name_rows, rows_height
-from gridgame.experiments.results.plots.style import (
-    INK,
-    PALETTE,
-    agent_colours,
-    new_figure,
-    shortened,
-    whole_number_axis,
-)
+from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.studies.simulate.plots import lines
 
 MOST_PANELS = 12
@@ -56,7 +48,7 @@ def profit_map(result: Findings) -> list[Figure] | None:
     scale = SymLogNorm(10 ** np.floor(np.log10(reach) - 2), vmin=-reach, vmax=reach)
     for variant, own in table.groupby("variant", sort=False):
         wide = own["excess"].groupby([own["agent"], lines.grouped_rounds(own, size)]).mean()
-        figure, [axes] = new_figure(height=rows_height(len(names)))
+        figure, [axes] = style.new_figure(height=marks.rows_height(len(names)))
         image = axes.imshow(
             wide.unstack().loc[names],
             aspect="auto",
@@ -66,9 +58,9 @@ def profit_map(result: Findings) -> list[Figure] | None:
             norm=scale,
         )
         axes.grid(False)
-        name_rows(axes, names)
-        whole_number_axis(axes, lines.round_label(size))
-        which = f": {shortened(str(variant))}" if table["variant"].nunique() > 1 else ""
+        marks.name_rows(axes, names)
+        style.whole_number_axis(axes, lines.round_label(size))
+        which = f": {style.shortened(str(variant))}" if table["variant"].nunique() > 1 else ""
         axes.set_title(f"Profit above the truthful baseline{which}")
         figure.colorbar(image, ax=axes, label="$ a round", shrink=0.5)
         figures.append(figure)
@@ -81,20 +73,20 @@ def _money(table: pd.DataFrame) -> list[str]:
 
 def _by_agent(table: pd.DataFrame, title: str, unit: str, *, smooth: bool) -> Figure:
     names = table["agent"].unique().tolist()
-    own_colours, by_variant = agent_colours(names), lines.variant_colours(table)
+    own_colours, by_variant = style.agent_colours(names), lines.variant_colours(table)
     shown = names if len(names) <= MOST_PANELS else _most_affected(table, names)
     parts = [(_title(table, n), table[table["agent"] == n], own_colours[n]) for n in shown]
     if len(shown) < len(names):
         others = table[~table["agent"].isin(shown)].groupby([*_GAME, "round"], sort=False)
         summed = others[_money(table)].sum().reset_index()
-        parts.append((f"The other {len(names) - len(shown)}, summed", summed, PALETTE[7]))
+        parts.append((f"The other {len(names) - len(shown)}, summed", summed, style.PALETTE[7]))
     figure, grid = lines.panels(len(parts), 2 if len(parts) == 4 else 3)
     pace = lines.Pace.of(table, smooth=smooth)
     for axes, (name, own, colour) in zip(grid, parts, strict=True):
         colours = by_variant if len(by_variant) > 1 else dict.fromkeys(by_variant, colour)
         lines.beside_baseline(axes, own, "profit", colours, pace)
         for variant, rows in own.groupby("variant") if "realised_profit" in own else ():
-            dots = colours[str(variant)] if len(colours) > 1 else INK
+            dots = colours[str(variant)] if len(colours) > 1 else style.INK
             each = pace._replace(points_smoothed=1)
             lines.trajectory(axes, rows, "realised_profit", dots, each, spread=False, **_REALISED)
         lines.finish(axes, name, unit, table)
@@ -102,7 +94,7 @@ def _by_agent(table: pd.DataFrame, title: str, unit: str, *, smooth: bool) -> Fi
     keys = lines.line_keys(by_variant) if len(by_variant) > 1 else {}
     keys |= lines.reading_keys(table, pace)
     if "realised_profit" in table:
-        keys["realised profit"] = Line2D([], [], color=INK, linestyle="none", marker=".")
+        keys["realised profit"] = Line2D([], [], color=style.INK, linestyle="none", marker=".")
     lines.legend_below(figure, keys)
     return figure
 
@@ -119,4 +111,4 @@ def _title(table: pd.DataFrame, agent: str) -> str:
     words = [agent, played[0]] if len(played) == 1 else [agent]
     if len(": ".join(words)) <= _LONGEST_TITLE:
         return ": ".join(words)
-    return "\n".join(textwrap.fill(shortened(word), _LONGEST_TITLE) for word in words)
+    return "\n".join(textwrap.fill(style.shortened(word), _LONGEST_TITLE) for word in words)
