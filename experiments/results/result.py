@@ -52,7 +52,7 @@ class Result(Findings):
         from gridgame.experiments.results.plots.drawing import draw_plots
 
         wanted = [str(name) for each in names for name in one_or_several(each)]
-        return {drawn.name: drawn.figure for drawn in draw_plots(self, *wanted)}
+        return draw_plots(self, *wanted)
 
     def save(self, folder: str | PathLike[str], *, plot_format: str = "png") -> Path:
         """Write the tables, plots, `summary.json` and `report.html`.

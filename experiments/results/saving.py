@@ -97,8 +97,8 @@ def _draw(
     for plot in plots_of(result.kind):
         try:
             images = [
-                (drawn.name, {suffix: figure_bytes(drawn.figure, suffix) for suffix in suffixes})
-                for drawn in draw_plots(result, plot.name)
+                (name, {suffix: figure_bytes(figure, suffix) for suffix in suffixes})
+                for name, figure in draw_plots(result, plot.name).items()
             ]
         except Exception as error:
             failures.append(f"the plot {plot.name} could not be drawn ({error!r})")

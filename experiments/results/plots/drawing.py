@@ -1,6 +1,6 @@
 """Find and draw the plots of a result."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -21,11 +21,6 @@ class Plot(NamedTuple):
     draw: Callable[[Findings], Figure | list[Figure] | None]
 
 
-class Drawn(NamedTuple):
-    name: str
-    figure: Figure
-
-
 def plots_of(kind: str) -> Sequence[Plot]:
     if kind not in COMMANDS or not find_spec(module := f"{COMMANDS[kind]}.plots"):
         return ()
@@ -34,18 +29,20 @@ def plots_of(kind: str) -> Sequence[Plot]:
     return [plot for entry in entries for plot in (entry() if callable(entry) else [entry])]
 
 
-def draw_plots(result: Findings, *names: str) -> Iterator[Drawn]:
+def draw_plots(result: Findings, *names: str) -> dict[str, Figure]:
     """Draw the named plots, or all that the result's kind has."""
     plots = {plot.name: plot for plot in plots_of(result.kind)}
+    drawn: dict[str, Figure] = {}
     for name in names or plots:
         if name not in plots:
             raise InputError(unknown_name("plot", name, plots))
         with figure_style():
             figures = plots[name].draw(result)
             if isinstance(figures, Figure):
-                drawn = [Drawn(name, figures)]
+                pages = {name: figures}
             else:
-                drawn = [Drawn(f"{name}_{n}", page) for n, page in enumerate(figures or [], 1)]
-            for page in drawn:
-                fix_text(page.figure)
-        yield from drawn
+                pages = {f"{name}_{n}": page for n, page in enumerate(figures or [], 1)}
+            for page in pages.values():
+                fix_text(page)
+        drawn |= pages
+    return drawn
