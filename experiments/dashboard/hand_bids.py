@@ -15,7 +15,7 @@ from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.fixed import Replay
 from gridgame.experiments.results.findings import Layout
 from gridgame.experiments.results.result import Result
-from gridgame.experiments.results.wording import dollars, price_unit
+from gridgame.experiments.results.wording import HALF_A_CENT, dollars, price_unit
 from gridgame.experiments.studies.clear.case_summary import buyers_of
 from gridgame.experiments.studies.provenance import record_study
 from gridgame.experiments.studies.simulate.rows import bid_as_json
@@ -148,7 +148,7 @@ def describe_tries(tries: Sequence[Try], seed: int) -> Result:
 
 def _verdict(tried: Try) -> list[str]:
     firm, moved, truthful = tried.firm, tried.moved, tried.truthful
-    if abs(tried.gain) < 0.005:
+    if abs(tried.gain) < HALF_A_CENT:
         headline = f"{firm} earns the same as by bidding truthfully, to the cent."
     else:
         direction = "more" if tried.gain > 0 else "less"

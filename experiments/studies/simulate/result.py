@@ -84,10 +84,15 @@ def game_result(
     )
 
 
+def settings_of(experiment: Experiment) -> dict[str, Any]:
+    """Return the settings that a result records, with the case by name and the rules in full."""
+    named = experiment.replace(case=getattr(experiment.case, "name", experiment.case), sources={})
+    settings = named.to_dict() | {"rounds": named.rounds, "replications": named.replications}
+    return settings | {"rules": named.rules.model_dump()}
+
+
 def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Provenance:
-    settings = named.replace(case=getattr(named.case, "name", named.case), sources={}).to_dict()
-    settings |= {"rounds": named.rounds, "replications": named.replications}
-    settings["rules"] = named.rules.model_dump()
+    settings = settings_of(named)
     settings.pop("seed", None)
     recorded = record_run(command=command, settings=settings, seed=named.seed, inputs=None)
     fingerprint = identify(loaded)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from gridgame.agents.games.experiment import Experiment
-from gridgame.experiments.results.wording import counted, dollars
+from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
 from gridgame.experiments.studies.simulate.settling import LEAST_WINDOW, window
 from gridgame.market.base.spelling import listed
 
@@ -15,7 +15,6 @@ _STATE_WORDS = {
     "moving": "Play has not settled",
     "too short": f"Under {2 * LEAST_WINDOW} rounds are too few to tell whether play has settled",
 }
-_HALF_A_CENT = 0.005
 
 
 def title_of(experiment: Experiment) -> str:
@@ -58,14 +57,14 @@ def _headline(variants: pd.DataFrame) -> str:
     # Where demand responds to prices, consumers may pay less only because they get less.
     if "welfare" in variants:
         welfare = variants["welfare"]
-        if welfare.max() - welfare.min() < _HALF_A_CENT:
+        if welfare.max() - welfare.min() < HALF_A_CENT:
             return f"In late play, welfare is {dollars(welfare.min())} a round in every variant."
         return (
             f"In late play, welfare is highest with {welfare.idxmax()} ({dollars(welfare.max())} "
             f"a round) and lowest with {welfare.idxmin()} ({dollars(welfare.min())})."
         )
     paid = variants["consumer_payment"]
-    if paid.max() - paid.min() < _HALF_A_CENT:
+    if paid.max() - paid.min() < HALF_A_CENT:
         return f"In late play, consumers pay {dollars(paid.min())} a round in every variant."
     return (
         f"In late play, consumers pay least with {paid.idxmin()} ({dollars(paid.min())} a round) "
@@ -76,14 +75,14 @@ def _headline(variants: pd.DataFrame) -> str:
 def _effect(market: pd.Series) -> str:
     baseline = market["baseline_consumer_payment"]
     extra, loss = market["consumer_payment"] - baseline, market["efficiency_loss"]
-    if abs(extra) < _HALF_A_CENT:
+    if abs(extra) < HALF_A_CENT:
         paying = "the same as"
     else:
-        share = f" ({abs(extra) / baseline:.1%})" if baseline > _HALF_A_CENT else ""
+        share = f" ({abs(extra) / baseline:.1%})" if baseline > HALF_A_CENT else ""
         paying = f"{dollars(abs(extra))} a round{share} {'more' if extra > 0 else 'less'} than"
     measure, rise = ("welfare", -loss) if "welfare" in market else ("the true system cost", loss)
     costing = "is the same"
-    if abs(loss) >= _HALF_A_CENT:
+    if abs(loss) >= HALF_A_CENT:
         costing = f"is {dollars(abs(loss))} {'higher' if rise > 0 else 'lower'}"
         if abs(loss) <= market["solver_slack"]:
             costing += ", which is within the solver's gap"
@@ -94,7 +93,7 @@ def _winners(firms: pd.DataFrame) -> str:
     change = (firms["profit"] - firms["baseline_profit"]).set_axis(firms["firm"]).sort_values()
     parts = []
     for verb, amounts in (("Better", change[::-1]), ("Worse", -change)):
-        named = [f"{firm} ({dollars(x)})" for firm, x in amounts.items() if x >= _HALF_A_CENT]
+        named = [f"{firm} ({dollars(x)})" for firm, x in amounts.items() if x >= HALF_A_CENT]
         parts += [f"{verb} off: {listed(named, 4)}."] if named else []
     return " ".join(parts)
 
@@ -109,7 +108,7 @@ def _rest(state: str, settling: pd.DataFrame) -> str:
 
 
 def _shortage(rounds: pd.DataFrame) -> str:
-    short = int((rounds["shortage_cost"] >= _HALF_A_CENT).sum())
+    short = int((rounds["shortage_cost"] >= HALF_A_CENT).sum())
     return (
         f"The market went short, at scarcity prices, in {counted(short, 'round')}." if short else ""
     )

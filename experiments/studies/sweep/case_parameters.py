@@ -8,10 +8,9 @@ from gridgame.market.assets.registry import asset_tables
 from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.record import Record
 from gridgame.market.case.case import Case
+from gridgame.market.io.layout import SECTIONS
 
 EVERY = "*"
-
-_SECTIONS = ("frequency", "risk", "scarcity")
 
 
 def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]]) -> Case:
@@ -29,7 +28,7 @@ def with_parameters(case: Case, parameters: Sequence[tuple[tuple[str, ...], Any]
                 raise InputError(f'write case.{group}.NAME.PARAMETER, with "*" for every name')
             for index in _members(case, group, rest[0]):
                 parts.setdefault((group, index), {})[rest[1]] = value
-        elif group in _SECTIONS:
+        elif group in SECTIONS:
             if len(rest) != 1:
                 raise InputError(f"write case.{group}.PARAMETER")
             parts.setdefault((group, None), {})[rest[0]] = value

@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from gridgame.experiments.runtime import options
-from gridgame.experiments.runtime.options import Jobs, Scheduler
 from gridgame.experiments.runtime.output import deliver, reserved, tell
 from gridgame.experiments.runtime.progress import progress_line
 from gridgame.market.base.errors import GridgameError
@@ -23,8 +22,8 @@ def command(
         str,
         typer.Argument(metavar="EXPERIMENT", help="A TOML file, or a name from `gridgame list`."),
     ],
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard the runs saved in --out; do not resume.")
     ] = False,

@@ -11,6 +11,7 @@ from gridgame.experiments.results.provenance import record_run
 from gridgame.experiments.results.result import Result
 from gridgame.experiments.results.wording import counted
 from gridgame.experiments.studies.simulate.remarks import tallied
+from gridgame.experiments.studies.simulate.result import settings_of
 from gridgame.experiments.studies.sweep.definition import Definition
 from gridgame.experiments.studies.sweep.layout import LAYOUT
 from gridgame.experiments.studies.sweep.measures import market_measures
@@ -33,9 +34,7 @@ def sweep_result(
     in_order = [records[run.key] for run in runs]
     grid = {axis.key: axis.labels for axis in sweep.axes}
     grid |= {"variant": experiment.variant_names} if experiment.variants else {}
-    named = experiment.replace(case=getattr(experiment.case, "name", experiment.case), sources={})
-    settings = named.to_dict() | {"rounds": named.rounds, "replications": named.replications}
-    settings["rules"] = named.rules.model_dump()
+    settings = settings_of(experiment)
     settings["sweep"] = {"grid": grid, "seeds": sweep.seeds, "last_rounds": sweep.last_rounds}
     varied = [key for key, labels in grid.items() if len(labels) > 1]
     lines = [experiment.question, *_findings(tables, varied), *_cautions(tables)]
