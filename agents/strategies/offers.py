@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from gridgame.agents.strategies.base import Offer
 from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import KINDS
 from gridgame.market.base.arguments import as_fields, label
@@ -44,11 +43,13 @@ def read_offer(
     return offer
 
 
-def bids_of(offer: Offer, assets: tuple[Asset, ...], conditions: Conditions) -> dict[str, Bid]:
+def bids_of(
+    offer: Mapping[str, Adjustment | Bid], assets: tuple[Asset, ...], conditions: Conditions
+) -> dict[str, Bid]:
     """Return a bid for each of a firm's assets, refusing any that breaks the market's rules."""
-    stated, bids = read_offer(offer, assets, conditions), {}
+    bids = {}
     for asset in assets:
-        bid = stated[asset.name] if asset.name in stated else truthful_bid(asset)
+        bid = offer[asset.name] if asset.name in offer else truthful_bid(asset)
         bids[asset.name] = as_bid(asset, bid, conditions)
     return bids
 
@@ -66,9 +67,9 @@ def _from_fields(
         raise BidError(f"the bid of {asset.name} is refused: {error}") from None
 
 
-def describe(offer: Offer, asset: Asset) -> str:
+def describe(offer: Mapping[str, Adjustment | Bid], asset: Asset) -> str:
     """Name an offer for one asset in few words, to four digits, alike whenever it is repeated."""
-    stated = offer if isinstance(offer, Adjustment) else offer.get(asset.name, Adjustment())
+    stated = offer.get(asset.name, Adjustment())
     plain = Adjustment() if isinstance(stated, Adjustment) else truthful_bid(asset)
     changes = [
         f"{field}={_short(value)}" for field, value in stated if value != getattr(plain, field)
