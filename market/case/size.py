@@ -15,7 +15,8 @@ def reach_mw(case: Case, bids: Bids, conditions: Conditions) -> float:
     load = np.array([load.mw for load in case.loads])
     supply = (-load).clip(0).sum(axis=0).max() + case.system_rating_mw
     offering = [asset for asset in case.assets if asset.name in bids]
-    intakes = [_intake_mw(asset, offering, bids, conditions) for asset in offering]
+    sellers = [asset for asset in offering if asset.rating_mw > 0]
+    intakes = [_intake_mw(asset, sellers, bids, conditions) for asset in offering]
     demand = load.clip(0).sum(axis=0).max() + math.fsum(intakes)
     # Power that cannot be avoided, and the forecast error, count whatever the demand.
     forced = math.fsum(kind_of(asset).forced_mw(asset) for asset in case.assets)
@@ -24,11 +25,10 @@ def reach_mw(case: Case, bids: Bids, conditions: Conditions) -> float:
     return float(max(min(supply, demand), error.max(), forced)) or 1.0
 
 
-def _intake_mw(asset: Asset, assets: list[Asset], bids: Bids, conditions: Conditions) -> float:
+def _intake_mw(asset: Asset, sellers: list[Asset], bids: Bids, conditions: Conditions) -> float:
     """At least what an asset would take. A buyer stops where no seller is as cheap as its bid."""
     kind, each = kind_of(asset), np.ones(conditions.periods)
     intake = kind.intake_mw(asset, conditions)
-    sellers = [other for other in assets if other.rating_mw > 0]
 
     def is_worthwhile(mw: float) -> bool:
         value, part = kind.marginal_price(bids[asset.name], -mw * each), mw / len(sellers)
