@@ -9,7 +9,7 @@ from gridgame.agents.incentives.explore import Explorer
 from gridgame.agents.incentives.trials import Trial, Trials, firm_profit
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
-from gridgame.market.assets.records import Bids
+from gridgame.market.assets.records import Asset, Bids
 from gridgame.market.base.errors import InfeasibleError, InputError, unknown_name
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.bids.caps import default_offer_cap
@@ -36,6 +36,26 @@ class FirmSearch:
     # A gain no larger than this could come from the solvers, and does not count.
     noise: float
     trials: tuple[Trial, ...]
+    # The firms that deviate as one. `firm` joins their names with " + ".
+    members: tuple[str, ...] = ()
+    # The most that any allowed bid can gain, in $, or None if no bound is known.
+    upper_bound: float | None = None
+    # "vcg-incentive", "vcg-profit" or "residual-demand"; None if no bound is known.
+    bound_method: str | None = None
+    # One or two sentences on how the bound was proved, or on why none is known.
+    bound_note: str = ""
+    # A gain above `gain` that did not stay put as the clearings were tightened, or 0.
+    unconfirmed_gain: float = 0.0
+
+    @property
+    def confirmed(self) -> bool:
+        """False if a gain was found, but none that was confirmed."""
+        return bool(self.gain) or not self.unconfirmed_gain
+
+    @property
+    def assets(self) -> tuple[Asset, ...]:
+        firms = self.best.case.firms
+        return tuple(asset for firm in self.members or (self.firm,) for asset in firms[firm])
 
     @property
     def bid(self) -> Bids:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridgame.market.base.series import by_period
 from gridgame.market.design.frequency import Frequency
+from gridgame.market.design.misreporting import Group
 from gridgame.market.design.rules import Design, Formulation, Rules
 from gridgame.market.design.system import Risk, System
 
@@ -27,6 +28,7 @@ class Conditions:
     formulation: Formulation
     offer_cap: float | None
     back_reserve: bool
+    misreport: tuple[Group, ...]
 
     @classmethod
     def of(cls, case: System, rules: Rules) -> "Conditions":
@@ -57,6 +59,7 @@ class Conditions:
             formulation=rules.formulation,
             offer_cap=rules.offer_cap,
             back_reserve=rules.back_reserve,
+            misreport=rules.misreport,
         )
 
     @property

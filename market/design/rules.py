@@ -11,6 +11,7 @@ from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.record import DataRecord
 from gridgame.market.base.record_errors import faults
 from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.design.misreporting import DEFAULT_GROUPS, Group
 from gridgame.market.design.pricing_rules import PRICING_RULES, RESTRICTED, PricingRule
 
 Formulation = Literal["corrected", "published"]
@@ -101,6 +102,9 @@ class Rules(DataRecord):
             "Whether a battery's state of charge must back all the reserve that it has sold",
         ),
     ] = False
+    misreport: Annotated[
+        tuple[Group, ...], about(NO_UNIT, "The groups of fields that a bid may misstate")
+    ] = DEFAULT_GROUPS
 
     def __init__(self, **fields: Any) -> None:
         try:
