@@ -61,7 +61,7 @@ class PriceTaker:
         def answer(reach_mw: float) -> Response:
             best = best_response(
                 self._asset,
-                kind_of(self._asset).own_terms(self._asset, scheduled, self._conditions),
+                truthful_bid(self._asset),
                 self._conditions,
                 prices,
                 commitment=commitment,

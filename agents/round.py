@@ -92,7 +92,7 @@ def play_round(
         accounts[name] = Account(outcome.settlement.to_assets[name], cost)
         check_own_schedule(case, rules, asset, schedule, accounts[name].cost)
         if asset.table in state.carries:
-            carried[name] = kind.state_after(asset, schedule, case.period_hours)
+            carried[name] = kind.state_after(asset, schedule, conditions)
     return Round(case, rules, submitted, outcome, accounts, seed), replace(state, carried=carried)
 
 

@@ -136,11 +136,12 @@ class Oracle:
     def _is_allowed(self, unit, pattern):
         if unit.must_run and not all(pattern):
             return False
-        state = unit.initial_on
+        bid, state = self.bids[unit.name], unit.initial_on
+        up_h, down_h = at(bid.min_up_h, 0, unit.min_up_h), at(bid.min_down_h, 0, unit.min_down_h)
         held_h = math.inf if unit.initial_hours is None else unit.initial_hours
         for on in pattern:
             if on != state:
-                if held_h < (unit.min_up_h if state else unit.min_down_h) - 1e-9:
+                if held_h < (up_h if state else down_h) - 1e-9:
                     return False
                 state, held_h = on, 0.0
             held_h += self.hours
@@ -179,7 +180,12 @@ class Oracle:
         """Add one pattern of a unit, with every limit and fixed cost scaled by `weight`."""
         bid, sold = self.bids[unit.name], {}
         step = FAR if unit.ramp_mw_per_h is None else unit.ramp_mw_per_h * self.hours
-        edge = max(unit.p_min_mw, step) * weight
+        true_edge, step = (
+            max(unit.p_min_mw, step),
+            min(step, at(bid.ramp_mw_per_h, 0, FAR) * self.hours),
+        )
+        least = [at(bid.p_min_mw, t, unit.p_min_mw) for t in self.periods]
+        edge = [min(max(mw, step), true_edge) * weight for mw in least]
         was_on = unit.initial_on
         before = (unit.p_min_mw if unit.initial_mw is None else unit.initial_mw) * weight
         for t, on in enumerate(pattern):
@@ -188,12 +194,12 @@ class Oracle:
                 share = program.variable(0, at(bid.max_share, t, 1) * self.uncertain[t] * weight)
                 up, down = self._margins(unit.risk or self.case.risk.generator, t)
                 program.at_most(output + up * share, at(bid.max_mw, t, unit.p_max_mw) * weight)
-                program.at_most(unit.p_min_mw * weight, output - down * share)
+                program.at_most(least[t] * weight, output - down * share)
                 if was_on:
                     program.at_most(output - before, step * weight)
                     program.at_most(before - output, step * weight)
                 else:
-                    program.at_most(output, edge)
+                    program.at_most(output, edge[t])
                     program.cost += at(bid.startup_cost, t) * weight
                 inertia = unit.inertia_s * max(unit.p_max_mw, 0) * weight
                 self._running_cost(program, bid, t, output, share, weight)
@@ -202,7 +208,7 @@ class Oracle:
                 sold |= self._products(unit, t, output, share, inertia)
                 before = output
             elif was_on:
-                program.at_most(before, edge)
+                program.at_most(before, edge[max(t - 1, 0)])
                 program.cost += at(bid.shutdown_cost, t) * weight
             was_on = on
         return sold
@@ -210,7 +216,7 @@ class Oracle:
     def _running_cost(self, program, bid, t, output, share, weight):
         expected = output + self.mean[t] * share
         curve = bid.cost_curve
-        if curve and isinstance(curve[0][0], tuple):
+        if curve and (not curve[0] or isinstance(curve[0][0], tuple)):
             curve = curve[t]
         if curve:
             hourly = program.variable()
@@ -233,7 +239,7 @@ class Oracle:
                 if self.design.storage_inertia == "chosen":
                     constant = program.variable(0, offered)
                 else:
-                    constant = min(offered, at(unit.inertia_fixed_s, t, unit.inertia_max_s))
+                    constant = at(unit.inertia_fixed_s, t, unit.inertia_max_s)
                 swing = 2 * unit.discharge_max_mw / f.nominal_hz * constant
                 held_mw = f.max_rocof_hz_per_s * swing
                 held_mwh = f.max_deviation_hz / (1 if self.published else 3600) * swing

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from gridgame.market.base.errors import Faults, InputError, unknown_name
 from gridgame.market.base.record_errors import faults as worded_faults
+from gridgame.market.bids.adjustment import ALIASES
 
 Made = TypeVar("Made")
 
@@ -41,6 +42,9 @@ def known_keys(
         return dict(table)
     known = {}
     for key, value in table.items():
+        if key not in fields and ALIASES.get(key) in fields:
+            known[key] = value
+            continue
         if key not in fields:
             place = f"in [{at.rstrip('.')}]: " if at else ""
             faults.add(place + (_misplaced(key, root) or unknown_name("key", str(key), fields)))

@@ -108,7 +108,7 @@ class Explorer:
             peak = dict.fromkeys(names, Adjustment(periods=peak_periods(self._standing)))
             for name in whole.keys() & {"energy_price", "withhold_mw"}:
                 self._lines.append(_Line(whole[name], peak, names, "at the peak only"))
-        if "no_load_adder" in whole:
+        if {"no_load_adder", "energy_price"} <= whole.keys():
             # A unit that asks little to be on can ask more for energy and still be committed.
             lowest = min(whole["no_load_adder"].points)
             for base, context in (

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridgame.agents.records import Round
 from gridgame.market.assets.block import offered
+from gridgame.market.assets.misreport import CHANGE_GROUPS
 from gridgame.market.assets.records import Asset, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array
@@ -70,7 +71,7 @@ def levers_of(assets: Sequence[Asset], standing: Round) -> list[Lever]:
             levers.append(Lever(ask, tuple(caps[0].services[product.name] * s**2 for s in _EVEN)))
         if product.withheld_by in open_:
             levers.append(Lever(product.withheld_by, _EVEN))
-    return levers
+    return [lever for lever in levers if CHANGE_GROUPS[lever.name] in conditions.misreport]
 
 
 def peak_periods(standing: Round) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ from gridgame.agents.strategies.offers import bids_of
 from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.record_errors import faults
-from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.adjustment import Adjustment, unaliased
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 
@@ -56,13 +56,14 @@ class Withholding(_Adjusting):
     withhold_share: float = Field(default=0.0, ge=0, le=1)
     withhold_inertia: float = Field(default=0.0, ge=0, le=1)
     periods: tuple[int, ...] | None = None
+    withhold_charge: float = Field(default=0.0, ge=0, le=1)
 
     @model_validator(mode="before")
     @classmethod
     def _withholds_power_by_default(cls, data: Any) -> Any:
         if isinstance(data, dict) and not any(key.startswith("withhold") for key in data):
             return data | {"withhold_mw": 0.2}
-        return data
+        return unaliased(data)
 
 
 class Replay(Strategy):

@@ -11,7 +11,7 @@ from gridgame.agents.strategies.base import Feedback, Offer, Strategy, Turn
 from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InputError, unknown_name
-from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.adjustment import Adjustment, unaliased
 from gridgame.market.bids.caps import dearest_true_price, offer_caps
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
@@ -28,14 +28,15 @@ def default_actions(assets: tuple[Asset, ...], conditions: Conditions) -> tuple[
     markups = (0.1, 0.25, 0.5, 1.0) if on_price else (1.0,) if costly else ()
     actions += [Adjustment(markup=markup) for markup in markups]
     # A mark-up does little for an asset that costs little to run, so it lies about amounts.
-    if any("withhold_mw" in own for name, own in levers.items() if name not in on_price):
+    priced = on_price if "energy" in conditions.misreport else set()
+    if any("withhold_mw" in own for name, own in levers.items() if name not in priced):
         actions += [Adjustment(withhold_mw=share) for share in (0.25, 0.5)]
-    if any("withhold_inertia" in own for own in levers.values()):
+    if any("inertia_price" in own for own in levers.values()):
         actions += [Adjustment(withhold_inertia=0.5)]
         cap = offer_caps(assets[0], conditions).services["inertia"]
         if math.isfinite(cap):
             actions += [Adjustment(inertia_price=share * cap) for share in (0.25, 0.5)]
-    return tuple(actions)
+    return tuple(action for action in actions if action.is_allowed(conditions))
 
 
 class Learner(Strategy):
@@ -52,7 +53,8 @@ class Learner(Strategy):
         if not isinstance(actions, Mapping):
             return actions
         actions = {
-            key: list(values) if _is_an_array(values) else values for key, values in actions.items()
+            key: list(values) if _is_an_array(values) else values
+            for key, values in unaliased(actions).items()
         }
         for key, values in actions.items():
             if key not in Adjustment.model_fields:

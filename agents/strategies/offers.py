@@ -8,11 +8,12 @@ from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import KINDS
 from gridgame.market.base.arguments import as_fields, label
 from gridgame.market.base.errors import BidError
-from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.adjustment import ALIASES, Adjustment
 from gridgame.market.bids.given import as_bid
 from gridgame.market.design.conditions import Conditions
 
 TRUTHFUL = "truthful"
+_ADJUSTMENT_KEYS = {*Adjustment.model_fields, *ALIASES}
 
 
 def read_offer(
@@ -23,7 +24,7 @@ def read_offer(
     if isinstance(given, Mapping):
         given = {label(key): value for key, value in given.items()}
         of_bids = (entry.record.bid_type.model_fields for entry in KINDS.values())
-        fields = set(Adjustment.model_fields).union(*of_bids)
+        fields = _ADJUSTMENT_KEYS.union(*of_bids)
         if given and owned.keys().isdisjoint(given) and given.keys() <= fields:
             given = dict.fromkeys(owned, given)
     elif isinstance(given, Adjustment) or (isinstance(given, Bid) and len(assets) == 1):
@@ -59,7 +60,7 @@ def _from_fields(
 ) -> Adjustment | Bid:
     """A few names belong to both an adjustment and a bid. Alone, they mean the bid's."""
     of_bids = type(truthful_bid(asset)).model_fields
-    if not any(key in Adjustment.model_fields and key not in of_bids for key in fields):
+    if not any(key in _ADJUSTMENT_KEYS and key not in of_bids for key in fields):
         return as_bid(asset, fields, conditions)
     try:
         return Adjustment(**as_fields("its bid", fields))

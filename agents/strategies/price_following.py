@@ -10,6 +10,7 @@ from gridgame.market.base.errors import InputError
 from gridgame.market.bids.caps import offer_caps
 from gridgame.market.clearing.own_problem import best_response
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import not_allowed
 from gridgame.market.design.rules import Rules
 from gridgame.market.products.prices import Prices
 from gridgame.market.products.registry import system_products
@@ -31,6 +32,8 @@ class PriceFollowing(Strategy):
     def check(self, assets: tuple[Asset, ...], conditions: Conditions, rules: Rules) -> None:
         if not rules.posts_prices:
             raise InputError(f"{rules.pricing} posts no prices to follow: choose another strategy")
+        if "energy" not in conditions.misreport:
+            raise InputError(not_allowed("the price that it asks", "energy", conditions.misreport))
 
     def bid(self, turn: Turn) -> Offer:
         memory = turn.memory

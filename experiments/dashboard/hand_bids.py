@@ -19,6 +19,7 @@ from gridgame.experiments.results.wording import HALF_A_CENT, dollars, price_uni
 from gridgame.experiments.studies.clear.case_summary import buyers_of
 from gridgame.experiments.studies.provenance import record_study
 from gridgame.experiments.studies.simulate.rows import bid_as_json
+from gridgame.market.assets.misreport import CHANGE_GROUPS
 from gridgame.market.assets.records import truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InfeasibleError, InputError, unknown_name
@@ -64,7 +65,7 @@ def levers_of(case: Case, rules: Rules, firm: str) -> list[str]:
     conditions, usable = Conditions.of(case, rules), {"energy_adder"}
     for asset in case.firms[firm]:
         usable |= {*kind_of(asset).levers(asset, conditions), *asset.bid_type.model_fields}
-    return [name for name in LEVERS if name in usable]
+    return [name for name in LEVERS if name in usable and CHANGE_GROUPS[name] in rules.misreport]
 
 
 @dataclass(frozen=True, eq=False)

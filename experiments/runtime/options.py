@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from gridgame.market.design.misreporting import GROUPS
 from gridgame.market.design.pricing_rules import PRICING_RULES
 
 
@@ -39,6 +40,12 @@ MakeWhole = Annotated[
 BackReserve = Annotated[
     bool,
     Option("--back-reserve", help="Make a battery hold energy and room for one period of reserve."),
+]
+_MISREPORT_HELP = f"What a bid may misstate: any of {', '.join(GROUPS)}, with commas between."
+Misreport = Annotated[str, Option("--misreport", metavar="GROUPS", help=_MISREPORT_HELP)]
+MisreportInstead = Annotated[
+    str | None,
+    Option("--misreport", metavar="GROUPS", help=f"{_MISREPORT_HELP} In place of the file's."),
 ]
 Gap = Annotated[float, Option("--gap", metavar="GAP", help="The relative optimality gap to prove.")]
 TimeLimit = Annotated[

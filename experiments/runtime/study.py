@@ -8,12 +8,15 @@ from gridgame.experiments.runtime import options
 from gridgame.experiments.runtime.output import deliver, reserved
 from gridgame.experiments.runtime.progress import progress_line
 from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 
 if TYPE_CHECKING:
     from gridgame.experiments.results.findings import Layout
     from gridgame.experiments.results.result import Result
 
 Command = Callable[..., None]
+
+_MISREPORT = ",".join(DEFAULT_GROUPS)
 
 
 def _shared(
@@ -22,6 +25,7 @@ def _shared(
     pricing: options.Pricing = "restricted",
     make_whole: options.MakeWhole = False,
     back_reserve: options.BackReserve = False,
+    misreport: options.Misreport = _MISREPORT,
     gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     seed: options.LotterySeed = 0,

@@ -6,6 +6,7 @@ from typing import Any
 
 from gridgame.experiments.results.provenance import Provenance, command_line, record_run
 from gridgame.market.case.case import Case
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Rules
 
 # A folder, a workbook, a bundled name, or a case built in Python.
@@ -34,6 +35,7 @@ def record_study(
     """
     settings = rules.model_dump(exclude=set() if rules.offer_cap else {"offer_cap"}) | options
     flags = settings | {"seed": seed}
+    flags["misreport"] = None if rules.misreport == DEFAULT_GROUPS else ",".join(rules.misreport)
     notes = []
     if isinstance(source, Case):
         source = "CASE"

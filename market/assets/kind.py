@@ -1,7 +1,7 @@
 """What a kind of asset declares. No other code asks which kind an asset is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +13,8 @@ from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_b
 from gridgame.market.base.errors import BidError
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import Group
+from gridgame.market.products.registry import system_products
 
 A = TypeVar("A", bound=Asset)
 B = TypeVar("B", bound=Bid)
@@ -40,6 +42,10 @@ class Kind(ABC, Generic[A, B, S]):
     # The fields of its bid that hold the price of energy and the MW offered.
     price_field: ClassVar[str] = "linear_cost"
     amount_field: ClassVar[str] = "max_mw"
+    # The group of each other field of its bid, but for the prices and amounts of services.
+    groups: ClassVar[Mapping[str, Group]] = {}
+    # The fields of its bid that hold one value for all periods.
+    whole_horizon: ClassVar[tuple[str, ...]] = ()
     # 1 if it trades energy by selling, and -1 if by buying.
     side: ClassVar[int] = 1
     # Whether its cost per MWh is the bulk of what it bids, so that mark-ups are its first lever.
@@ -69,8 +75,8 @@ class Kind(ABC, Generic[A, B, S]):
         """The most power that it could take from the system."""
         return 0.0
 
-    def forced_mw(self, asset: A) -> float:
-        """The most power that its own limits can force it to deliver or take."""
+    def forced_mw(self, asset: A, bid: B | None) -> float:
+        """The most power that its true or declared limits can force it to deliver or take."""
         return 0.0
 
     def cautions(self, asset: A, schedule: S, conditions: Conditions) -> Iterable[str]:
@@ -81,7 +87,7 @@ class Kind(ABC, Generic[A, B, S]):
         """By field, the words for a limit and the value that lifts it, in the order of blame."""
         return {}
 
-    def state_after(self, asset: A, schedule: S, period_hours: float) -> dict[str, Any]:
+    def state_after(self, asset: A, schedule: S, conditions: Conditions) -> dict[str, Any]:
         """The fields with which it would begin the next horizon."""
         return {}
 
@@ -93,18 +99,61 @@ class Kind(ABC, Generic[A, B, S]):
         """The asset in a round that draws this factor for what it `follows`."""
         return self.scaled(asset, factor)
 
-    def own_terms(self, asset: A, scheduled: S, conditions: Conditions) -> B:
-        """The costs and amounts of its own problem in the equilibrium tests."""
-        return truthful_bid(asset)
-
     # Bids.
 
     def allowed_ranges(self, asset: A, conditions: Conditions) -> Ranges:
         """The amounts that its bid may limit. None in such a field stands for the most."""
         return {self.amount_field: (0.0, self.available_mw(asset, conditions.periods))}
 
-    def check_bid(self, bid: B, periods: int) -> None:
-        """Raise BidError if the bid is not convex."""
+    def parameter_ranges(self, asset: A, conditions: Conditions) -> Ranges:
+        """The physical limits that its bid may declare. None in such a field is the true one."""
+        return {}
+
+    def unstated(self, asset: A, conditions: Conditions) -> dict[str, Array | float]:
+        """What None stands for, in each field that may hold it."""
+        return {name: most for name, (_, most) in self.allowed_ranges(asset, conditions).items()}
+
+    def obligations(self, asset: A, conditions: Conditions) -> dict[str, Array]:
+        """By field, the amount that the design has it offer even if its bid says less."""
+        return {}
+
+    def check_bid(self, asset: A, bid: B, periods: int) -> None:
+        """Raise BidError if the bid is not convex, or contradicts itself."""
+
+    def group_of(self, field: str) -> Group:
+        """The group that the market must allow for this field of its bid to be false."""
+        if any(field in (f"{each.name}_price", each.limited_by) for each in system_products()):
+            return "services"
+        named: dict[str, Group] = {self.price_field: "energy", self.amount_field: "quantity"}
+        return named.get(field) or self.groups[field]
+
+    def misstated(self, asset: A, bid: B, conditions: Conditions) -> Iterator[tuple[str, Group]]:
+        """Each field in which a bid is not the truth, with its group."""
+        truth, unstated = truthful_bid(asset), self.unstated(asset, conditions)
+        for name, stated in bid:
+            true = getattr(truth, name)
+            if stated != true and differ(stated, unstated[name] if true is None else true):
+                yield name, self.group_of(name)
+
+    def truthful_in(self, asset: A, bid: B, groups: Collection[Group], conditions: Conditions) -> B:
+        """The bid with the truth in these groups."""
+        fields = {name: true for name, true in truthful_bid(asset) if self.group_of(name) in groups}
+        return bid.model_copy(update=fields)
+
+    def price_ranges(self, asset: A, caps: Caps) -> Ranges:
+        """The least and the most that its bid may state in each field that holds a price."""
+        most = {f"{product}_price": cap for product, cap in caps.services.items()}
+        by_group = {"energy": caps.energy, "fixed-costs": caps.fixed}
+        found = {
+            name: most.get(name, by_group.get(self.group_of(name)))
+            for name in asset.bid_type.model_fields
+        }
+        return {name: (-cap, cap) for name, cap in found.items() if cap is not None}
+
+    def within_limits(self, asset: A, bid: B, caps: Caps, periods: int) -> B:
+        """The nearest bid that keeps to the caps and passes `check_bid`."""
+        ranges = self.price_ranges(asset, caps)
+        return with_series(bid, {n: np.clip(getattr(bid, n), *ranges[n]) for n in ranges})
 
     def series_of(self, bid: B, field: str, periods: int) -> Any:
         """A field of a bid, as one value or as a tuple with one for each period."""
@@ -175,9 +224,26 @@ class Kind(ABC, Generic[A, B, S]):
 
     def stated_figures(self, asset: A, bid: B, conditions: Conditions) -> dict[str, Array]:
         """Each figure of a bid by period, under the name that describes it to a reader."""
-        ranges, periods = self.allowed_ranges(asset, conditions), conditions.periods
-        stated = {name: ranges[name][1] if value is None else value for name, value in bid}
-        return {name: np.zeros(periods) + value for name, value in stated.items()}
+        unstated = self.unstated(asset, conditions)
+        stated = {name: unstated[name] if value is None else value for name, value in bid}
+        return {name: np.zeros(conditions.periods) + value for name, value in stated.items()}
+
+
+def differ(one: Any, other: Any) -> bool:
+    """Whether two figures, or series of them, are further apart than a rounding."""
+    return not np.allclose(one, other, rtol=1e-9, atol=1e-9)
+
+
+def with_series(bid: B, fields: Mapping[str, Any]) -> B:
+    """The bid with these arrays in its fields, each as one number if it is the same throughout."""
+
+    def plain(values: Any) -> Any:
+        if values is None:
+            return None
+        listed = (np.ravel(values) + 0.0).tolist()
+        return listed[0] if len(set(listed)) == 1 else tuple(listed)
+
+    return bid.model_copy(update={name: plain(values) for name, values in fields.items()})
 
 
 def check_within(

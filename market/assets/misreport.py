@@ -1,12 +1,12 @@
 """The terms in which any kind of asset can bid other than the truth."""
 
 from collections.abc import Mapping
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
-from pydantic import PositiveInt
+from gridgame.market.design.misreporting import Group
 
-from gridgame.market.base.described import NO_UNIT, about
-from gridgame.market.base.record import DataRecord
+# The MW at which each step of an offer ends, and its price in $/MWh.
+Steps = tuple[tuple[float, float], ...]
 
 
 class Caps(NamedTuple):
@@ -20,40 +20,39 @@ class Caps(NamedTuple):
     services: Mapping[str, float]
 
 
-class Misreport(DataRecord):
-    """The fields of an `Adjustment`, which each kind turns into a bid of its own."""
+class Misreport(NamedTuple):
+    """An `Adjustment` in one period, which each kind turns into a bid of its own."""
 
-    fractions = ("withhold_mw", "withhold_share", "withhold_inertia")
+    markup: float = 0.0
+    energy_adder: float = 0.0
+    energy_price: float | None = None
+    energy_steps: Steps = ()
+    charge_adder: float = 0.0
+    withhold_mw: float = 0.0
+    withhold_charge: float = 0.0
+    no_load_markup: float = 0.0
+    no_load_adder: float = 0.0
+    startup_adder: float = 0.0
+    shutdown_adder: float = 0.0
+    reserve_price: float = 0.0
+    inertia_price: float = 0.0
+    withhold_share: float = 0.0
+    withhold_inertia: float = 0.0
+    p_min_mw: float | None = None
+    min_up_h: float | None = None
+    min_down_h: float | None = None
+    ramp_mw_per_h: float | None = None
 
-    markup: Annotated[
-        float, about("fraction", "Each cost per MWh is multiplied by 1 plus this", ge=-1)
-    ] = 0.0
-    energy_adder: Annotated[float, about("$/MWh", "What is then added to each cost per MWh")] = 0.0
-    energy_price: Annotated[
-        float | None,
-        about("$/MWh", "One flat price for all energy traded, in place of the true costs"),
-    ] = None
-    no_load_markup: Annotated[
-        float, about("fraction", "The mark-up on the no-load, start-up and shut-down costs", ge=-1)
-    ] = 0.0
-    no_load_adder: Annotated[float, about("$/h", "What is then added to the no-load cost")] = 0.0
-    reserve_price: Annotated[float, about("$/h per full share", "The price asked for reserve")] = (
-        0.0
-    )
-    inertia_price: Annotated[float, about("$/h per MW·s", "The price asked for inertia")] = 0.0
-    withhold_mw: Annotated[
-        float, about("fraction", "The part of its power that is kept back", ge=0, le=1)
-    ] = 0.0
-    withhold_share: Annotated[
-        float, about("fraction", "The part of its reserve that is kept back", ge=0, le=1)
-    ] = 0.0
-    withhold_inertia: Annotated[
-        float, about("fraction", "The part of its virtual inertia that is kept back", ge=0, le=1)
-    ] = 0.0
-    periods: Annotated[
-        tuple[PositiveInt, ...] | None,
-        about(NO_UNIT, "The periods, from 1, outside which the bid is truthful", "all"),
-    ] = None
+
+_CHANGES: dict[Group, tuple[str, ...]] = {
+    "energy": ("markup", "energy_adder", "energy_price", "energy_steps", "charge_adder"),
+    "quantity": ("withhold_mw", "withhold_charge"),
+    "fixed-costs": ("no_load_markup", "no_load_adder", "startup_adder", "shutdown_adder"),
+    "services": ("reserve_price", "inertia_price", "withhold_share", "withhold_inertia"),
+    "parameters": ("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h"),
+}
+# The group of each field of a `Misreport`.
+CHANGE_GROUPS = {name: group for group, names in _CHANGES.items() for name in names}
 
 
 def asked_price(change: Misreport, cost: float, caps: Caps) -> float:

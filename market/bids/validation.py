@@ -1,4 +1,4 @@
-"""Refuse a bid that is malformed, non-convex, past the cap, or for more than exists."""
+"""Refuse a bid that is malformed, non-convex, past the cap, or false where it may not be."""
 
 from gridgame.market.assets.kind import check_within
 from gridgame.market.assets.records import Asset, Bid
@@ -8,15 +8,20 @@ from gridgame.market.base.limits import MAX_MAGNITUDE
 from gridgame.market.base.series import by_period
 from gridgame.market.bids.caps import offer_caps
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import not_allowed
 
 
 def check_bid(asset: Asset, bid: Bid, conditions: Conditions) -> None:
     """Raise BidError, naming the asset, the field and the period."""
     kind, periods = kind_of(asset), conditions.periods
     try:
-        _check_form(asset, bid, periods)
-        kind.check_bid(bid, periods)
-        for name, (least, most) in kind.allowed_ranges(asset, conditions).items():
+        check_form(asset, bid, periods)
+        kind.check_bid(asset, bid, periods)
+        for name, group in kind.misstated(asset, bid, conditions):
+            if group not in conditions.misreport:
+                raise BidError(not_allowed(name, group, conditions.misreport))
+        ranges = kind.allowed_ranges(asset, conditions) | kind.parameter_ranges(asset, conditions)
+        for name, (least, most) in ranges.items():
             if (amount := getattr(bid, name)) is not None:
                 check_within(name, by_period(amount, periods), least, most, "the asset")
         if conditions.offer_cap is not None:
@@ -25,7 +30,7 @@ def check_bid(asset: Asset, bid: Bid, conditions: Conditions) -> None:
         raise BidError(f"the bid of {asset.name} is refused: {error}") from None
 
 
-def _check_form(asset: Asset, bid: Bid, periods: int) -> None:
+def check_form(asset: Asset, bid: Bid, periods: int) -> None:
     if not isinstance(bid, asset.bid_type):
         raise BidError(f"it must be a {asset.bid_type.__name__}, not a {type(bid).__name__}")
     for name in asset.bid_type.model_fields:

@@ -40,7 +40,7 @@ def check_own_schedule(
     case: Case, rules: Rules, asset: Asset, schedule: AssetSchedule, cost: float
 ) -> None:
     """Raise SolverError unless `asset` can follow `schedule`, at a true total cost of `cost`."""
-    findings = Findings(f"the schedule of {asset.name}", without_bids=True)
+    findings = Findings(f"the schedule of {asset.name}")
     check_asset_shape(findings, asset, schedule, case.periods)
     findings.raise_if_any()
 

@@ -17,9 +17,8 @@ def tolerance_for(size: Array | float) -> Array:
 
 
 class Findings:
-    def __init__(self, subject: str, *, without_bids: bool = False) -> None:
+    def __init__(self, subject: str) -> None:
         # Whether truthful bids stand in for the ones that were made.
-        self.without_bids = without_bids
         self._subject = subject
         self._lines: list[str] = []
 

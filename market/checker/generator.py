@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from operator import is_not
 from typing import cast
 
 import numpy as np
@@ -50,12 +51,6 @@ def check_generator(
         slack_mw,
         "MW",
     )
-    none_above(
-        "output and reserve pass the lower limit",
-        on * p_min - output + down * share,
-        slack_mw,
-        "MW",
-    )
     most_share = on * shortfall.reserve_required * np.minimum(table(bids, "max_share", 1.0), 1.0)
     none_above(
         "the reserve share is out of range",
@@ -74,21 +69,29 @@ def check_generator(
     starts, stops = on * (1 - was_on), was_on * (1 - on)
     if any(unit.must_run for unit in units):
         none_above("a must-run unit is off", table(units, "must_run") - on, 0.0)
-    if any(unit.min_up_h or unit.min_down_h for unit in units):
-        held_on = _held(units, "min_up_h", starts, was_on[:, :1], case.period_hours)
-        held_off = _held(units, "min_down_h", stops, 1 - was_on[:, :1], case.period_hours)
-        none_above("off within the minimum up time", held_on * (1 - on), 0.0)
-        none_above("on within the minimum down time", held_off * on, 0.0)
-    if any(unit.ramp_mw_per_h is not None for unit in units):
-        step = table(units, "ramp_mw_per_h", np.inf) * case.period_hours
-        edge = np.maximum(p_min, step)
-        before = shifted(output, table(units, "output_before_mw"))
-        for what, applies, excess in (
-            ("output moves faster than the ramp limit", on * was_on, abs(output - before) - step),
-            ("output is too high for a start", starts, output - edge),
-            ("the output before is too high for a stop", stops, before - edge),
-        ):
-            none_above(what, np.where(applies, excess, 0.0), slack_mw, "MW")
+    # The schedule must keep to the true limits, and to any that a bid declares.
+    declared = [_as_declared(unit, bid) for unit, bid in zip(units, bids, strict=True)]
+    for limits in (units, declared) if any(map(is_not, units, declared)) else (units,):
+        least = table(limits, "p_min_mw")
+        lacking = on * least - output + down * share
+        none_above("output and reserve pass the lower limit", lacking, slack_mw, "MW")
+        if any(unit.min_up_h or unit.min_down_h for unit in limits):
+            held_on = _held(limits, "min_up_h", starts, was_on[:, :1], case.period_hours)
+            held_off = _held(limits, "min_down_h", stops, 1 - was_on[:, :1], case.period_hours)
+            none_above("off within the minimum up time", held_on * (1 - on), 0.0)
+            none_above("on within the minimum down time", held_off * on, 0.0)
+        if any(unit.ramp_mw_per_h is not None for unit in limits):
+            step = table(limits, "ramp_mw_per_h", np.inf) * case.period_hours
+            edge = np.maximum(least, step)
+            last_edge = shifted(edge, edge[:, :1])
+            before = shifted(output, table(units, "output_before_mw"))
+            moved = abs(output - before)
+            for what, applies, excess in (
+                ("output moves faster than the ramp limit", on * was_on, moved - step),
+                ("output is too high for a start", starts, output - edge),
+                ("the output before is too high for a stop", stops, before - last_edge),
+            ):
+                none_above(what, np.where(applies, excess, 0.0), slack_mw, "MW")
 
     hourly = (
         _running_cost(bids, on, output + shortfall.mean_mw * share, shortfall.std_mw * share)
@@ -97,6 +100,12 @@ def check_generator(
     )
     events = table(bids, "startup_cost") * starts + table(bids, "shutdown_cost") * stops
     return case.period_hours * hourly + events
+
+
+def _as_declared(unit: Generator, bid: GeneratorBid) -> Generator:
+    names = ("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h")
+    limits = {name: getattr(bid, name) for name in names if getattr(bid, name) is not None}
+    return unit.model_copy(update=limits) if limits else unit
 
 
 def _held(

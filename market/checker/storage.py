@@ -34,8 +34,6 @@ def check_storage(
 
     constant, inertia = stacked(plans, "inertia_s"), stacked(plans, "inertia_mws")
     least, most = _inertia_range_s(case, rules, units, bids)
-    # Even where the design fixes its inertia, a battery may have offered less than that.
-    least = 0.0 if findings.without_bids else least
     largest_s = table(units, "inertia_max_s")
     none_above(
         "the inertia constant is out of range",
@@ -61,7 +59,9 @@ def check_storage(
         ("charge", charge_max, may_share),
     ):
         power, share = stacked(plans, f"{way}_mw"), stacked(plans, f"{way}_share")
-        ceiling = np.minimum(limit, table(bids, f"max_{way}_mw", np.inf))
+        # No bid takes back the power that fixed inertia ties up.
+        stated = np.maximum(table(bids, f"max_{way}_mw", np.inf), mw_per_s * rating * least)
+        ceiling = np.minimum(limit, stated)
         none_above(f"{way} is negative", -power, slack_mw, "MW")
         none_above(
             f"{way}, reserve and inertia pass the {way} limit",
@@ -121,9 +121,9 @@ def _inertia_range_s(
     mode = rules.switches.storage_inertia
     if case.frequency is None or mode == "none":
         return 0.0, 0.0
-    most = np.minimum(table(units, "inertia_max_s"), table(bids, "max_inertia_s", np.inf))
+    most = table(units, "inertia_max_s")
     if mode == "chosen":
-        return 0.0, most
+        return 0.0, np.minimum(most, table(bids, "max_inertia_s", np.inf))
     fixed = np.minimum(table(units, "inertia_fixed_s", np.inf), most)
     return fixed, fixed
 

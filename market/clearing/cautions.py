@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.periods import in_periods
 from gridgame.market.base.tolerance import FEASIBILITY
@@ -27,6 +28,7 @@ def clearing_warnings(
     warnings += _spilled_elsewhere(problem, schedule)
     for asset in problem.case.assets:
         warnings += kind_of(asset).cautions(asset, schedule.assets[asset.name], conditions)
+        warnings += _overruled(asset, problem)
     shares_products = any(p.is_traded(problem.case, conditions).any() for p in system_products())
     if problem.network.islands > 1 and shares_products:
         warnings.append(
@@ -34,6 +36,16 @@ def clearing_warnings(
             "but reserve and inertia are bought for the system as a whole."
         )
     return tuple(warnings)
+
+
+def _overruled(asset: Asset, problem: MarketProblem) -> Iterator[str]:
+    for field, least in kind_of(asset).obligations(asset, problem.conditions).items():
+        stated = getattr(problem.bids[asset.name], field)
+        if stated is not None and (when := in_periods(stated < least * (1 - FEASIBILITY))):
+            yield (
+                f"{asset.name} bids a {field} below the {least.max():g} that the design requires "
+                f"of it {when}. The obligation stands, and the market was cleared with it."
+            )
 
 
 def _spilled_elsewhere(problem: MarketProblem, schedule: Schedule) -> Iterator[str]:

@@ -128,6 +128,9 @@ def _asset_limits(asset: Asset, bid: Bid) -> Iterator[Limit]:
     withheld = {name: None for name, value in bid if name.startswith("max_") and value is not None}
     if withheld:
         yield Limit(f"the withholding by {asset.name}", "bid", asset.name, withheld)
+    declared = [n for n, v in bid if v is not None and kind_of(asset).group_of(n) == "parameters"]
+    for name in declared:
+        yield Limit(f"the {name} that {asset.name} declares", "bid", asset.name, {name: None})
     for field, (words, lifted) in kind_of(asset).liftable_limits(asset).items():
         if (value := getattr(asset, field)) != lifted:
             yield Limit(

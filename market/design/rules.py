@@ -11,7 +11,7 @@ from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.record import DataRecord
 from gridgame.market.base.record_errors import faults
 from gridgame.market.base.tolerance import DEFAULT_GAP
-from gridgame.market.design.misreporting import DEFAULT_GROUPS, Group
+from gridgame.market.design.misreporting import DEFAULT_GROUPS, Group, as_groups
 from gridgame.market.design.pricing_rules import PRICING_RULES, RESTRICTED, PricingRule
 
 Formulation = Literal["corrected", "published"]
@@ -140,6 +140,11 @@ class Rules(DataRecord):
         if pricing not in PRICING_RULES:
             raise ValueError(unknown_name("pricing rule", pricing, PRICING_RULES))
         return pricing
+
+    @field_validator("misreport", mode="before")
+    @classmethod
+    def _in_order(cls, groups: Any) -> tuple[Group, ...]:
+        return as_groups(groups)
 
     @property
     def switches(self) -> Design:

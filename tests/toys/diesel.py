@@ -4,6 +4,7 @@ The tank couples its periods, so its relaxation is not its convex hull.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from pyomo.core import Binary, NonNegativeReals, Var, quicksum
@@ -85,6 +86,8 @@ class DieselShape(Shape):
 
 
 class DieselKind(Kind):
+    groups: ClassVar = {"no_load_cost": "fixed-costs", "headroom_price": "services"}
+
     def physics(self, asset, bid, conditions):
         shape, periods = DieselShape(asset.p_max_mw, asset.tank_mwh), conditions.periods
         amounts = {"max_mw": offered(bid.max_mw, asset.p_max_mw, periods)}

@@ -1,6 +1,6 @@
 """Clear, price and settle one horizon."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,7 @@ from gridgame.market.base.progress import OnProgress
 from gridgame.market.base.series import Array
 from gridgame.market.base.tolerance import DEFAULT_GAP
 from gridgame.market.bundled import load_case
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Design
 
 LAYOUT = Layout(
@@ -77,6 +78,7 @@ def clear(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
+    misreport: str | Sequence[str] = DEFAULT_GROUPS,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
@@ -91,6 +93,7 @@ def clear(
         pricing: The name of a pricing rule.
         make_whole: Whether to repay any loss that an asset makes on its bid.
         back_reserve: Whether a battery must hold energy and room for one period of its reserve.
+        misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         gap: The relative optimality gap to prove.
         time_limit: The seconds after which a clearing ends with its best schedule and a warning.
         seed: Draws the lottery among tied bids.

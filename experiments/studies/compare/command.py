@@ -24,7 +24,7 @@ PricingRules = Annotated[
 ]
 
 
-@shared_options()
+@shared_options(but=("misreport",))
 def command(
     case: options.Case, design: Designs = None, pricing: PricingRules = None, **shared: Any
 ) -> None:

@@ -1,6 +1,6 @@
 """Why each price is what it is, and the range of valid prices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.progress import OnProgress
 from gridgame.market.base.tolerance import DEFAULT_GAP
 from gridgame.market.bundled import load_case
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Design
 from gridgame.market.explanation import explain_prices
 from gridgame.market.explanation_records import Explanation, PriceRange
@@ -45,6 +46,7 @@ def explain(
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     back_reserve: bool = False,
+    misreport: str | Sequence[str] = DEFAULT_GROUPS,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
@@ -56,6 +58,7 @@ def explain(
         case: A folder, a workbook, a bundled name or a `Case`.
         period: Counted from 1.
         bus: Whose energy price to explain. By default, the dearest in that period.
+        misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         design, formulation, back_reserve, gap, time_limit, seed, on_progress: As in `clear`.
 
     Returns:

@@ -1,6 +1,6 @@
 """Write the operator's problem as an LP or MPS file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -14,6 +14,7 @@ from gridgame.market.case.case import Case
 from gridgame.market.clearing.export import write_problem
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Design, Rules
 
 
@@ -25,6 +26,7 @@ def export(
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     back_reserve: bool = False,
+    misreport: str | Sequence[str] = DEFAULT_GROUPS,
 ) -> Path:
     """Write the operator's problem, with every line limit, for another solver to read.
 
@@ -37,6 +39,7 @@ def export(
         design: Which products storage and wind may sell.
         formulation: "corrected" or "published".
         back_reserve: Whether a battery must hold energy and room for its reserve.
+        misreport: The groups of fields that a bid may misstate, as a list or with commas between.
 
     Returns:
         The path of the file.
@@ -53,7 +56,9 @@ def export(
     path = as_path("file", file)
     if (ending := path.suffix.lower()) not in (".lp", ".mps"):
         raise wrong("file", str(file), "give a name that ends in .lp or .mps")
-    rules = Rules(design=design, formulation=formulation, back_reserve=back_reserve)
+    rules = Rules(
+        design=design, formulation=formulation, back_reserve=back_reserve, misreport=misreport
+    )
     system = load_case(case)
     given = by_asset(bids, [asset.name for asset in system.assets])
     conditions = Conditions.of(system, rules)

@@ -36,6 +36,7 @@ from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.progress import OnProgress
 from gridgame.market.base.tolerance import DEFAULT_GAP
 from gridgame.market.bundled import load_case
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Design, Rules
 
 LAYOUT = Layout(
@@ -81,6 +82,7 @@ def incentives(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
+    misreport: str | Sequence[str] = DEFAULT_GROUPS,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
@@ -99,6 +101,7 @@ def incentives(
         jobs: How many local processes share the firms.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         on_count: Hears how many clearings are done, and how many are planned.
+        misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         design, formulation, pricing, make_whole, back_reserve, gap, time_limit, seed, on_progress:
             As in `clear`.
 

@@ -29,6 +29,7 @@ def command(
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="The seed, in place of the file's.")
     ] = None,
+    misreport: options.MisreportInstead = None,
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard an unfinished game in --out; do not resume.")
     ] = False,
@@ -58,6 +59,7 @@ def command(
                     experiment,
                     rounds=rounds,
                     seed=seed,
+                    misreport=misreport,
                     checkpoint=checkpoint,
                     restart=restart,
                     on_step=show,

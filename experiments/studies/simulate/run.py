@@ -13,7 +13,11 @@ from gridgame.experiments.results.provenance import command_line
 from gridgame.experiments.results.result import Result
 from gridgame.experiments.results.warned import collected_warnings
 from gridgame.experiments.runtime.workers.out_of_memory import in_words
-from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.experiments.studies.simulate.arguments import (
+    checkpoint_path,
+    misreport_flag,
+    misreport_setting,
+)
 from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
 from gridgame.experiments.studies.simulate.file import Source, read_experiment
 from gridgame.experiments.studies.simulate.final_search import firms_to_search, remaining_gains
@@ -37,6 +41,7 @@ def simulate(
     *,
     rounds: int | None = None,
     seed: int | None = None,
+    misreport: str | Sequence[str] | None = None,
     checkpoint: str | Path | None = None,
     restart: bool = False,
     on_step: OnGameProgress | None = None,
@@ -48,6 +53,7 @@ def simulate(
         experiment: A TOML file, a bundled name, a dict of a file's keys, or an `Experiment`.
         rounds: Replaces the experiment's number of rounds.
         seed: Replaces its seed.
+        misreport: Replaces `misreport` in its [rules]. A variant that sets its own keeps it.
         checkpoint: A file in which progress is kept, and from which a later call carries on.
         restart: Whether to discard what the checkpoint holds.
         on_step: Called with what is being done, the clearings done, and the clearings in all.
@@ -71,9 +77,9 @@ def simulate(
     saved_in = checkpoint_path(checkpoint, restart)
     given = {key: value for key, value in (("rounds", rounds), ("seed", seed)) if value is not None}
     with collected_warnings() as raised:
-        named, loaded = _checked(experiment, given)
+        named, loaded = _checked(experiment, given | misreport_setting(misreport))
         source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
-        options = {key: getattr(named, key) for key in given}
+        options = {key: getattr(named, key) for key in given} | misreport_flag(misreport)
         command = command_line("simulate", source or "experiment.toml", **options)
         provenance = provenance_of(named, loaded, command)
         games = [

@@ -29,7 +29,7 @@ Errors = Annotated[
 ]
 
 
-@shared_options(but=("pricing", "make_whole", "jobs", "scheduler"))
+@shared_options(but=("pricing", "make_whole", "misreport", "jobs", "scheduler"))
 def command(
     case: options.Case,
     samples: Samples = None,

@@ -22,6 +22,7 @@ def command(
         str,
         typer.Argument(metavar="EXPERIMENT", help="A TOML file, or a name from `gridgame list`."),
     ],
+    misreport: options.MisreportInstead = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     restart: Annotated[
@@ -51,6 +52,7 @@ def command(
 
             result = sweep(
                 experiment,
+                misreport=misreport,
                 jobs=jobs,
                 scheduler=scheduler,
                 checkpoint=runs,

@@ -1,11 +1,16 @@
 """`sweep`: many games over a grid of settings and seeds."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridgame.experiments.runtime.workers.choice import open_workers
-from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.experiments.studies.simulate.arguments import (
+    checkpoint_path,
+    misreport_flag,
+    misreport_setting,
+)
 from gridgame.market.base.arguments import check_callbacks
 
 if TYPE_CHECKING:
@@ -20,6 +25,7 @@ def sweep(
     seeds: int | Iterable[int] | None = None,
     last_rounds: int | None = None,
     show: str | Iterable[str] | None = None,
+    misreport: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -32,6 +38,7 @@ def sweep(
         experiment: A TOML file, a bundled name or an `Experiment`.
         grid, seeds, last_rounds, show: These replace the same keys of the file's [sweep] table.
             A grid reads like `{"rules.design": [1, 6]}`.
+        misreport: Replaces `misreport` in its [rules]. A variant's or a grid's own is kept.
         jobs: How many local processes share the runs. The tables do not depend on it.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         checkpoint: A folder in which each run is saved as it ends. A later call plays the rest.
@@ -71,10 +78,13 @@ def sweep(
             defined = define(
                 experiment, {k: v for k, v in options.items() if v is not None}, faults
             )
+            if setting := misreport_setting(misreport):
+                defined = replace(defined, experiment=defined.experiment.with_settings(setting))
             runs = plan_runs(defined, faults)
             with open_store(folder) as store:
                 if store and restart:
                     store.discard()
                 records = run_all(runs, workers, store, on_count or (lambda done, total: None))
     source = experiment if isinstance(experiment, str | Path) else "experiment.toml"
-    return sweep_result(defined, runs, records, command_line("sweep", source), raised)
+    command = command_line("sweep", source, **misreport_flag(misreport))
+    return sweep_result(defined, runs, records, command, raised)

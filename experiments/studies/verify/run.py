@@ -1,6 +1,6 @@
 """Clear the market, and ask every agent whether it would keep to its schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -20,6 +20,7 @@ from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.progress import OnProgress
 from gridgame.market.base.tolerance import DEFAULT_GAP
 from gridgame.market.bundled import load_case
+from gridgame.market.design.misreporting import DEFAULT_GROUPS
 from gridgame.market.design.rules import Design
 from gridgame.market.io.given_prices import GivenPrices, as_prices
 
@@ -63,6 +64,7 @@ def verify(
     pricing: str = "restricted",
     make_whole: bool = False,
     back_reserve: bool = False,
+    misreport: str | Sequence[str] = DEFAULT_GROUPS,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int | None = 0,
@@ -75,6 +77,7 @@ def verify(
         require: The test that decides `holds`: "fixed", "free" or "compensated".
         prices: Posted and settled in place of the operator's: `Prices`, a dict of its fields, or a
             file or table like `prices.csv`.
+        misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         design, formulation, pricing, make_whole, back_reserve, gap, time_limit, seed, on_progress:
             As in `clear`. The rule must post prices.
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pyomo.core import Var, quicksum
 
 from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered, stated
 from gridgame.market.assets.demand.records import Demand, DemandBid, DemandSchedule
-from gridgame.market.assets.kind import Kind, check_within
+from gridgame.market.assets.kind import Kind, Ranges, check_within
 from gridgame.market.assets.misreport import Caps, Misreport, clipped
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import FEASIBILITY
@@ -40,6 +40,7 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
     """A buyer uses market power by stating less, so a mark-up and an adder lower its bid."""
 
     price_field = "value_per_mwh"
+    groups: ClassVar = {"value_slope": "energy"}
     side = -1
     follows = "load"
 
@@ -71,9 +72,12 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
             value_slope=asset.value_slope / factor,
         )
 
-    def check_bid(self, bid: DemandBid, periods: int) -> None:
+    def check_bid(self, asset: Demand, bid: DemandBid, periods: int) -> None:
         slope = by_period(bid.value_slope, periods)
         check_within("value_slope", slope, 0.0, np.inf, "a convex bid")
+
+    def price_ranges(self, asset: Demand, caps: Caps) -> Ranges:
+        return super().price_ranges(asset, caps) | {"value_slope": (0.0, np.inf)}
 
     def energy_prices(self, asset: Demand, bid: DemandBid, periods: int) -> Array:
         """Beyond the quantity that it wants for nothing, a buyer's curve asks for no payment."""

@@ -1,11 +1,20 @@
-"""What a generator's bid may state, and the ways in which it can misreport."""
+"""What a generator's bid may state."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
-from gridgame.market.assets.generator.curves import curve_segments, curves_by_period, slope_at
+from gridgame.market.assets.generator.curves import (
+    curve_of,
+    curve_segments,
+    curves_by_period,
+    no_load_costs,
+    parts_of,
+    slope_at,
+    with_curves,
+    with_no_load,
+)
 from gridgame.market.assets.generator.records import (
     POLYNOMIAL_COSTS,
     CostCurve,
@@ -13,40 +22,123 @@ from gridgame.market.assets.generator.records import (
     GeneratorBid,
     GeneratorSchedule,
 )
-from gridgame.market.assets.kind import Kind, Ranges, check_within
-from gridgame.market.assets.misreport import Caps, Misreport, asked_price, clipped
+from gridgame.market.assets.kind import Kind, Ranges, check_within, differ, with_series
+from gridgame.market.assets.misreport import Caps, clipped
+from gridgame.market.assets.records import truthful_bid
 from gridgame.market.base.errors import BidError
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import Group
 
 # So that an output on a corner of a curve counts in the segment that ends there.
 _BEFORE_CORNER_MW = 1e-6
 
 
 class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
+    # The slopes of a curve are in `energy`, and its cost at no load is in `fixed-costs`.
+    groups: ClassVar = {
+        **dict.fromkeys(("quadratic_cost", "cost_curve"), "energy"),
+        **dict.fromkeys(("no_load_cost", "startup_cost", "shutdown_cost"), "fixed-costs"),
+        **dict.fromkeys(("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h"), "parameters"),
+    }
+    whole_horizon = ("min_up_h", "min_down_h", "ramp_mw_per_h")
+
     def allowed_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
         least_mw = asset.p_min_mw if asset.must_run else min(asset.p_min_mw, 0.0)
         return {"max_mw": (least_mw, asset.p_max_mw), "max_share": (0.0, 1.0)}
 
-    def check_bid(self, bid: GeneratorBid, periods: int) -> None:
+    def parameter_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
+        longest_down_h = np.inf
+        if asset.must_run and not asset.initial_on and asset.initial_hours is not None:
+            # Any longer would excuse it from running in the first period.
+            longest_down_h = asset.initial_hours
+        return {
+            "p_min_mw": (asset.p_min_mw, asset.p_max_mw),
+            "min_up_h": (asset.min_up_h, np.inf),
+            "min_down_h": (asset.min_down_h, longest_down_h),
+            "ramp_mw_per_h": (0.0, np.inf if asset.ramp_mw_per_h is None else asset.ramp_mw_per_h),
+        }
+
+    def unstated(self, asset: Generator, conditions: Conditions) -> dict[str, Array | float]:
+        ranges = self.parameter_ranges(asset, conditions)
+        true = {name: ends[name == "ramp_mw_per_h"] for name, ends in ranges.items()}
+        return super().unstated(asset, conditions) | true
+
+    def check_bid(self, asset: Generator, bid: GeneratorBid, periods: int) -> None:
         for name in ("quadratic_cost", "startup_cost", "shutdown_cost"):
             check_within(name, by_period(getattr(bid, name), periods), 0.0, np.inf, "a convex bid")
+        if asset.must_run and bid.p_min_mw is not None and bid.max_mw is not None:
+            least, most = by_period(bid.p_min_mw, periods), by_period(bid.max_mw, periods)
+            check_within("p_min_mw", least, -np.inf, most, "the max_mw of a must-run unit")
         if not bid.cost_curve:
             return
-        if any(np.any(getattr(bid, name)) for name in POLYNOMIAL_COSTS):
+        curves = curves_by_period(bid, periods)
+        has_curve = np.array([bool(curve) for curve in curves])
+        if any(np.any(has_curve * getattr(bid, name)) for name in POLYNOMIAL_COSTS):
             raise BidError(
                 "a cost_curve replaces the no-load, linear and quadratic cost: give either"
             )
-        for curve in set(curves_by_period(bid, periods)):
+        for curve in set(curves) - {()} or {()}:
             if len(curve) < 2 or np.any(np.diff([mw for mw, _ in curve]) <= 0):
                 raise BidError("a cost_curve needs two or more points, in rising MW")
         slopes, _ = curve_segments(bid, periods)
         if np.any(np.diff(slopes) < -1e-7 * (1 + np.abs(slopes[:, 1:]))):
             raise BidError("the cost_curve is not convex: its slopes must not fall")
 
+    def misstated(
+        self, asset: Generator, bid: GeneratorBid, conditions: Conditions
+    ) -> Iterator[tuple[str, Group]]:
+        truth, periods = truthful_bid(asset), conditions.periods
+        if bid.cost_curve or truth.cost_curve:
+            costs = {name: getattr(truth, name) for name in (*POLYNOMIAL_COSTS, "cost_curve")}
+            if any(getattr(bid, name) != true for name, true in costs.items()):
+                if _prices_differ(asset, bid, truth, periods):
+                    yield "the slope of cost_curve" if bid.cost_curve else "linear_cost", "energy"
+                stated, true = no_load_costs(bid, periods), no_load_costs(truth, periods)
+                # The cost at no load is a difference of large figures.
+                curves = {*curves_by_period(bid, periods), truth.cost_curve}
+                size = 1 + 1e-3 * max(abs(cost) for curve in curves for _, cost in curve)
+                if differ(stated / size, true / size):
+                    field = "the no-load cost of cost_curve" if bid.cost_curve else "no_load_cost"
+                    yield field, "fixed-costs"
+            bid = bid.model_copy(update=costs)
+        yield from super().misstated(asset, bid, conditions)
+
+    def truthful_in(
+        self, asset: Generator, bid: GeneratorBid, groups: Collection[Group], conditions: Conditions
+    ) -> GeneratorBid:
+        source = truthful_bid(asset) if "fixed-costs" in groups else bid
+        no_load = no_load_costs(source, conditions.periods)
+        return with_no_load(super().truthful_in(asset, bid, groups, conditions), no_load)
+
+    def price_ranges(self, asset: Generator, caps: Caps) -> Ranges:
+        ranges = super().price_ranges(asset, caps) | {"quadratic_cost": (0.0, np.inf)}
+        del ranges["cost_curve"]
+        return ranges | dict.fromkeys(("startup_cost", "shutdown_cost"), (0.0, caps.fixed))
+
+    def within_limits(
+        self, asset: Generator, bid: GeneratorBid, caps: Caps, periods: int
+    ) -> GeneratorBid:
+        bid = super().within_limits(asset, bid, caps, periods)
+        top = by_period(asset.p_max_mw if bid.max_mw is None else bid.max_mw, periods)
+        linear, quadratic = (by_period(v, periods) for v in (bid.linear_cost, bid.quadratic_cost))
+        for room, mw in ((caps.energy - linear, top), (caps.energy + linear, -asset.p_min_mw)):
+            passes = 2 * quadratic * mw > room + 1e-12 * caps.energy
+            np.divide(room, 2 * mw, out=quadratic, where=passes)
+        changes = {"quadratic_cost": quadratic}
+        if asset.must_run and bid.p_min_mw is not None:
+            changes["p_min_mw"] = np.minimum(bid.p_min_mw, top)
+        bid = with_series(bid, changes)
+        if not bid.cost_curve:
+            return bid
+        curves = [curve and _capped(curve, caps) for curve in curves_by_period(bid, periods)]
+        lacks = np.array([not curve for curve in curves])
+        others = {name: lacks * getattr(bid, name) for name in POLYNOMIAL_COSTS}
+        return with_series(with_curves(bid, curves), others)
+
     def series_of(self, bid: GeneratorBid, field: str, periods: int) -> Any:
         if field == "cost_curve":
-            return curves_by_period(bid, periods) or None
+            return curves_by_period(bid, periods) or ((),) * periods
         return getattr(bid, field)
 
     def with_fields(self, bid: GeneratorBid, fields: Mapping[str, Any]) -> GeneratorBid:
@@ -54,21 +146,23 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
         if "cost_curve" not in fields or not bid.cost_curve:
             return bid
         # A curve takes the place of these, so their true values must not linger beside it.
-        return bid.replace(**dict.fromkeys(POLYNOMIAL_COSTS - fields.keys(), 0.0))
+        lacks = np.array([not curve for curve in bid.cost_curve])
+        kept = lacks if lacks.any() else 0.0
+        unnamed = POLYNOMIAL_COSTS - fields.keys()
+        return with_series(bid, {name: kept * getattr(bid, name) for name in unnamed})
 
     def energy_prices(self, asset: Generator, bid: GeneratorBid, periods: int) -> Array:
+        top = by_period(asset.p_max_mw if bid.max_mw is None else bid.max_mw, periods)
+        ends = np.array([np.full(periods, min(asset.p_min_mw, 0.0)), top])
+        prices = bid.linear_cost + 2 * ends * bid.quadratic_cost
         if bid.cost_curve:
             slopes, _ = curve_segments(bid, periods)
-            return np.array([slopes.min(axis=1), slopes.max(axis=1)])
-        top = by_period(asset.p_max_mw if bid.max_mw is None else bid.max_mw, periods)
-        return slope_at(bid, np.array([np.full(periods, min(asset.p_min_mw, 0.0)), top]), 0.0)
+            prices += [slopes.min(axis=1), slopes.max(axis=1)]
+        return prices
 
     def fixed_charges(self, bid: GeneratorBid, periods: int) -> Array:
-        no_load = by_period(bid.no_load_cost, periods)
-        if bid.cost_curve:
-            no_load = curve_segments(bid, periods)[1].max(axis=1)
         events = [by_period(bid.startup_cost, periods), by_period(bid.shutdown_cost, periods)]
-        return np.array([no_load, *events])
+        return np.array([no_load_costs(bid, periods), *events])
 
     def marginal_price(self, bid: GeneratorBid, energy_mw: Array) -> Array:
         return slope_at(bid, energy_mw, -_BEFORE_CORNER_MW)
@@ -78,7 +172,8 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
             return super().with_adder(bid, adder)
         curves = zip(curves_by_period(bid, len(adder)), adder.tolist(), strict=True)
         raised = [[(mw, cost + more * mw) for mw, cost in curve] for curve, more in curves]
-        return bid.replace(cost_curve=raised)
+        linear = bid.linear_cost + adder * [not curve for curve in raised]
+        return with_series(bid.replace(cost_curve=raised), {"linear_cost": linear})
 
     def stated_figures(
         self, asset: Generator, bid: GeneratorBid, conditions: Conditions
@@ -94,53 +189,20 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
             figures["a curve with no-load cost"] = intercepts[:, 0]
         return figures
 
-    def levers(self, asset: Generator, conditions: Conditions) -> set[str]:
-        # A machine's inertia comes with being on, so its no-load cost already prices it.
-        reserve = {"reserve_price", "withhold_share"} if conditions.reserve_periods else set()
-        return super().levers(asset, conditions) | {"no_load_adder", "no_load_markup"} | reserve
 
-    def misreported_costs(self, asset: Generator, change: Misreport, caps: Caps) -> dict[str, Any]:
-        costs: dict[str, Any] = {
-            name: clipped(getattr(asset, name) * (1 + change.no_load_markup), caps.fixed)
-            for name in ("startup_cost", "shutdown_cost")
-        }
-        if asset.cost_curve:
-            return costs | {"cost_curve": _misreported_curve(asset.cost_curve, change, caps)}
-        linear = asked_price(change, asset.linear_cost, caps)
-        quadratic = asset.quadratic_cost * (1 + change.markup) * (change.energy_price is None)
-        if asset.p_max_mw > 0:
-            quadratic = min(quadratic, (caps.energy - linear) / (2 * asset.p_max_mw))
-        if asset.p_min_mw < 0:
-            quadratic = min(quadratic, (caps.energy + linear) / (-2 * asset.p_min_mw))
-        return costs | {
-            "no_load_cost": _no_load(asset.no_load_cost, change, caps),
-            "linear_cost": linear,
-            "quadratic_cost": quadratic,
-        }
-
-    def misreported_amounts(
-        self, asset: Generator, change: Misreport, conditions: Conditions
-    ) -> Ranges:
-        # A unit that may be unable to stop at once must offer its minimum output.
-        owes_hours = asset.initial_hours is not None and asset.initial_hours < asset.min_up_h
-        is_held_on = asset.must_run or (asset.initial_on and owes_hours)
-        least = asset.p_min_mw if is_held_on else min(asset.p_min_mw, 0.0)
-        kept = max(asset.p_max_mw - change.withhold_mw * asset.rating_mw, least)
-        return {"max_mw": (asset.p_max_mw, kept), "max_share": (1.0, 1 - change.withhold_share)}
+def _prices_differ(asset: Generator, bid: GeneratorBid, truth: GeneratorBid, periods: int) -> bool:
+    """Whether two bids ask different prices for some MW, however each states them."""
+    curves = {*curves_by_period(bid, periods), truth.cost_curve}
+    low, high = min(asset.p_min_mw, 0.0), asset.rating_mw
+    corners = np.unique(np.clip([low, high, *(mw for each in curves for mw, _ in each)], low, high))
+    between = corners[:-1, None] + np.diff(corners)[:, None] * [0.25, 0.75]
+    outputs = (np.full(periods, mw) for mw in between.ravel())
+    return any(differ(slope_at(bid, mw, 0.0), slope_at(truth, mw, 0.0)) for mw in outputs)
 
 
-def _no_load(cost: float, change: Misreport, caps: Caps) -> float:
-    return clipped(cost * (1 + change.no_load_markup) + change.no_load_adder, caps.fixed)
-
-
-def _misreported_curve(curve: CostCurve, change: Misreport, caps: Caps) -> CostCurve:
-    mw, cost = np.array(curve).T
-    slopes = np.diff(cost) / np.diff(mw)
-    at_zero = float((cost[:-1] - slopes * mw[:-1]).max())
-    stated = np.array([asked_price(change, slope, caps) for slope in slopes])
-    no_load = _no_load(at_zero, change, caps)
-    if np.array_equal(stated, slopes) and no_load == at_zero:
+def _capped(curve: CostCurve, caps: Caps) -> CostCurve:
+    mw, slopes, no_load = parts_of(curve)
+    allowed = np.maximum.accumulate(slopes).clip(-caps.energy, caps.energy)
+    if np.allclose(allowed, slopes, rtol=1e-10, atol=1e-10) and abs(no_load) <= caps.fixed:
         return curve
-    cost = np.concatenate([[0.0], np.cumsum(stated * np.diff(mw))])
-    cost += no_load - (cost[:-1] - stated * mw[:-1]).max()
-    return tuple(zip(mw.tolist(), cost.tolist(), strict=True))
+    return curve_of(mw, allowed, clipped(no_load, caps.fixed))

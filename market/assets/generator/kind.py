@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gridgame.market.assets.block import Physics
-from gridgame.market.assets.generator.bidding import GeneratorBidding
 from gridgame.market.assets.generator.curves import curve_segments, slope_at
-from gridgame.market.assets.generator.physics import generator_physics
+from gridgame.market.assets.generator.misreports import GeneratorMisreports
+from gridgame.market.assets.generator.physics import declared, generator_physics
 from gridgame.market.assets.generator.real_time import GeneratorFleet
 from gridgame.market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
 from gridgame.market.assets.kind import Formula
@@ -19,7 +19,7 @@ from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.margins import power_margins_mw
 
 
-class GeneratorKind(GeneratorBidding):
+class GeneratorKind(GeneratorMisreports):
     real_time = GeneratorFleet
 
     def physics(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
@@ -49,8 +49,9 @@ class GeneratorKind(GeneratorBidding):
     def size(self, asset: Generator, periods: int) -> tuple[float, float]:
         return -asset.p_min_mw if asset.is_buyer else asset.rating_mw, 0.0
 
-    def forced_mw(self, asset: Generator) -> float:
-        return max(asset.p_min_mw, -asset.p_max_mw, abs(asset.output_before_mw))
+    def forced_mw(self, asset: Generator, bid: GeneratorBid | None) -> float:
+        least = asset.p_min_mw if bid is None else np.max(declared(asset, bid, "p_min_mw"))
+        return max(least, -asset.p_max_mw, abs(asset.output_before_mw))
 
     def cautions(
         self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
@@ -73,9 +74,9 @@ class GeneratorKind(GeneratorBidding):
         }
 
     def state_after(
-        self, asset: Generator, schedule: GeneratorSchedule, period_hours: float
+        self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
     ) -> dict[str, Any]:
-        on = schedule.on > 0.5
+        on, period_hours = schedule.on > 0.5, conditions.period_hours
         is_on = bool(on[-1])
         otherwise = np.flatnonzero(on != is_on)
         hours = period_hours * (len(on) - 1 - otherwise[-1] if len(otherwise) else len(on))
@@ -84,9 +85,13 @@ class GeneratorKind(GeneratorBidding):
         output_mw = np.clip(schedule.output_mw[-1], asset.p_min_mw, asset.p_max_mw)
         # What cannot bind is left out, so that rounds that are alike share a cached clearing.
         owed_hours = asset.min_up_h if is_on else asset.min_down_h
+        has_ramp = asset.ramp_mw_per_h is not None
+        if "parameters" in conditions.misreport:
+            # The next bid may declare any minimum time or ramp.
+            owed_hours, has_ramp = np.inf, True
         return {
             "initial_on": is_on,
-            "initial_mw": float(output_mw) if is_on and asset.ramp_mw_per_h is not None else None,
+            "initial_mw": float(output_mw) if is_on and has_ramp else None,
             "initial_hours": float(hours) if hours < owed_hours else None,
         }
 
@@ -100,11 +105,11 @@ class GeneratorKind(GeneratorBidding):
         output, on = schedule.output_mw, schedule.on > 0
         near, expected = FEASIBILITY * np.abs(output), _expected(schedule, conditions)
         down = power_margins_mw(conditions, asset.risk or conditions.risk.generator)[1]
-        floor = asset.p_min_mw + down * schedule.reserve_share
-        if asset.ramp_mw_per_h is not None:
+        floor = declared(asset, bid, "p_min_mw") + down * schedule.reserve_share
+        if (ramp := declared(asset, bid, "ramp_mw_per_h")) is not None:
             first = asset.output_before_mw if asset.initial_on else -np.inf
             running = np.concatenate([[first], np.where(on, output, -np.inf), [-np.inf]])
-            step = asset.ramp_mw_per_h * conditions.period_hours
+            step = ramp * conditions.period_hours
             floor = np.maximum(floor, np.maximum(running[:-2], running[2:]) - step)
         return (
             np.where(on & (output - floor > near), slope_at(bid, expected, -near), np.nan),

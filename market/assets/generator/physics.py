@@ -21,7 +21,7 @@ from gridgame.market.assets.generator.records import (
     GeneratorBid,
     GeneratorSchedule,
 )
-from gridgame.market.base.series import Array
+from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import periods_owed
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.margins import power_margins_mw
@@ -41,6 +41,10 @@ class GeneratorShape(Shape):
     min_down_periods: int
     # None where the limit can never bind.
     ramp_mw: float | None
+    # By period, the most output just after a start or just before a stop. Empty without a ramp.
+    edge_mw: tuple[float, ...]
+    # Whether the bid declares a minimum output, which is then data. `p_min_mw` is the true one.
+    declares_minimum: bool
     pays_for_starts: bool
     curve_segments: int
 
@@ -98,6 +102,9 @@ class GeneratorShape(Shape):
         up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
         on, output, share, given = block.on, block.output_mw, block.reserve_share, block.given
         periods = range(conditions.periods)
+        least: Any = [self.p_min_mw] * conditions.periods
+        if self.declares_minimum:
+            given.min_mw = least = Var(periods)
 
         @block.Constraint(periods, doc="upper power limit")
         def upper_limit(_: Any, t: int) -> Any:
@@ -107,7 +114,7 @@ class GeneratorShape(Shape):
         @block.Constraint(periods, doc="lower power limit")
         def lower_limit(_: Any, t: int) -> Any:
             """P − down·α ≥ u·P_min"""
-            return output[t] - down[t] * share[t] >= self.p_min_mw * on[t]
+            return output[t] - down[t] * share[t] >= least[t] * on[t]
 
         @block.Constraint(conditions.reserve_periods, doc="largest share")
         def share_limit(_: Any, t: int) -> Any:
@@ -157,10 +164,10 @@ class GeneratorShape(Shape):
         )
 
     def _limit_ramps(self, block: Any, conditions: Conditions, ramp: float) -> None:
-        """R is the ramp, E = max(P_min, R), and P lies between `low` and `high` while on."""
+        """R is the ramp, E is `edge_mw`, and P lies between `low` and `high` while on."""
         on, output, start, stop = block.on, block.output_mw, block.start, block.stop
         block.given.output_before_mw = Var()
-        periods, edge = range(conditions.periods), max(self.p_min_mw, ramp)
+        periods, edge = range(conditions.periods), self.edge_mw
         low, high = (end.tolist() for end in _output_range(self, conditions))
         before = [block.given.output_before_mw, *output.values()]
 
@@ -169,16 +176,20 @@ class GeneratorShape(Shape):
             """P_t − P_(t−1) ≤ R·(u_t − v_t) + E·v_t − low·w_t"""
             # The output before the horizon is data, so a stop may release the row exactly.
             released = (low[t - 1] if t else before[0]) * stop[t]
-            return output[t] - before[t] <= ramp * (on[t] - start[t]) + edge * start[t] - released
+            return (
+                output[t] - before[t] <= ramp * (on[t] - start[t]) + edge[t] * start[t] - released
+            )
 
         @block.Constraint(periods, doc="ramp limit")
         def ramp_down(_: Any, t: int) -> Any:
             """P_(t−1) − P_t ≤ R·(u_t − v_t) + E·w_t − low·v_t"""
             running = ramp * (on[t] - start[t])
-            return before[t] - output[t] <= running + edge * stop[t] - low[t] * start[t]
+            return (
+                before[t] - output[t] <= running + edge[max(t - 1, 0)] * stop[t] - low[t] * start[t]
+            )
 
         events: dict[tuple[int, int], Any] = {}
-        for t in (t for t in periods if high[t] > edge):
+        for t in (t for t in periods if high[t] > edge[t]):
             ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
             # A run of one period both starts and stops, so it cannot be cut twice.
             ends = [quicksum(ends)] if self.min_up_periods > 1 else ends
@@ -187,7 +198,13 @@ class GeneratorShape(Shape):
         @block.Constraint(list(events), doc="ramp limit")
         def first_and_last_output(_: Any, t: int, at: int) -> Any:
             """P_t ≤ high·u_t − (high − E)·(v_t + w_(t+1))"""
-            return output[t] <= high[t] * on[t] - (high[t] - edge) * events[t, at]
+            return output[t] <= high[t] * on[t] - (high[t] - edge[t]) * events[t, at]
+
+
+def declared(unit: Generator, bid: GeneratorBid, parameter: str) -> Any:
+    """A physical limit as the bid declares it, which is never looser than the true one."""
+    value = getattr(bid, parameter)
+    return getattr(unit, parameter) if value is None else value
 
 
 def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
@@ -196,8 +213,10 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
     prices = stated(bid, (*_PRICES, *_EVENT_COSTS), periods)
     prices |= {"slope": slopes, "intercept": intercepts}
     max_mw = offered(bid.max_mw, unit.p_max_mw, periods)
+    min_mw = by_period(declared(unit, bid, "p_min_mw"), periods)
     amounts: dict[str, Array | float] = {
         "max_mw": max_mw,
+        "min_mw": min_mw,
         "max_share": offered(bid.max_share, 1.0, periods),
         "on_before": float(unit.initial_on),
         "output_before_mw": unit.output_before_mw,
@@ -208,30 +227,36 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
         p_max_mw=unit.p_max_mw,
         inertia_mws=unit.inertia_s * unit.rating_mw,
         risk=unit.risk or conditions.risk.generator,
-        min_up_periods=max(1, periods_owed(unit.min_up_h, hours)),
-        min_down_periods=max(1, periods_owed(unit.min_down_h, hours)),
+        min_up_periods=max(1, periods_owed(declared(unit, bid, "min_up_h"), hours)),
+        min_down_periods=max(1, periods_owed(declared(unit, bid, "min_down_h"), hours)),
         ramp_mw=None,
+        edge_mw=(),
+        declares_minimum=bid.p_min_mw is not None,
         pays_for_starts=any(np.any(prices[name]) for name in _EVENT_COSTS),
         curve_segments=slopes.shape[1],
     )
-    if unit.ramp_mw_per_h is not None:
+    if (ramp := declared(unit, bid, "ramp_mw_per_h")) is not None:
         low, high = _output_range(shape, conditions)
-        if unit.ramp_mw_per_h * hours < high.max() - min(low.min(), 0.0):
-            shape = replace(shape, ramp_mw=unit.ramp_mw_per_h * hours)
+        if ramp * hours < high.max() - min(low.min(), 0.0):
+            edge = np.maximum(min_mw, ramp * hours)
+            if unit.ramp_mw_per_h is not None:
+                # A higher declared minimum must not loosen the true limit on starts and stops.
+                edge = edge.clip(max=max(unit.p_min_mw, unit.ramp_mw_per_h * hours))
+            shape = replace(shape, ramp_mw=ramp * hours, edge_mw=tuple(edge.tolist()))
     share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
-    on = _commitment_bounds(unit, conditions)
-    free = _costs_nothing_on(unit, shape, prices, max_mw)
+    on = _commitment_bounds(unit, bid, conditions)
+    free = _costs_nothing_on(unit, shape, prices, min_mw, max_mw)
     bounds: dict[str, Any] = {"on": on, "reserve_share": (0.0, share_ceiling)}
     return Physics(shape, prices, amounts, bounds, {"on": free})
 
 
 def _costs_nothing_on(
-    unit: Generator, shape: GeneratorShape, prices: dict[str, Array], max_mw: Array
+    unit: Generator, shape: GeneratorShape, prices: dict[str, Array], min_mw: Array, max_mw: Array
 ) -> Any:
     idling = prices["no_load_cost"] + prices["inertia_price"] * shape.inertia_mws
     if shape.curve_segments:
         idling += prices["intercept"].max(axis=1)
-    can_idle = unit.p_min_mw == 0 or (unit.p_min_mw < 0 and shape.ramp_mw is None)
+    can_idle = (min_mw == 0) | ((min_mw < 0) & (shape.ramp_mw is None))
     free = (idling <= 1e-12) & (max_mw >= 0) & can_idle
     if shape.couples_periods:
         free &= free.all() and (unit.initial_on or not np.any(prices["startup_cost"]))
@@ -244,11 +269,13 @@ def _output_range(shape: GeneratorShape, conditions: Conditions) -> tuple[Array,
     return shape.p_min_mw + np.minimum(down, 0.0), shape.p_max_mw - np.minimum(up, 0.0)
 
 
-def _commitment_bounds(unit: Generator, conditions: Conditions) -> tuple[Array, Array]:
+def _commitment_bounds(
+    unit: Generator, bid: GeneratorBid, conditions: Conditions
+) -> tuple[Array, Array]:
     lower = np.full(conditions.periods, float(unit.must_run))
     upper = np.ones(conditions.periods)
     if unit.initial_hours is not None:
-        minimum_h = unit.min_up_h if unit.initial_on else unit.min_down_h
+        minimum_h = declared(unit, bid, "min_up_h" if unit.initial_on else "min_down_h")
         held = periods_owed(minimum_h, conditions.period_hours, unit.initial_hours)
         lower[:held] = upper[:held] = float(unit.initial_on)
     return lower, upper

@@ -18,10 +18,10 @@ POLYNOMIAL_COSTS = ("no_load_cost", "linear_cost", "quadratic_cost")
 
 
 class GeneratorBid(Bid):
-    """A generator's stated costs and offered amounts.
+    """A generator's stated costs, offered amounts and declared limits.
 
     Args:
-        **fields: The fields below. Each is one value, or one for each period.
+        **fields: The fields below. Each but the last three is one value, or one for each period.
 
     Raises:
         InputError: A field is unknown or is not a number. Its limits are checked when it is
@@ -54,6 +54,18 @@ class GeneratorBid(Bid):
     max_share: Annotated[
         PerPeriod | None,
         about("fraction", "The largest participation factor offered", "all that it has"),
+    ] = None
+    p_min_mw: Annotated[
+        PerPeriod | None, about("MW", "The minimum output declared", "the true one")
+    ] = None
+    min_up_h: Annotated[
+        float | None, about("h", "The minimum up time declared", "the true one")
+    ] = None
+    min_down_h: Annotated[
+        float | None, about("h", "The minimum down time declared", "the true one")
+    ] = None
+    ramp_mw_per_h: Annotated[
+        float | None, about("MW/h", "The ramp limit declared", "the true one")
     ] = None
 
 

@@ -1,15 +1,18 @@
 """Batteries as a kind."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from gridgame.market.assets.block import Physics
 from gridgame.market.assets.kind import Kind, Ranges
 from gridgame.market.assets.misreport import Caps, Misreport, clipped
-from gridgame.market.assets.records import truthful_bid
-from gridgame.market.assets.storage.physics import available_inertia_s, storage_physics
+from gridgame.market.assets.storage.physics import (
+    available_inertia_s,
+    obliged_amounts,
+    storage_physics,
+)
 from gridgame.market.assets.storage.real_time import StorageFleet
 from gridgame.market.assets.storage.records import Storage, StorageBid, StorageSchedule
 from gridgame.market.base.periods import in_periods
@@ -22,6 +25,7 @@ from gridgame.market.design.margins import held_mwh_per_mws, power_margins_mw, s
 class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
     price_field = "discharge_cost"
     amount_field = "max_discharge_mw"
+    groups: ClassVar = {"charge_cost": "energy", "max_charge_mw": "quantity"}
     competes_on_price = False
     noun = "storage unit"
     real_time = StorageFleet
@@ -76,18 +80,10 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
         }
 
     def state_after(
-        self, asset: Storage, schedule: StorageSchedule, period_hours: float
+        self, asset: Storage, schedule: StorageSchedule, conditions: Conditions
     ) -> dict[str, Any]:
         level = np.clip(schedule.level_mwh[-1], asset.energy_min_mwh, asset.energy_max_mwh)
         return {"energy_initial_mwh": float(level)}
-
-    def own_terms(
-        self, asset: Storage, scheduled: StorageSchedule, conditions: Conditions
-    ) -> StorageBid:
-        if conditions.design.storage_inertia != "fixed":
-            return truthful_bid(asset)
-        # A fixed inertia constant is no choice, even where less than the usual was offered.
-        return truthful_bid(asset).replace(max_inertia_s=tuple(scheduled.inertia_s.tolist()))
 
     def allowed_ranges(self, asset: Storage, conditions: Conditions) -> Ranges:
         return {
@@ -97,31 +93,44 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
             "max_inertia_s": (0.0, asset.inertia_max_s),
         }
 
+    def obligations(self, asset: Storage, conditions: Conditions) -> dict[str, Array]:
+        return obliged_amounts(asset, conditions)
+
     def energy_prices(self, asset: Storage, bid: StorageBid, periods: int) -> Array:
         prices = [by_period(bid.discharge_cost, periods), by_period(bid.charge_cost, periods)]
         return np.sort(prices, axis=0)
 
     def levers(self, asset: Storage, conditions: Conditions) -> set[str]:
-        levers = super().levers(asset, conditions)
+        levers = super().levers(asset, conditions) | {"charge_adder", "withhold_charge"}
         if conditions.design.storage_reserve and conditions.reserve_periods:
             levers |= {"reserve_price", "withhold_share"}
         if available_inertia_s(asset, conditions).any():
-            levers |= {"inertia_price", "withhold_inertia"}
+            is_fixed = bool(self.obligations(asset, conditions))
+            levers |= {"inertia_price", *([] if is_fixed else ["withhold_inertia"])}
         return levers
 
     def misreported_costs(self, asset: Storage, change: Misreport, caps: Caps) -> dict[str, Any]:
-        charging = clipped(asset.charge_cost * (1 + change.markup), caps.energy)
+        charging = clipped(
+            asset.charge_cost * (1 + change.markup) + change.charge_adder, caps.energy
+        )
         return super().misreported_costs(asset, change, caps) | {"charge_cost": charging}
 
     def misreported_amounts(
         self, asset: Storage, change: Misreport, conditions: Conditions
     ) -> Ranges:
-        rating, inertia = asset.discharge_max_mw, available_inertia_s(asset, conditions)
-        return {
-            "max_discharge_mw": (rating, rating * (1 - change.withhold_mw)),
-            "max_share": (1.0, 1 - change.withhold_share),
-            "max_inertia_s": (inertia, inertia * (1 - change.withhold_inertia)),
+        obliged = self.obligations(asset, conditions)
+
+        def kept(name: str, has: Any, withheld: float) -> tuple[Any, Any]:
+            left = has * (1 - withheld)
+            return has, np.clip(left, obliged[name].max(), has) if name in obliged else left
+
+        amounts = {
+            "max_discharge_mw": (asset.discharge_max_mw, change.withhold_mw),
+            "max_charge_mw": (asset.charge_max_mw, change.withhold_charge),
+            "max_share": (1.0, change.withhold_share),
+            "max_inertia_s": (available_inertia_s(asset, conditions), change.withhold_inertia),
         }
+        return {name: kept(name, *each) for name, each in amounts.items()}
 
 
 def _expected_flows(schedule: StorageSchedule, conditions: Conditions) -> tuple[Array, Array]:

@@ -164,6 +164,19 @@ def available_inertia_s(unit: Storage, conditions: Conditions) -> Array:
     return nothing + (unit.inertia_fixed_s or 0.0 if is_set else unit.inertia_max_s)
 
 
+def obliged_amounts(unit: Storage, conditions: Conditions) -> dict[str, Array]:
+    """Inertia that the design fixes must be given, and so must the power that it ties up."""
+    inertia = available_inertia_s(unit, conditions)
+    if conditions.design.storage_inertia != "fixed" or not inertia.any():
+        return {}
+    held_mw = headroom_mw_per_mws(conditions) * unit.rating_mw * inertia
+    return {
+        "max_inertia_s": inertia,
+        "max_discharge_mw": held_mw.clip(max=unit.discharge_max_mw),
+        "max_charge_mw": held_mw.clip(max=unit.charge_max_mw),
+    }
+
+
 def storage_physics(unit: Storage, bid: StorageBid, conditions: Conditions) -> Physics:
     periods, design = conditions.periods, conditions.design
     size_mw, initial = max(unit.discharge_max_mw, unit.charge_max_mw), unit.energy_initial_mwh
@@ -178,13 +191,18 @@ def storage_physics(unit: Storage, bid: StorageBid, conditions: Conditions) -> P
         unit.risk or conditions.risk.storage,
         untouched,
     )
+    obliged = obliged_amounts(unit, conditions)
+
+    def on_offer(name: str, available: Array | float) -> Array:
+        return offered(getattr(bid, name), available, periods).clip(obliged.get(name, -np.inf))
+
     amounts: dict[str, Array | float] = {
-        "max_discharge_mw": offered(bid.max_discharge_mw, unit.discharge_max_mw, periods),
-        "max_charge_mw": offered(bid.max_charge_mw, unit.charge_max_mw, periods),
+        "max_discharge_mw": on_offer("max_discharge_mw", unit.discharge_max_mw),
+        "max_charge_mw": on_offer("max_charge_mw", unit.charge_max_mw),
         "level_before_mwh": initial - untouched,
     }
     share = np.array(conditions.needs_reserve, dtype=float) * design.storage_reserve
-    inertia = offered(bid.max_inertia_s, available_inertia_s(unit, conditions), periods)
+    inertia = on_offer("max_inertia_s", available_inertia_s(unit, conditions))
     level_floor = np.full(periods, -np.inf)
     if unit.energy_final_mwh is not None:
         level_floor[-1] = unit.energy_final_mwh - untouched

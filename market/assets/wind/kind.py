@@ -33,7 +33,7 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
     def available_mw(self, asset: WindFarm, periods: int) -> Array:
         return np.array(asset.forecast_mw)
 
-    def forced_mw(self, asset: WindFarm) -> float:
+    def forced_mw(self, asset: WindFarm, bid: WindBid | None) -> float:
         return 0.0 if asset.curtailable else max(asset.forecast_mw)
 
     def liftable_limits(self, asset: WindFarm) -> Mapping[str, tuple[str, Any]]:

@@ -19,6 +19,7 @@ from gridgame.market.checker import check_own_schedule
 from gridgame.market.clearing.commit import clear
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.misreporting import GROUPS
 from gridgame.market.design.pricing_rules import PRICING_RULES
 from gridgame.market.explanation import explain_prices
 from tests.market.random_cases import EXAMPLES, Dice, random_market
@@ -74,16 +75,19 @@ def test_cost_gains_and_payments_are_those_of_brute_force_under_every_rule(kind,
 
 def test_every_lever_gives_a_lawful_bid_that_clears_as_brute_force_does(kind):
     case, rules, asset = market_with(kind, 3)
-    rules = rules.replace(offer_cap=60)
+    rules = rules.replace(offer_cap=60, misreport=GROUPS)
     conditions = Conditions.of(case, rules)
     levers = kind_of(asset).levers(asset, conditions)
     assert Adjustment().bid(asset, conditions) == truthful_bid(asset)
     for lever in levers:
-        for setting in (1, 0.3) if lever.startswith("withhold") else (1e6, 0.3, -1):
+        settings = (1, 0.3) if lever.startswith("withhold") else (1e6, 0.3, -(lever[-2:] != "_h"))
+        for setting in [[(2, -1), (5, 1e6)]] if lever == "energy_steps" else settings:
             for periods in (None, [1]):
                 bid = Adjustment(**{lever: setting}, periods=periods).bid(asset, conditions)
                 check_bid(asset, bid, conditions)
-    lie = Adjustment(**dict.fromkeys(levers - {"energy_price"}, 0.3)).bid(asset, conditions)
+    lie = Adjustment(**dict.fromkeys(levers - {"energy_price", "energy_steps"}, 0.3)).bid(
+        asset, conditions
+    )
     played = MarketModel(case, rules).run_round({"X": lie})
     least = Oracle(case, rules, played.bids).least_cost()
     assert played.outcome.schedule.bid_cost == approx(least, rel=1e-6, abs=1e-4)

@@ -34,9 +34,10 @@ def test_a_schedule_past_the_owners_limits_fails(asset):
         check(asset, plan, COSTS[asset.name])
 
 
-def test_a_battery_may_give_less_than_its_fixed_inertia_but_not_more():
+@pytest.mark.parametrize("fixed_s", [0.5, 1.5])
+def test_a_battery_must_give_just_its_fixed_inertia(fixed_s):
     rules = Rules(design=Design(storage_inertia="fixed"))
     battery, plan = CASE.storage[0], PLANS["battery"]
-    check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=2), plan, 7)
+    check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=1), plan, 7)
     with pytest.raises(SolverError, match=r"inertia constant is out of range, by 0\.5 s"):
-        check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=0.5), plan, 7)
+        check_own_schedule(CASE, rules, battery.replace(inertia_fixed_s=fixed_s), plan, 7)

@@ -24,6 +24,7 @@ def test_every_option_reaches_the_clearing(tmp_path, capsys):
         "gap": 0.01,
         "time_limit": 50,
         "back_reserve": True,
+        "misreport": ["energy", "quantity", "fixed-costs", "services"],
     }
 
 

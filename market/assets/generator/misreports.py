@@ -1,0 +1,68 @@
+"""The ways in which a generator can misreport."""
+
+from typing import Any
+
+import numpy as np
+
+from gridgame.market.assets.generator.bidding import GeneratorBidding
+from gridgame.market.assets.generator.curves import curve_of, no_load_costs, parts_of
+from gridgame.market.assets.generator.records import POLYNOMIAL_COSTS, CostCurve, Generator
+from gridgame.market.assets.kind import Ranges
+from gridgame.market.assets.misreport import Caps, Misreport, Steps, asked_price, clipped
+from gridgame.market.assets.records import truthful_bid
+from gridgame.market.design.conditions import Conditions
+
+
+class GeneratorMisreports(GeneratorBidding):
+    def levers(self, asset: Generator, conditions: Conditions) -> set[str]:
+        levers = super().levers(asset, conditions) | set(self.parameter_ranges(asset, conditions))
+        levers |= {"no_load_adder", "no_load_markup", "startup_adder", "shutdown_adder"}
+        # A machine's inertia comes with being on, so its no-load cost already prices it.
+        reserve = {"reserve_price", "withhold_share"} if conditions.reserve_periods else set()
+        return levers | {"energy_steps"} | reserve
+
+    def misreported_costs(self, asset: Generator, change: Misreport, caps: Caps) -> dict[str, Any]:
+        def marked_up(cost: float, adder: float) -> float:
+            return clipped(cost * (1 + change.no_load_markup) + adder, caps.fixed)
+
+        costs: dict[str, Any] = {
+            "startup_cost": max(marked_up(asset.startup_cost, change.startup_adder), 0.0),
+            "shutdown_cost": max(marked_up(asset.shutdown_cost, change.shutdown_adder), 0.0),
+        }
+        no_load = marked_up(float(no_load_costs(truthful_bid(asset), 1)[0]), change.no_load_adder)
+        if change.energy_steps:
+            curve = stepped_curve(asset, change.energy_steps, no_load, caps.energy)
+            return costs | dict.fromkeys(POLYNOMIAL_COSTS, 0.0) | {"cost_curve": curve}
+        if asset.cost_curve:
+            mw, slopes, at_zero = parts_of(asset.cost_curve)
+            stated = np.array([asked_price(change, slope, caps) for slope in slopes])
+            is_true = np.array_equal(stated, slopes) and no_load == at_zero
+            return costs if is_true else costs | {"cost_curve": curve_of(mw, stated, no_load)}
+        linear = asked_price(change, asset.linear_cost, caps)
+        quadratic = asset.quadratic_cost * (1 + change.markup) * (change.energy_price is None)
+        if asset.p_max_mw > 0:
+            quadratic = min(quadratic, (caps.energy - linear) / (2 * asset.p_max_mw))
+        if asset.p_min_mw < 0:
+            quadratic = min(quadratic, (caps.energy + linear) / (-2 * asset.p_min_mw))
+        return costs | {"no_load_cost": no_load, "linear_cost": linear, "quadratic_cost": quadratic}
+
+    def misreported_amounts(
+        self, asset: Generator, change: Misreport, conditions: Conditions
+    ) -> Ranges:
+        # A unit that may be unable to stop at once must offer its minimum output.
+        min_up_h = max(asset.min_up_h, change.min_up_h or 0.0)
+        owes_hours = asset.initial_hours is not None and asset.initial_hours < min_up_h
+        is_held_on = asset.must_run or (asset.initial_on and owes_hours)
+        least = asset.p_min_mw if is_held_on else min(asset.p_min_mw, 0.0)
+        if is_held_on and change.p_min_mw is not None:
+            least = min(max(least, change.p_min_mw), asset.p_max_mw)
+        kept = max(asset.p_max_mw - change.withhold_mw * asset.rating_mw, least)
+        return {"max_mw": (asset.p_max_mw, kept), "max_share": (1.0, 1 - change.withhold_share)}
+
+
+def stepped_curve(asset: Generator, steps: Steps, no_load: float, cap: float) -> CostCurve:
+    """The curve of a stepped offer. The first and last prices hold beyond their steps."""
+    ends, prices = np.array(steps).T
+    first = min(asset.p_min_mw, 0.0)
+    mw = np.array([first if first < ends[0] else ends[0] - 1, *ends])
+    return curve_of(mw, prices.clip(-cap, cap), no_load)
