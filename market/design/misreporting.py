@@ -1,7 +1,7 @@
 """The groups of a bid's fields that a market may let a firm misstate."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from gridgame.market.base.errors import unknown_name
 
@@ -14,7 +14,7 @@ DEFAULT_GROUPS: tuple[Group, ...] = GROUPS[:4]
 def as_groups(given: object) -> tuple[Group, ...]:
     """Read a list of groups, or their names with commas between, into the order of `GROUPS`."""
     is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-    items = list(given) if is_list else [given]  # type: ignore[call-overload]
+    items: list[Any] = list(given) if is_list else [given]  # type: ignore[call-overload]
     choice = f"one or more of {', '.join(GROUPS)}"
     if not all(isinstance(item, str) for item in items):
         raise ValueError(f"give {choice}")
