@@ -139,6 +139,11 @@ class MarketProblem:
         full = np.abs(self.power_flow(x)[0]) > (1 - within) * self.network.limits_mw[:, None]
         return self._with_lines(program, self._unwatched(program, full))
 
+    def with_every_line(self, program: Program) -> Program:
+        """Add the limit of each line that has one."""
+        limited = np.isfinite(self.network.limits_mw)[:, None].repeat(self.periods, axis=1)
+        return self._with_lines(program, self._unwatched(program, limited))
+
     def with_lines_of(self, program: Program, other: Program) -> Program:
         """Add the line limits that another program of this market has gained."""
         rows = np.flatnonzero(other.row_tags >= self.first_line_family * self.periods)

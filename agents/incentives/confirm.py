@@ -1,0 +1,112 @@
+"""Confirm a gain. A gap in the market's cost does not bound the error in one firm's profit."""
+
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from gridgame.agents.incentives.bounds import profit_of, rounding_of
+from gridgame.agents.records import Round
+from gridgame.agents.round import MarketState, play_round
+from gridgame.market.assets.records import Asset, Bid, Bids
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.tolerance import DEFAULT_GAP
+from gridgame.market.bids.caps import default_offer_cap
+from gridgame.market.case.case import Case
+from gridgame.market.design.rules import Rules
+
+# Up to this many on/off decisions, a clearing can be proved all but exactly.
+_SMALL = 200
+_NEARLY_EXACT = 1e-7
+_EXACT = 2e-9
+# A gain stays put if tightening moves it by less than this share.
+_STAYS_PUT = 0.01
+# The time for each tightened clearing of a large case, unless the rules set one.
+_SECONDS = 15.0
+# While clearings are this quick, a gain that has stayed put is tightened further all the same.
+_QUICK_SECONDS = 3.0
+
+
+class Deviation(NamedTuple):
+    """The market with and without a bid, cleared to the same gap."""
+
+    baseline: Round
+    played: Round
+    assets: Sequence[Asset]
+
+    @property
+    def gain(self) -> float:
+        return profit_of(self.played, self.assets) - profit_of(self.baseline, self.assets)
+
+    @property
+    def rounding(self) -> float:
+        return sum(rounding_of(each, self.assets) for each in self[:2])  # type: ignore[arg-type]
+
+    @property
+    def noise(self) -> float:
+        """A gain no larger than this could be the two clearings' gaps, in dollars."""
+        outcomes = [self.baseline.outcome, self.played.outcome]
+        unproved = sum(each.schedule.bid_cost - each.schedule.lower_bound for each in outcomes)
+        return self.rounding + unproved + sum(each.pricing_bound or 0.0 for each in outcomes)
+
+    @property
+    def gaps(self) -> tuple[float, float]:
+        return self.baseline.outcome.schedule.gap, self.played.outcome.schedule.gap
+
+
+def confirming_rules(case: Case, rules: Rules) -> Rules:
+    """The rules with an offer cap, which any search needs, and the gap at which a find is tried."""
+    gap = _NEARLY_EXACT if _is_small(case) else max(rules.gap / 10, DEFAULT_GAP)
+    return rules.replace(
+        gap=min(gap, rules.gap), offer_cap=rules.offer_cap or default_offer_cap(case)
+    )
+
+
+def confirm(baseline: Round, assets: Sequence[Asset], bid: Bids) -> tuple[Deviation, bool]:
+    """Tighten both clearings step by step. Return the last pair, and whether its gain is settled.
+
+    It is if both are exact, or if the last step, which at least halved both gaps, left it in place.
+    Raises InfeasibleError if the market cannot clear on the bid.
+    """
+    case, rules, seed = baseline.case, baseline.rules, baseline.lottery_seed
+    bids, limit = {**baseline.bids, **bid}, rules.time_limit
+    found = Deviation(baseline, _cleared(case, rules, seed, tuple(bids.items())), assets)
+    stays_put = False
+    while max(found.gaps) > _EXACT and found.gain > found.rounding:
+        started, gap = time.monotonic(), max(min(rules.gap, max(found.gaps)) / 10, _EXACT / 2)
+        rules = rules.replace(gap=gap, time_limit=limit or (None if _is_small(case) else _SECONDS))
+        try:
+            tighter = Deviation(_tightened(found.baseline, rules), found.played, assets)
+            if _is_tighter(tighter.baseline, found.baseline, gap):
+                tighter = tighter._replace(played=_tightened(found.played, rules))
+        except SolverError:
+            # The time limit came before any schedule, or the gap is beyond the solver.
+            return found, stays_put
+        if not all(map(_is_tighter, tighter[:2], found[:2], (gap, gap))):  # type: ignore[arg-type]
+            return found, stays_put
+        moved = abs(tighter.gain - found.gain)
+        found, stays_put = tighter, moved <= _STAYS_PUT * abs(tighter.gain) + tighter.rounding
+        if gap <= _EXACT or (stays_put and time.monotonic() - started > _QUICK_SECONDS):
+            return found, stays_put or max(found.gaps) <= _EXACT
+    return found, True
+
+
+def _is_small(case: Case) -> bool:
+    return sum(asset.is_switched for asset in case.assets) * case.periods <= _SMALL
+
+
+def _is_tighter(after: Round, before: Round, asked: float) -> bool:
+    return after.outcome.schedule.gap <= max(before.outcome.schedule.gap / 2, asked, _EXACT)
+
+
+def _tightened(played: Round, rules: Rules) -> Round:
+    # Payments that need further clearings have gaps of their own, which must shrink too.
+    if played.outcome.schedule.gap <= rules.gap and not rules.pricing_rule.clears_for_each_firm:
+        return played
+    return _cleared(played.case, rules, played.lottery_seed, tuple(played.bids.items()))
+
+
+# Every firm is compared with the same baselines.
+@lru_cache(maxsize=16)
+def _cleared(case: Case, rules: Rules, seed: int, bids: tuple[tuple[str, Bid], ...]) -> Round:
+    return play_round(MarketState(case, rules, seed), dict(bids))[0]

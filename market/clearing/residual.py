@@ -1,0 +1,112 @@
+"""What the rest of the market leaves to some of its assets: their residual demand."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.base.errors import SolverError
+from gridgame.market.base.series import Array, Indices
+from gridgame.market.clearing.blocks import read_schedule
+from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.clearing.ties import with_free_offers_taken
+from gridgame.market.schedule import Schedule
+from gridgame.market.solver.bilevel.problem import Bilevel
+from gridgame.market.solver.bilevel.solve import Goal, best_lead
+from gridgame.market.solver.outer import solve_mixed
+from gridgame.market.solver.program import Program, Squares
+
+# Beyond this many open commitments, no attempt is made to prove that only one choice is feasible.
+_MOST_COMMITMENTS = 200
+# Beyond this many shift factors, the exact method is not tried.
+_MOST_FACTORS = 1_000_000
+
+
+@dataclass(frozen=True)
+class ExactResponse:
+    # No schedule of these assets earns more than this, at any valid prices.
+    bound: float
+    # Their best schedule found, or nothing if the limit on effort came first.
+    schedules: dict[str, AssetSchedule]
+    # Whether that schedule was shown to earn the bound.
+    is_closed: bool
+
+
+class ResidualMarket:
+    """The assets named choose among all their feasible schedules, and their rivals answer.
+
+    The problem holds the true costs of the first, and the bids of the rivals. `schedule` is any
+    feasible one, and gives the commitment at which the rivals are held.
+    """
+
+    def __init__(self, problem: MarketProblem, names: Collection[str], schedule: Schedule) -> None:
+        self._problem = problem
+        self._own = {at: a.name for at, a in enumerate(problem.assets) if a.name in names}
+        self._leads = np.zeros(problem.program.columns, dtype=bool)
+        for at in self._own:
+            self._leads[problem.columns_of(at)] = True
+        self._scheduled = np.zeros(problem.program.columns)
+        for at, columns in problem.commitments.items():
+            self._scheduled[columns] = schedule.assets[problem.assets[at].name].commitment
+        # A bid decides whether the firm's own offers are free, so none of those is taken.
+        lower = np.where(self._leads, problem.program.lower, with_free_offers_taken(problem).lower)
+        self._program = replace(problem.program, lower=lower)
+
+    @property
+    def has_open_commitment(self) -> bool:
+        """Whether any asset at all could be on or off, whatever the firm bids."""
+        return bool(len(self._program.undecided))
+
+    def rivals_may_switch(self) -> bool:
+        """False only if it is proved that the rivals have one commitment under every bid."""
+        columns, program = self._rivals_open, self._program
+        if not len(columns) or len(program.undecided) > _MOST_COMMITMENTS:
+            return bool(len(columns))
+        on, differs = self._scheduled[columns], np.zeros((1, program.columns))
+        differs[0, columns] = 1 - 2 * on
+        other = replace(program, cost=0 * program.cost, squares=Squares.none(program.columns))
+        other = other.with_rows(sparse.csr_array(differs), 1 - on.sum(keepdims=True), np.r_[np.inf])
+        return solve_mixed(other, self._problem.with_broken_lines, gap=1e-4) is not None
+
+    def cost_without(self) -> float | None:
+        """The held rivals' least cost if the firm trades nothing, or None if they cannot clear."""
+        held, absent = self._held, np.flatnonzero(self._leads)
+        own_rows = ~held.is_tagged & (abs(held.matrix) @ self._leads.astype(float) > 0)
+        rivals = held.keeping_rows(np.flatnonzero(~own_rows)).fixing(absent, 0.0 * absent)
+        found = solve_mixed(rivals, self._problem.with_broken_lines, gap=0.0)
+        return None if found is None else found.value
+
+    def best_response(
+        self, standing: float, tolerance: float, work: int, time_limit: float | None
+    ) -> ExactResponse | None:
+        """The firm's optimum against the held rivals, or None if it is too large or ill-posed.
+
+        It stops within `tolerance` of the optimum, or of the `standing` profit if that is as good.
+        """
+        problem = self._problem
+        limited = np.isfinite(problem.network.limits_mw).sum()
+        if limited * problem.periods * len(problem.assets) > _MOST_FACTORS:
+            return None
+        try:
+            levels = Bilevel.of(problem.with_every_line(self._held), self._leads)
+            bound, x, is_closed = best_lead(levels, Goal(standing, tolerance, work, time_limit))
+        except SolverError:
+            # Nothing is claimed from a failed solve, and the caller has a weaker bound.
+            return None
+        return ExactResponse(bound, {} if x is None else self._schedules(x), is_closed)
+
+    def _schedules(self, x: Array) -> dict[str, AssetSchedule]:
+        template, physics = self._problem.template, self._problem.physics
+        return {name: read_schedule(template, at, physics[at], x) for at, name in self._own.items()}
+
+    @cached_property
+    def _rivals_open(self) -> Indices:
+        undecided = self._program.undecided
+        return undecided[~self._leads[undecided]]
+
+    @cached_property
+    def _held(self) -> Program:
+        return self._program.fixing(self._rivals_open, self._scheduled[self._rivals_open])
