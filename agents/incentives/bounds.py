@@ -13,14 +13,19 @@ from gridgame.market.assets.records import Asset, AssetSchedule, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InfeasibleError
 from gridgame.market.base.tolerance import FEASIBILITY
+from gridgame.market.bids.caps import offer_caps
+from gridgame.market.case.case import Case
 from gridgame.market.clearing.commit import least_cost
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.residual import ResidualMarket
-from gridgame.market.design.conditions import Conditions
 
 _PIVOTAL = (
-    "The market cannot clear without it and shortage has no price, so nothing limits what it may "
-    "be paid but the caps on its charges, which add up."
+    "The market cannot clear without it and shortage has no price. An offer cap does not bound "
+    "what it is paid, since charges add up and prices can exceed every offer."
+)
+_PRICE_LIMITED = (
+    "It is pivotal, but in a merit order like this one no price exceeds the dearest offer. Bids on "
+    "which the market cannot clear are not counted."
 )
 
 
@@ -35,6 +40,8 @@ class Ceiling:
     tolerance: float = 0.0
     # The schedule that earns the most, where the exact method found one.
     schedules: dict[str, AssetSchedule] = field(default_factory=dict)
+    # The market that it was found in, which has a seller of last resort if the firm is pivotal.
+    case: Case | None = None
 
 
 def profit_of(played: Round, assets: Sequence[Asset]) -> float:
@@ -117,20 +124,32 @@ class _Prover:
             return _unknown(
                 "Its bid may change which rivals are committed, and prices jump when it does."
             )
-        if (without := market.cost_without()) is None:
+        if (without := market.cost_without()) is not None:
+            return self._against(market, without, work)
+        is_limited = rules.pricing_rule.fixes_commitment and not rules.make_whole
+        limited = market.with_price_limit(self._dearest_offer()) if is_limited else None
+        if limited is None or (without := limited.cost_without()) is None:
             return _unknown(_PIVOTAL)
-        savings = self._savings(without, "Against convex rivals no bid is paid more than")
-        assert savings.profit is not None
-        if rules.make_whole or savings.profit <= self._profit + self._tolerance:
+        found = self._against(limited, without, work)
+        return replace(found, note=f"{found.note} {_PRICE_LIMITED}")
+
+    def _against(self, market: ResidualMarket, cost_without: float, work: int) -> Ceiling:
+        rules = self._rules
+        savings = self._savings(cost_without, "Against convex rivals no bid is paid more than")
+        if savings.profit is None or rules.make_whole:
+            return savings
+        if savings.profit <= self._profit + self._tolerance:
             return savings
         exact = market.best_response(self._profit, self._tolerance, work, rules.time_limit)
         if exact is None or (exact.bound >= savings.profit and not exact.is_closed):
-            return replace(savings, schedules=exact.schedules if exact else {})
+            return replace(savings, schedules=exact.schedules if exact else {}, case=market.case)
         note = "This is its optimum against residual demand, over every schedule that it could run."
         if not exact.is_closed:
             note = "The search for its optimum against residual demand stopped at this bound."
         profit = min(exact.bound, savings.profit)
-        return Ceiling(profit, "residual-demand", note, self._tolerance, exact.schedules)
+        return Ceiling(
+            profit, "residual-demand", note, self._tolerance, exact.schedules, market.case
+        )
 
     def _savings(self, cost_without: float, because: str) -> Ceiling:
         """V = C₋ − C, from a cost that the rivals can reach and one that nothing can beat."""
@@ -142,10 +161,18 @@ class _Prover:
         note = f"{because} it saves the market, so it earns at most its VCG profit."
         return Ceiling(cost_without - least, "vcg-profit", note, self._tolerance)
 
+    def _dearest_offer(self) -> float:
+        """The most per MWh that the firm may ask, or that a rival does."""
+        periods, conditions = self._problem.periods, self._problem.conditions
+        stated = (
+            float(kind_of(asset).energy_prices(asset, self._bids[asset.name], periods).max())
+            for asset in self._problem.assets
+        )
+        return max(*stated, *(offer_caps(asset, conditions).energy for asset in self._assets))
+
     def _why_not_idle(self) -> str | None:
-        conditions = Conditions.of(self._standing.case, self._rules)
         for asset in self._assets:
-            if not kind_of(asset).idles_for_free(asset, conditions):
+            if not kind_of(asset).idles_for_free(asset, self._problem.conditions):
                 return f"The operator may be unable to leave {asset.name} idle at no charge."
         return None
 

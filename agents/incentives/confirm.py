@@ -40,7 +40,7 @@ class Deviation(NamedTuple):
 
     @property
     def rounding(self) -> float:
-        return sum(rounding_of(each, self.assets) for each in self[:2])  # type: ignore[arg-type]
+        return rounding_of(self.baseline, self.assets) + rounding_of(self.played, self.assets)
 
     @property
     def noise(self) -> float:
@@ -76,14 +76,11 @@ def confirm(baseline: Round, assets: Sequence[Asset], bid: Bids) -> tuple[Deviat
         started, gap = time.monotonic(), max(min(rules.gap, max(found.gaps)) / 10, _EXACT / 2)
         rules = rules.replace(gap=gap, time_limit=limit or (None if _is_small(case) else _SECONDS))
         try:
-            tighter = Deviation(_tightened(found.baseline, rules), found.played, assets)
-            if _is_tighter(tighter.baseline, found.baseline, gap):
-                tighter = tighter._replace(played=_tightened(found.played, rules))
+            tighter = Deviation(
+                _tightened(found.baseline, rules), _tightened(found.played, rules), assets
+            )
         except SolverError:
-            # The time limit came before any schedule, or the gap is beyond the solver.
-            return found, stays_put
-        if not all(map(_is_tighter, tighter[:2], found[:2], (gap, gap))):  # type: ignore[arg-type]
-            return found, stays_put
+            return found, stays_put or max(found.gaps) <= _NEARLY_EXACT
         moved = abs(tighter.gain - found.gain)
         found, stays_put = tighter, moved <= _STAYS_PUT * abs(tighter.gain) + tighter.rounding
         if gap <= _EXACT or (stays_put and time.monotonic() - started > _QUICK_SECONDS):
@@ -95,15 +92,16 @@ def _is_small(case: Case) -> bool:
     return sum(asset.is_switched for asset in case.assets) * case.periods <= _SMALL
 
 
-def _is_tighter(after: Round, before: Round, asked: float) -> bool:
-    return after.outcome.schedule.gap <= max(before.outcome.schedule.gap / 2, asked, _EXACT)
-
-
 def _tightened(played: Round, rules: Rules) -> Round:
+    """Raise SolverError if the time limit, or the solver's accuracy, leaves the gap as it was."""
+    gap = played.outcome.schedule.gap
     # Payments that need further clearings have gaps of their own, which must shrink too.
-    if played.outcome.schedule.gap <= rules.gap and not rules.pricing_rule.clears_for_each_firm:
+    if gap <= rules.gap and not rules.pricing_rule.clears_for_each_firm:
         return played
-    return _cleared(played.case, rules, played.lottery_seed, tuple(played.bids.items()))
+    tighter = _cleared(played.case, rules, played.lottery_seed, tuple(played.bids.items()))
+    if tighter.outcome.schedule.gap > max(gap / 2, rules.gap, _EXACT):
+        raise SolverError("the optimality gap could not be halved")
+    return tighter
 
 
 # Every firm is compared with the same baselines.

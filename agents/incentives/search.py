@@ -1,36 +1,37 @@
-"""Search one firm's bids for a profitable lie, clearing the market again on each."""
+"""Bracket what a firm can gain by misreporting: prove a bound, search, and confirm the find."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridgame.agents.incentives.bounds import Ceiling, profit_ceiling, profit_of
+from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules
 from gridgame.agents.incentives.explore import Explorer
-from gridgame.agents.incentives.trials import Trial, Trials, firm_profit
+from gridgame.agents.incentives.seeds import seed_bids
+from gridgame.agents.incentives.trials import Trial, Trials
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
 from gridgame.market.assets.records import Asset, Bids
-from gridgame.market.base.errors import InfeasibleError, InputError, unknown_name
-from gridgame.market.base.tolerance import FEASIBILITY
-from gridgame.market.bids.caps import default_offer_cap
+from gridgame.market.base.errors import InfeasibleError, InputError, SolverError, unknown_name
 from gridgame.market.case.case import Case
 from gridgame.market.case.parts import Scarcity
 from gridgame.market.clearing.infeasibility import can_clear
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.rules import Rules
 
-# Up to this many on/off decisions, a clearing can be proved all but exactly.
-_SMALL = 200
 _MOST_CONFIRMATIONS = 3
+# The effort that the exact method may spend for each clearing of the budget.
+_WORK_PER_CLEARING = 50_000
 
 
 @dataclass(frozen=True)
 class FirmSearch:
-    """The best bid found for a firm. Its gain is a lower bound on what lying can earn."""
+    """What a firm can gain by misreporting: at least `gain`, and at most `upper_bound`."""
 
     firm: str
-    # The market on the standing bids and on the best bid, each cleared afresh at the tight gap.
-    # They are one and the same if no gain was found.
+    # The market on the standing bids and on the best bid, each cleared afresh at a tight gap.
+    # They are one and the same if no gain was confirmed.
     baseline: Round
     best: Round
     # A gain no larger than this could come from the solvers, and does not count.
@@ -59,15 +60,15 @@ class FirmSearch:
 
     @property
     def bid(self) -> Bids:
-        return {asset.name: self.best.bids[asset.name] for asset in self.best.case.firms[self.firm]}
+        return {asset.name: self.best.bids[asset.name] for asset in self.assets}
 
     @property
     def baseline_profit(self) -> float:
-        return firm_profit(self.baseline, self.firm)
+        return profit_of(self.baseline, self.assets)
 
     @property
     def profit(self) -> float:
-        return firm_profit(self.best, self.firm)
+        return profit_of(self.best, self.assets)
 
     @property
     def gain(self) -> float:
@@ -79,17 +80,10 @@ def default_budget(case: Case) -> int:
     return int(np.clip(12_000 // (case.periods * len(case.assets)), 16, 300))
 
 
-def confirming_rules(case: Case, rules: Rules) -> Rules:
-    """The rules with an offer cap, which any search needs, and with the tight gap."""
-    small = sum(asset.is_switched for asset in case.assets) * case.periods <= _SMALL
-    gap = min(rules.gap, 1e-7) if small else rules.gap / 10
-    return rules.replace(gap=gap, offer_cap=rules.offer_cap or default_offer_cap(case))
-
-
 def search_firm(
     case: Case,
     rules: Rules,
-    firm: str,
+    firm: str | Sequence[str],
     *,
     others: Bids | None = None,
     budget: int | None = None,
@@ -97,36 +91,72 @@ def search_firm(
     baseline: Round | None = None,
     on_trial: Callable[[], None] | None = None,
 ) -> FirmSearch:
-    """`others` holds the standing bids of all assets, this firm's included; the rest are truthful.
+    """`firm` is a name, or the names of a coalition, which earns the sum of their profits.
 
+    `others` holds the standing bids of all assets, this firm's included; the rest are truthful.
     `baseline` saves a clearing: it is the round of those bids under `confirming_rules`.
     """
-    if firm not in case.firms:
-        raise InputError(unknown_name("firm", firm, case.firms))
+    members = (firm,) if isinstance(firm, str) else tuple(dict.fromkeys(firm))
+    for name in members:
+        if name not in case.firms:
+            raise InputError(unknown_name("firm", name, case.firms))
     if budget is not None and budget < 1:
         raise InputError(f"a search needs at least 1 bid for each firm, not {budget}")
-    tight = confirming_rules(case, rules)
-    market = MarketState(case, tight, seed)
-    baseline = baseline or play_round(market, others)[0]
-    trials = Trials(case, tight.replace(gap=rules.gap), firm, baseline, seed, on_trial)
-    Explorer(case.firms[firm], baseline, trials).run(budget or default_budget(case))
+    budget, tight = budget or default_budget(case), confirming_rules(case, rules)
+    baseline = baseline or play_round(MarketState(case, tight, seed), others)[0]
+    assets = tuple(asset for name in members for asset in case.firms[name])
+    noise = Deviation(baseline, baseline, assets).noise
+    found = FirmSearch(" + ".join(members), baseline, baseline, noise, (), members)
 
-    result = FirmSearch(firm, baseline, baseline, _noise(firm, baseline, baseline), (*trials.log,))
-    cleared = [trial for trial in trials.log if trial.refusal is None]
+    ceiling = profit_ceiling(baseline, assets, budget * _WORK_PER_CLEARING)
+    if ceiling.profit is None or ceiling.profit > found.profit + ceiling.tolerance:
+        trials = Trials(case, tight.replace(gap=rules.gap), members[0], baseline, seed, on_trial)
+        for bid in seed_bids(baseline, assets, ceiling):
+            trials.measure(bid, "exact", np.nan, "")
+        if ceiling.profit is None or trials.best_profit < ceiling.profit - 2e-3 * (
+            ceiling.profit - found.profit
+        ):
+            Explorer(assets, baseline, trials).run(budget)
+        found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
+    return _bracketed(found, ceiling)
+
+
+def _with_best_confirmed(found: FirmSearch) -> FirmSearch:
+    standing, unconfirmed = found.baseline, 0.0
+    cleared = [trial for trial in found.trials if trial.refusal is None]
     # The sort is stable, so of equal finds the earliest and simplest is reported.
     ranked = sorted(cleared, key=lambda trial: -float(f"{trial.profit:.9g}"))
     for trial in ranked[:_MOST_CONFIRMATIONS]:
-        if trial.profit <= result.profit + result.noise:
+        if trial.profit - profit_of(standing, found.assets) <= found.gain + found.noise:
             break
         try:
-            best, _ = play_round(market, {**baseline.bids, **trial.bid})
+            deviation, is_settled = confirm(standing, found.assets, trial.bid)
         except InfeasibleError:
             # Under VCG, a bid that makes a rival pivotal leaves that rival's payment undefined.
             continue
-        noise = _noise(firm, baseline, best)
-        if firm_profit(best, firm) > max(result.profit, result.baseline_profit + noise):
-            result = replace(result, best=best, noise=noise)
-    return result
+        if deviation.gain <= max(found.gain, deviation.noise):
+            continue
+        if not is_settled:
+            # What stopped this confirmation would stop the next, after as long again.
+            unconfirmed = deviation.gain
+            break
+        found = replace(found, baseline=deviation[0], best=deviation[1], noise=deviation.noise)
+    return replace(found, unconfirmed_gain=unconfirmed)
+
+
+def _bracketed(found: FirmSearch, ceiling: Ceiling) -> FirmSearch:
+    found = replace(found, bound_method=ceiling.method, bound_note=ceiling.note)
+    if ceiling.profit is None:
+        return found
+    most = ceiling.profit - found.baseline_profit
+    if found.gain > max(most, 0.0) + found.noise + ceiling.tolerance:
+        raise SolverError(
+            f"a bid of {found.firm} gains more than the bound that was proved for it, so one of "
+            "the two is wrong, and neither is reported. This is a fault in gridgame."
+        )
+    upper = max(most if most > ceiling.tolerance else 0.0, found.gain)
+    unconfirmed = found.unconfirmed_gain if found.unconfirmed_gain <= upper else 0.0
+    return replace(found, upper_bound=upper, unconfirmed_gain=unconfirmed)
 
 
 def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
@@ -134,14 +164,3 @@ def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
     absent = [asset.name for asset in case.firms[firm]]
     problem = MarketProblem(case.model_copy(update={"scarcity": Scarcity()}), rules, bids, absent)
     return not can_clear(problem)
-
-
-def _noise(firm: str, *rounds: Round) -> float:
-    noise = 0.0
-    for played in rounds:
-        schedule = played.outcome.schedule
-        accounts = [played.accounts[asset.name] for asset in played.case.firms[firm]]
-        at_stake = sum(abs(account.revenue) + abs(account.cost) for account in accounts)
-        noise += schedule.bid_cost - schedule.lower_bound + (played.outcome.pricing_bound or 0.0)
-        noise += FEASIBILITY * max(at_stake, 1.0)
-    return noise

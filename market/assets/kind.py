@@ -212,6 +212,29 @@ class Kind(ABC, Generic[A, B, S]):
         has = self.available_mw(asset, conditions.periods)
         return {self.amount_field: (has, has * (1 - change.withhold_mw))}
 
+    def idles_for_free(self, asset: A, conditions: Conditions) -> bool:
+        """Whether, under every allowed bid, the operator can leave it idle and pay it nothing.
+
+        A bound on gains rests on this, so claim it only with a proof.
+        """
+        return False
+
+    def follows_merit_order(self, asset: A, conditions: Conditions) -> bool:
+        """Whether under every allowed bid, once committed, its energy in each period has a range
+        and a price of its own, whatever it does in the others. A bound on prices rests on this.
+        """
+        return False
+
+    def amounts_for(self, asset: A, schedule: S, conditions: Conditions) -> dict[str, Any]:
+        """The fields of a bid that offer this schedule and no more."""
+        return {self.amount_field: (self.side * schedule.energy_mw).tolist()}
+
+    def asks_for(
+        self, asset: A, schedule: S, price: Array, margin: float, conditions: Conditions
+    ) -> dict[str, Any]:
+        """The fields of a bid that make this schedule `margin` $/MWh better than the price."""
+        return {self.price_field: (price - self.side * margin).tolist()}
+
     # Reports.
 
     def size(self, asset: A, periods: int) -> tuple[float, float]:

@@ -18,7 +18,6 @@ def tolerance_for(size: Array | float) -> Array:
 
 class Findings:
     def __init__(self, subject: str) -> None:
-        # Whether truthful bids stand in for the ones that were made.
         self._subject = subject
         self._lines: list[str] = []
 

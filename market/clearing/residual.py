@@ -8,11 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from gridgame.market.assets.records import AssetSchedule
+from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array, Indices
+from gridgame.market.case.case import Case
 from gridgame.market.clearing.blocks import read_schedule
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.ties import with_free_offers_taken
+from gridgame.market.products.registry import system_products
 from gridgame.market.schedule import Schedule
 from gridgame.market.solver.bilevel.problem import Bilevel
 from gridgame.market.solver.bilevel.solve import Goal, best_lead
@@ -43,7 +46,7 @@ class ResidualMarket:
     """
 
     def __init__(self, problem: MarketProblem, names: Collection[str], schedule: Schedule) -> None:
-        self._problem = problem
+        self._problem, self._schedule = problem, schedule
         self._own = {at: a.name for at, a in enumerate(problem.assets) if a.name in names}
         self._leads = np.zeros(problem.program.columns, dtype=bool)
         for at in self._own:
@@ -54,6 +57,10 @@ class ResidualMarket:
         # A bid decides whether the firm's own offers are free, so none of those is taken.
         lower = np.where(self._leads, problem.program.lower, with_free_offers_taken(problem).lower)
         self._program = replace(problem.program, lower=lower)
+
+    @property
+    def case(self) -> Case:
+        return self._problem.case
 
     @property
     def has_open_commitment(self) -> bool:
@@ -71,11 +78,35 @@ class ResidualMarket:
         other = other.with_rows(sparse.csr_array(differs), 1 - on.sum(keepdims=True), np.r_[np.inf])
         return solve_mixed(other, self._problem.with_broken_lines, gap=1e-4) is not None
 
+    def with_price_limit(self, dearest_offer: float) -> "ResidualMarket | None":
+        """The same market with a seller of last resort at this price, if no price can exceed it.
+
+        Where each period is a merit order, and no limited line lies in a loop, valid prices stay
+        valid when they are cut to the dearest offer. The pricing rule takes those nearest an offer,
+        so it posts none above that. Anywhere else it may, and the result is None.
+        """
+        problem = self._problem
+        case, conditions, network = problem.case, problem.conditions, problem.network
+        if (
+            case.scarcity.energy is not None
+            or any(product.is_traded(case, conditions).any() for product in system_products())
+            or not all(kind_of(a).follows_merit_order(a, conditions) for a in problem.assets)
+        ):
+            return None
+        factors = network.shift_factors(np.flatnonzero(np.isfinite(network.limits_mw)))
+        if not np.allclose(factors, factors.round(), rtol=0, atol=1e-9):
+            return None
+        case = case.model_copy(update={"scarcity": case.scarcity.replace(energy=dearest_offer)})
+        limited = MarketProblem(case, problem.rules, problem.bids)
+        # Nothing is known of how low a price can go.
+        limited.program.upper[limited.template.columns[None, "energy_surplus"]] = 0.0
+        return ResidualMarket(limited, self._own.values(), self._schedule)
+
     def cost_without(self) -> float | None:
         """The held rivals' least cost if the firm trades nothing, or None if they cannot clear."""
         held, absent = self._held, np.flatnonzero(self._leads)
         own_rows = ~held.is_tagged & (abs(held.matrix) @ self._leads.astype(float) > 0)
-        rivals = held.keeping_rows(np.flatnonzero(~own_rows)).fixing(absent, 0.0 * absent)
+        rivals = held.keeping_rows(np.flatnonzero(~own_rows)).fixing(absent, np.zeros(len(absent)))
         found = solve_mixed(rivals, self._problem.with_broken_lines, gap=0.0)
         return None if found is None else found.value
 

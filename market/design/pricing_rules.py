@@ -15,6 +15,8 @@ class PricingRule(NamedTuple):
     # What it pays beside prices: nothing, each accepted bid, that and all that the firm saves the
     # market, or amounts of its own, of which the checker can test only the totals.
     uplift: Literal["none", "bid", "bid and savings", "own"] = "none"
+    # Whether its prices are the market's duals wherever no commitment is open.
+    is_marginal: bool = False
 
     @property
     def clears_for_each_firm(self) -> bool:
@@ -22,7 +24,11 @@ class PricingRule(NamedTuple):
 
 
 RESTRICTED = PricingRule(
-    "restricted", "gridgame.market.pricing.restricted:price", True, fixes_commitment=True
+    "restricted",
+    "gridgame.market.pricing.restricted:price",
+    True,
+    fixes_commitment=True,
+    is_marginal=True,
 )
 PAY_AS_BID = PricingRule(
     "pay-as-bid", "gridgame.market.pricing.pay_as_bid:price", False, uplift="bid"
@@ -32,8 +38,10 @@ PRICING_RULES = {
     rule.name: rule
     for rule in (
         RESTRICTED,
-        PricingRule("relaxed", "gridgame.market.pricing.relaxed:price", True),
-        PricingRule("convex-hull", "gridgame.market.pricing.convex_hull:price", True),
+        PricingRule("relaxed", "gridgame.market.pricing.relaxed:price", True, is_marginal=True),
+        PricingRule(
+            "convex-hull", "gridgame.market.pricing.convex_hull:price", True, is_marginal=True
+        ),
         PAY_AS_BID,
         PricingRule("vcg", "gridgame.market.pricing.vcg:price", False, uplift="bid and savings"),
     )

@@ -30,6 +30,8 @@ class Product:
     check: str
     # The MW that one unit ties up. An offer may ask the cap for each of them.
     tied_up_mw: Callable[[Conditions], float]
+    # The MW that one unit is expected to deliver, by period.
+    delivers_mw: Callable[[Conditions], Array] = lambda conditions: np.zeros(conditions.periods)
     # Whether it balances at each bus of the network, or once for the whole system.
     by_bus: bool = False
     # Whether more than the requirement may be bought. Its price is then never negative.

@@ -103,3 +103,19 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
         kept = max(1 - change.markup, 0.0)
         value = clipped(kept * asset.value_per_mwh - change.energy_adder, caps.energy)
         return {"value_per_mwh": value, "value_slope": kept * asset.value_slope}
+
+    def follows_merit_order(self, asset: Demand, conditions: Conditions) -> bool:
+        return True
+
+    def idles_for_free(self, asset: Demand, conditions: Conditions) -> bool:
+        return True
+
+    def asks_for(
+        self,
+        asset: Demand,
+        schedule: DemandSchedule,
+        price: Array,
+        margin: float,
+        conditions: Conditions,
+    ) -> dict[str, Any]:
+        return super().asks_for(asset, schedule, price, margin, conditions) | {"value_slope": 0.0}

@@ -6,11 +6,18 @@ import numpy as np
 
 from gridgame.market.assets.generator.bidding import GeneratorBidding
 from gridgame.market.assets.generator.curves import curve_of, no_load_costs, parts_of
-from gridgame.market.assets.generator.records import POLYNOMIAL_COSTS, CostCurve, Generator
+from gridgame.market.assets.generator.records import (
+    POLYNOMIAL_COSTS,
+    CostCurve,
+    Generator,
+    GeneratorSchedule,
+)
 from gridgame.market.assets.kind import Ranges
 from gridgame.market.assets.misreport import Caps, Misreport, Steps, asked_price, clipped
 from gridgame.market.assets.records import truthful_bid
+from gridgame.market.base.series import Array
 from gridgame.market.design.conditions import Conditions
+from gridgame.market.design.margins import power_margins_mw
 
 
 class GeneratorMisreports(GeneratorBidding):
@@ -58,6 +65,53 @@ class GeneratorMisreports(GeneratorBidding):
             least = min(max(least, change.p_min_mw), asset.p_max_mw)
         kept = max(asset.p_max_mw - change.withhold_mw * asset.rating_mw, least)
         return {"max_mw": (asset.p_max_mw, kept), "max_share": (1.0, 1 - change.withhold_share)}
+
+    def idles_for_free(self, asset: Generator, conditions: Conditions) -> bool:
+        """It can be off from the first period, or be on at no output."""
+        if not (asset.initial_on or asset.must_run):
+            return True
+        if {"fixed-costs", "parameters"} & set(conditions.misreport):
+            return False
+        hours = conditions.period_hours
+        step = np.inf if asset.ramp_mw_per_h is None else asset.ramp_mw_per_h * hours
+        owed = asset.initial_hours is not None and asset.initial_hours < asset.min_up_h
+        can_stop = asset.output_before_mw <= max(asset.p_min_mw, step)
+        if can_stop and not (asset.must_run or owed or asset.shutdown_cost):
+            return True
+        charges = no_load_costs(truthful_bid(asset), 1)[0] > 0
+        charges |= bool(asset.startup_cost) and not asset.initial_on
+        charges |= bool(asset.inertia_s) and "services" in conditions.misreport
+        return asset.p_min_mw == 0 and can_stop and not charges
+
+    def follows_merit_order(self, asset: Generator, conditions: Conditions) -> bool:
+        may_ramp = asset.ramp_mw_per_h is not None or "parameters" in conditions.misreport
+        return conditions.periods == 1 or not may_ramp
+
+    def amounts_for(
+        self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
+    ) -> dict[str, Any]:
+        up = power_margins_mw(conditions, asset.risk or conditions.risk.generator)[0]
+        amounts = {"max_mw": (schedule.output_mw + up * schedule.reserve_share).tolist()}
+        if conditions.reserve_periods:
+            amounts["max_share"] = schedule.reserve_share.tolist()
+        return amounts
+
+    def asks_for(
+        self,
+        asset: Generator,
+        schedule: GeneratorSchedule,
+        price: Array,
+        margin: float,
+        conditions: Conditions,
+    ) -> dict[str, Any]:
+        """The no-load cost pays for being on, or charges for it, as the schedule needs."""
+        is_idle = (schedule.output_mw == 0) & (schedule.reserve_share == 0)
+        costs = dict.fromkeys(("quadratic_cost", "startup_cost", "shutdown_cost"), 0.0)
+        return costs | {
+            "cost_curve": (),
+            "linear_cost": np.where(is_idle, price + margin, price - margin).tolist(),
+            "no_load_cost": (margin * asset.rating_mw * (1 - 2 * schedule.on)).tolist(),
+        }
 
 
 def stepped_curve(asset: Generator, steps: Steps, no_load: float, cap: float) -> CostCurve:

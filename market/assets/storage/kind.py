@@ -19,7 +19,12 @@ from gridgame.market.base.periods import in_periods
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.design.conditions import Conditions
-from gridgame.market.design.margins import held_mwh_per_mws, power_margins_mw, swing_mwh
+from gridgame.market.design.margins import (
+    headroom_mw_per_mws,
+    held_mwh_per_mws,
+    power_margins_mw,
+    swing_mwh,
+)
 
 
 class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
@@ -131,6 +136,46 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
             "max_inertia_s": (available_inertia_s(asset, conditions), change.withhold_inertia),
         }
         return {name: kept(name, *each) for name, each in amounts.items()}
+
+    def idles_for_free(self, asset: Storage, conditions: Conditions) -> bool:
+        must_charge = (asset.energy_final_mwh or 0.0) > asset.energy_initial_mwh
+        return not (must_charge or self.obligations(asset, conditions))
+
+    def amounts_for(
+        self, asset: Storage, schedule: StorageSchedule, conditions: Conditions
+    ) -> dict[str, Any]:
+        up = power_margins_mw(conditions, asset.risk or conditions.risk.storage)[0]
+        held = headroom_mw_per_mws(conditions) * schedule.inertia_mws
+        amounts = {
+            "max_discharge_mw": schedule.discharge_mw + held + up * schedule.discharge_share,
+            "max_charge_mw": schedule.charge_mw + held + up * schedule.charge_share,
+        }
+        if conditions.back_reserve:
+            # A share needs room on the other side too, for an error of the other sign.
+            down = power_margins_mw(conditions, asset.risk or conditions.risk.storage)[1]
+            outward = down * schedule.charge_share - schedule.charge_mw
+            inward = down * schedule.discharge_share - schedule.discharge_mw
+            amounts["max_discharge_mw"] += outward.clip(0)
+            amounts["max_charge_mw"] += inward.clip(0)
+        if conditions.design.storage_reserve and conditions.reserve_periods:
+            amounts["max_share"] = schedule.discharge_share
+        if available_inertia_s(asset, conditions).any():
+            amounts["max_inertia_s"] = schedule.inertia_s
+        return {name: values.tolist() for name, values in amounts.items()}
+
+    def asks_for(
+        self,
+        asset: Storage,
+        schedule: StorageSchedule,
+        price: Array,
+        margin: float,
+        conditions: Conditions,
+    ) -> dict[str, Any]:
+        asks = {"discharge_cost": price - margin, "charge_cost": -price - margin}
+        flows = dict(zip(asks, _expected_flows(schedule, conditions), strict=True))
+        return {
+            name: (ask + 2 * margin * (flows[name] <= 0)).tolist() for name, ask in asks.items()
+        }
 
 
 def _expected_flows(schedule: StorageSchedule, conditions: Conditions) -> tuple[Array, Array]:

@@ -74,3 +74,17 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
             "max_mw": (forecast, forecast * (1 - change.withhold_mw * asset.curtailable)),
             "max_inertia_s": (inertia, inertia * (1 - change.withhold_inertia)),
         }
+
+    def follows_merit_order(self, asset: WindFarm, conditions: Conditions) -> bool:
+        return True
+
+    def idles_for_free(self, asset: WindFarm, conditions: Conditions) -> bool:
+        return asset.curtailable or not any(asset.forecast_mw)
+
+    def amounts_for(
+        self, asset: WindFarm, schedule: WindSchedule, conditions: Conditions
+    ) -> dict[str, Any]:
+        amounts = super().amounts_for(asset, schedule, conditions)
+        if available_inertia_s(asset, conditions).any():
+            amounts["max_inertia_s"] = schedule.inertia_s.tolist()
+        return amounts

@@ -40,7 +40,9 @@ class SingleLevel:
     def holding(self, tight: NDArray[np.bool_]) -> Program:
         """The convex region in which these limits bind, and no other has a dual."""
         loose = self.dual[~tight]
-        return self.program.fixing(self.primal[tight], self.limit[tight]).fixing(loose, 0.0 * loose)
+        return self.program.fixing(self.primal[tight], self.limit[tight]).fixing(
+            loose, np.zeros(len(loose))
+        )
 
 
 def single_level(leader: Program, followers: Program, sales: sparse.csr_array) -> SingleLevel:

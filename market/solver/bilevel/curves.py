@@ -97,8 +97,10 @@ def _extremes(highs: Highs, weights: Array) -> list[Array]:
 
 def _trace(followers: Program, direction: Array, low: float, high: float) -> list[Piece] | None:
     """The limits that bind at one quantity hold along a straight piece, whose ends two LPs give."""
-    ends, none = np.array([[low], [high]]), np.zeros(0)
-    seller = Program.linear(np.zeros(1), *ends, sparse.csr_array((0, 1)), none, none)
+    none = np.zeros(0)
+    seller = Program.linear(
+        np.zeros(1), np.r_[low], np.r_[high], sparse.csr_array((0, 1)), none, none
+    )
     level = single_level(seller, followers, sparse.csr_array(direction[:, None]))
     highs, price = Highs(level.program), level.unit * direction @ level.row_duals
     every = np.arange(level.program.columns)
@@ -123,13 +125,16 @@ def _trace(followers: Program, direction: Array, low: float, high: float) -> lis
         slope *= slope * (right[0] - left[0]) > 1e-11 * abs(price @ left)
         return Piece(left[0], right[0], float(price @ left + slope * left[0]), slope)
 
-    pieces, gaps = [], [tuple(point[0] for point in _extremes(highs, quantity))]
+    pieces: list[Piece] = []
+    gaps = [tuple(point[0] for point in _extremes(highs, quantity))]
     while gaps:
         start, end = gaps.pop()
         if end - start <= ZERO:
             continue
         found = (piece_at(start + split * (end - start)) for split in _SPLITS)
-        piece = next((each for each in found if each and each.low < end and each.high > start), None)
+        piece = next(
+            (each for each in found if each and each.low < end and each.high > start), None
+        )
         if piece is None or len(pieces) == _MOST_SAMPLES:
             return None
         # A gap that is only a rounding joins this piece.

@@ -51,7 +51,9 @@ class Bilevel:
         paid = other_rows[np.flatnonzero(np.diff(self.sales.indptr))]
         for label in np.unique(np.concatenate([own_columns, paid])):
             leader, _, kept = _part(self.leader, own_rows == label, own_columns == label)
-            followers, joined, _ = _part(self.followers, other_rows == label, other_columns == label)
+            followers, joined, _ = _part(
+                self.followers, other_rows == label, other_columns == label
+            )
             varying = sparse.diags_array((np.arange(len(kept)) < len(kept) - 1).astype(float))
             expansion = sparse.csr_array(self.expansion[:, kept] @ varying)
             yield Bilevel(leader, followers, self.sales[joined][:, kept], expansion)
@@ -66,7 +68,9 @@ class Bilevel:
 
 def _level(program: Program, columns: NDArray[np.bool_], rows: NDArray[np.bool_]) -> Reduced:
     absent = np.flatnonzero(~columns)
-    reduced = presolve(program.keeping_rows(np.flatnonzero(rows)).fixing(absent, 0.0 * absent))
+    reduced = presolve(
+        program.keeping_rows(np.flatnonzero(rows)).fixing(absent, np.zeros(len(absent)))
+    )
     if reduced is None:
         raise SolverError("one level of the bilevel problem has no feasible point")
     return reduced

@@ -35,7 +35,9 @@ class Lead(NamedTuple):
 
 def best_lead(problem: Bilevel, goal: Goal) -> Lead:
     started = time.monotonic()
-    work, seconds = (goal.work, math.inf) if goal.time_limit is None else (math.inf, goal.time_limit)
+    work, seconds = (
+        (goal.work, math.inf) if goal.time_limit is None else (math.inf, goal.time_limit)
+    )
     parts, on_curves = list(problem.parts()), goal.time_limit or _MOST_SECONDS_ON_CURVES
     solvers = [
         Traced.of(part, goal.tolerance / len(parts), on_curves) or Branching(part) for part in parts
@@ -43,7 +45,9 @@ def best_lead(problem: Bilevel, goal: Goal) -> Lead:
     one = (np.arange(problem.leader.columns) == problem.leader.columns - 1).astype(float)
     # The parts hold every square with a column of its own.
     squares = problem.leader.squares
-    fixed = squares.take(np.flatnonzero(abs(squares.bases) @ (1 - one) + 1 - one[squares.switches] == 0))
+    fixed = squares.take(
+        np.flatnonzero(abs(squares.bases) @ (1 - one) + 1 - one[squares.switches] == 0)
+    )
     constant = -problem.leader.cost[-1] - float(fixed.weights @ (fixed.bases @ one) ** 2)
     while True:
         profit = constant + sum(solver.profit for solver in solvers)

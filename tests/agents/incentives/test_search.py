@@ -102,7 +102,9 @@ def test_with_commitment_the_search_is_as_good_as_a_grid(seed):
 
 def test_a_bid_that_leaves_the_market_short_is_refused_or_priced_at_scarcity():
     units = unit("A", 100, 10), unit("B", 80, 15)
-    search = search_firm(market(130, *units), Rules(offer_cap=20), "A", budget=30)
+    search = search_firm(
+        market(130, *units), Rules(offer_cap=20, pricing="relaxed"), "A", budget=30
+    )
     refused = [trial for trial in search.trials if trial.refusal]
     assert refused and all(np.isnan(t.profit) and "energy is short" in t.refusal for t in refused)
     scarce = market(130, *units, scarcity=Scarcity(energy=1000))
