@@ -5,19 +5,18 @@ manual's page on incentive compatibility derives each bound.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
-from gridgame.market.assets.records import Asset, AssetSchedule, truthful_bid
+from gridgame.market.assets.records import Asset, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InfeasibleError
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.bids.caps import offer_caps
-from gridgame.market.case.case import Case
 from gridgame.market.clearing.commit import least_cost
 from gridgame.market.clearing.problem import MarketProblem
-from gridgame.market.clearing.residual import ResidualMarket
+from gridgame.market.clearing.residual import ResidualMarket, Target
 
 _PIVOTAL = (
     "The market cannot clear without it and shortage has no price. An offer cap does not bound "
@@ -38,10 +37,8 @@ class Ceiling:
     note: str
     # A difference in profit that the solvers cannot tell from none.
     tolerance: float = 0.0
-    # The schedule that earns the most, where the exact method found one.
-    schedules: dict[str, AssetSchedule] = field(default_factory=dict)
-    # The market that it was found in, which has a seller of last resort if the firm is pivotal.
-    case: Case | None = None
+    # What earns the most, where the exact method found it.
+    target: Target | None = None
 
 
 def profit_of(played: Round, assets: Sequence[Asset]) -> float:
@@ -142,14 +139,12 @@ class _Prover:
             return savings
         exact = market.best_response(self._profit, self._tolerance, work, rules.time_limit)
         if exact is None or (exact.bound >= savings.profit and not exact.is_closed):
-            return replace(savings, schedules=exact.schedules if exact else {}, case=market.case)
+            return replace(savings, target=exact.target if exact else None)
         note = "This is its optimum against residual demand, over every schedule that it could run."
         if not exact.is_closed:
             note = "The search for its optimum against residual demand stopped at this bound."
-        profit = min(exact.bound, savings.profit)
-        return Ceiling(
-            profit, "residual-demand", note, self._tolerance, exact.schedules, market.case
-        )
+        profit = float(min(exact.bound, savings.profit))
+        return Ceiling(profit, "residual-demand", note, self._tolerance, exact.target)
 
     def _savings(self, cost_without: float, because: str) -> Ceiling:
         """V = C₋ − C, from a cost that the rivals can reach and one that nothing can beat."""

@@ -8,16 +8,17 @@ import numpy as np
 from gridgame.agents.incentives.bounds import Ceiling, profit_ceiling, profit_of
 from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules
 from gridgame.agents.incentives.explore import Explorer
-from gridgame.agents.incentives.seeds import seed_bids
 from gridgame.agents.incentives.trials import Trial, Trials
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
 from gridgame.market.assets.records import Asset, Bids
 from gridgame.market.base.errors import InfeasibleError, InputError, SolverError, unknown_name
+from gridgame.market.bids.inducing import inducing_bids
 from gridgame.market.case.case import Case
 from gridgame.market.case.parts import Scarcity
 from gridgame.market.clearing.infeasibility import can_clear
 from gridgame.market.clearing.problem import MarketProblem
+from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 
 _MOST_CONFIRMATIONS = 3
@@ -111,7 +112,7 @@ def search_firm(
     ceiling = profit_ceiling(baseline, assets, budget * _WORK_PER_CLEARING)
     if ceiling.profit is None or ceiling.profit > found.profit + ceiling.tolerance:
         trials = Trials(case, tight.replace(gap=rules.gap), members[0], baseline, seed, on_trial)
-        for bid in seed_bids(baseline, assets, ceiling):
+        for bid in seed_bids(baseline, ceiling):
             trials.measure(bid, "exact", np.nan, "")
         if ceiling.profit is None or trials.best_profit < ceiling.profit - 2e-3 * (
             ceiling.profit - found.profit
@@ -119,6 +120,18 @@ def search_firm(
             Explorer(assets, baseline, trials).run(budget)
         found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
     return _bracketed(found, ceiling)
+
+
+def seed_bids(standing: Round, ceiling: Ceiling) -> list[Bids]:
+    """Bids that should earn the profit of the exact method, the simplest first."""
+    if (target := ceiling.target) is None:
+        return []
+    conditions = Conditions.of(standing.case, standing.rules)
+    assets = [asset for asset in standing.case.assets if asset.name in target.schedules]
+    each = [inducing_bids(a, target.schedules[a.name], target.prices, conditions) for a in assets]
+    return [
+        dict(zip((a.name for a in assets), bids, strict=True)) for bids in zip(*each, strict=True)
+    ]
 
 
 def _with_best_confirmed(found: FirmSearch) -> FirmSearch:

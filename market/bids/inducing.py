@@ -1,5 +1,7 @@
 """Bids that lead the operator to a schedule of the owner's choosing."""
 
+from collections.abc import Iterator
+
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.bids.projection import nearest_allowed
@@ -9,26 +11,36 @@ from gridgame.market.products.registry import system_products
 
 # A service's margin for each MW that it ties up, over that on energy, which must not crowd it out.
 _SERVICE_MARGIN = 4.0
-_SPARE = 2e-4
+# How far under the price to ask, as a share of the cap, and the share of its size to offer beyond
+# the schedule. The first bid sets the price, the next two leave that to rivals, and the last takes
+# any price.
+_TERMS = ((2e-6, 5e-5), (2e-6, 0.0), (1e-3, 0.0), (2.0, 0.0))
 
 
-def offering_only(asset: Asset, schedule: AssetSchedule, conditions: Conditions) -> Bid:
-    """The allowed bid that states true costs, and offers no more than this schedule."""
+def inducing_bids(
+    asset: Asset, schedule: AssetSchedule, prices: Prices, conditions: Conditions
+) -> Iterator[Bid]:
+    """Allowed bids that should win this schedule at these prices, the simplest first."""
     amounts = kind_of(asset).amounts_for(asset, schedule, conditions)
-    return nearest_allowed(asset, truthful_bid(asset).replace(**amounts), conditions)
+    yield nearest_allowed(asset, truthful_bid(asset).replace(**amounts), conditions)
+    for margin, spare in _TERMS:
+        cap = conditions.offer_cap or 0.0
+        yield _undercutting(asset, schedule, prices, margin * cap, spare, conditions)
 
 
-def undercutting(
-    asset: Asset, schedule: AssetSchedule, prices: Prices, margin: float, conditions: Conditions
+def _undercutting(
+    asset: Asset,
+    schedule: AssetSchedule,
+    prices: Prices,
+    margin: float,
+    spare: float,
+    conditions: Conditions,
 ) -> Bid:
-    """The allowed bid that offers this schedule on terms `margin` $/MWh better than the prices."""
     kind, energy = kind_of(asset), prices.of("energy", asset.bus)
     fields = kind.amounts_for(asset, schedule, conditions)
-    if margin < _SPARE * (conditions.offer_cap or 0.0):
-        # A bid that is to set the price must have a little left to offer.
-        spare = _SPARE * kind.size(asset, conditions.periods)[0]
-        for name in (name for name in fields if kind.group_of(name) == "quantity"):
-            fields[name] = [mw + spare * (mw > 0) for mw in fields[name]]
+    spare_mw = spare * kind.size(asset, conditions.periods)[0]
+    for name in (name for name in fields if kind.group_of(name) == "quantity"):
+        fields[name] = [mw + spare_mw * (mw > 0) for mw in fields[name]]
     fields |= kind.asks_for(asset, schedule, energy, margin, conditions)
     for product in system_products():
         if (ask := f"{product.name}_price") in asset.bid_type.model_fields:

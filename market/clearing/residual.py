@@ -11,14 +11,16 @@ from gridgame.market.assets.records import AssetSchedule
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array, Indices
-from gridgame.market.case.case import Case
 from gridgame.market.clearing.blocks import read_schedule
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.ties import with_free_offers_taken
+from gridgame.market.clearing.valid_prices import ValidPrices
+from gridgame.market.products.prices import Prices
 from gridgame.market.products.registry import system_products
 from gridgame.market.schedule import Schedule
 from gridgame.market.solver.bilevel.problem import Bilevel
 from gridgame.market.solver.bilevel.solve import Goal, best_lead
+from gridgame.market.solver.easing import solve_within_tolerance
 from gridgame.market.solver.outer import solve_mixed
 from gridgame.market.solver.program import Program, Squares
 
@@ -29,12 +31,20 @@ _MOST_FACTORS = 1_000_000
 
 
 @dataclass(frozen=True)
+class Target:
+    """What the firm should sell, and the prices that it could then have."""
+
+    schedules: dict[str, AssetSchedule]
+    prices: Prices
+
+
+@dataclass(frozen=True)
 class ExactResponse:
     # No schedule of these assets earns more than this, at any valid prices.
     bound: float
-    # Their best schedule found, or nothing if the limit on effort came first.
-    schedules: dict[str, AssetSchedule]
-    # Whether that schedule was shown to earn the bound.
+    # The best that was found, or None if the limit on effort came first.
+    target: Target | None
+    # Whether that was shown to earn the bound.
     is_closed: bool
 
 
@@ -57,10 +67,6 @@ class ResidualMarket:
         # A bid decides whether the firm's own offers are free, so none of those is taken.
         lower = np.where(self._leads, problem.program.lower, with_free_offers_taken(problem).lower)
         self._program = replace(problem.program, lower=lower)
-
-    @property
-    def case(self) -> Case:
-        return self._problem.case
 
     @property
     def has_open_commitment(self) -> bool:
@@ -104,9 +110,7 @@ class ResidualMarket:
 
     def cost_without(self) -> float | None:
         """The held rivals' least cost if the firm trades nothing, or None if they cannot clear."""
-        held, absent = self._held, np.flatnonzero(self._leads)
-        own_rows = ~held.is_tagged & (abs(held.matrix) @ self._leads.astype(float) > 0)
-        rivals = held.keeping_rows(np.flatnonzero(~own_rows)).fixing(absent, np.zeros(len(absent)))
+        rivals = self._rivals_given(np.zeros(self._program.columns))
         found = solve_mixed(rivals, self._problem.with_broken_lines, gap=0.0)
         return None if found is None else found.value
 
@@ -127,11 +131,30 @@ class ResidualMarket:
         except SolverError:
             # Nothing is claimed from a failed solve, and the caller has a weaker bound.
             return None
-        return ExactResponse(bound, {} if x is None else self._schedules(x), is_closed)
+        return ExactResponse(bound, None if x is None else self._target(x), is_closed)
 
-    def _schedules(self, x: Array) -> dict[str, AssetSchedule]:
-        template, physics = self._problem.template, self._problem.physics
-        return {name: read_schedule(template, at, physics[at], x) for at, name in self._own.items()}
+    def _rivals_given(self, x: Array) -> Program:
+        held, own = self._held, np.flatnonzero(self._leads)
+        own_rows = ~held.is_tagged & (abs(held.matrix) @ self._leads.astype(float) > 0)
+        return held.keeping_rows(np.flatnonzero(~own_rows)).fixing(own, x[own])
+
+    def _target(self, x: Array) -> Target | None:
+        problem = self._problem
+        try:
+            solved = solve_within_tolerance(self._rivals_given(x), problem.with_broken_lines)
+            if solved is None:
+                return None
+            rivals = problem.with_full_lines(solved.program, solved.x).admitting(solved.x)
+            valid = ValidPrices(problem, rivals.linearised(rivals.squares.bases @ solved.x))
+            valid.face.keep_lowest(-rivals.matrix[np.flatnonzero(rivals.is_tagged)] @ x)
+        except SolverError:
+            # The bound stands without it, and the search starts unaided.
+            return None
+        schedules = {
+            name: read_schedule(problem.template, at, problem.physics[at], x)
+            for at, name in self._own.items()
+        }
+        return Target(schedules, valid.chosen)
 
     @cached_property
     def _rivals_open(self) -> Indices:

@@ -104,14 +104,24 @@ class GeneratorMisreports(GeneratorBidding):
         margin: float,
         conditions: Conditions,
     ) -> dict[str, Any]:
-        """The no-load cost pays for being on, or charges for it, as the schedule needs."""
+        """The no-load cost pays for being on, or charges for it, as the schedule needs.
+
+        Where it may not offer less than it has, a step up in price keeps the rest back.
+        """
         is_idle = (schedule.output_mw == 0) & (schedule.reserve_share == 0)
         costs = dict.fromkeys(("quadratic_cost", "startup_cost", "shutdown_cost"), 0.0)
-        return costs | {
-            "cost_curve": (),
-            "linear_cost": np.where(is_idle, price + margin, price - margin).tolist(),
-            "no_load_cost": (margin * asset.rating_mw * (1 - 2 * schedule.on)).tolist(),
-        }
+        no_load = margin * asset.rating_mw * (1 - 2 * schedule.on)
+        if "quantity" in conditions.misreport:
+            asked = np.where(is_idle, price + margin, price - margin)
+            flat = {"linear_cost": asked.tolist(), "no_load_cost": no_load.tolist()}
+            return costs | flat | {"cost_curve": ()}
+        ends = schedule.output_mw + schedule.reserve_share * conditions.error_mean_mw
+        beyond = ends.max() + max(asset.rating_mw, 1.0)
+        curves = [
+            stepped_curve(asset, ((end, each - margin), (beyond, each + margin)), fixed, np.inf)
+            for end, each, fixed in zip(ends, price, no_load, strict=True)
+        ]
+        return costs | dict.fromkeys(POLYNOMIAL_COSTS, 0.0) | {"cost_curve": curves}
 
 
 def stepped_curve(asset: Generator, steps: Steps, no_load: float, cap: float) -> CostCurve:

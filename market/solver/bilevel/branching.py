@@ -79,8 +79,8 @@ class Branching:
         slacks, duals = level.slacks(point), point[level.dual]
         tight = duals > np.maximum(slacks, ZERO)
         on_kink = ~tight & (slacks <= ZERO)
-        moved = just_inside(level.holding(tight), point, level.primal[on_kink], level.sign[on_kink])
-        return moved[: self._leads]
+        columns, directions = level.primal[on_kink], level.sign[on_kink]
+        return just_inside(level.holding(tight), point, self._leads, columns, directions)
 
     def _solve(self, node: Node) -> Array | None:
         held = dict(node)

@@ -72,8 +72,7 @@ class Traced(NamedTuple):
         found = solve_mixed(program, gap=0.0, absolute_gap=tolerance, time_limit=time_limit)
         if found is None:
             return None
-        point = _off_the_kinks(program, found.x, first, curves)
-        return cls(-found.value, -found.bound, point[:first])
+        return cls(-found.value, -found.bound, _off_the_kinks(program, found.x, first, curves))
 
 
 def _as_one_quantity(sales: sparse.csr_array) -> tuple[Array, Array] | None:
@@ -189,4 +188,4 @@ def _off_the_kinks(program: Program, point: Array, first: int, curves: list[list
         if abs(quantity) > ZERO and not np.allclose(here, piece.price(quantity), rtol=1e-6):
             columns.append(first + at)
     kinks = np.array(columns, dtype=np.intp)
-    return just_inside(program, point, kinks, -np.sign(point[kinks]))
+    return just_inside(program, point, first, kinks, -np.sign(point[kinks]))

@@ -8,19 +8,22 @@ from gridgame.market.solver.highs import Highs
 from gridgame.market.solver.program import Program
 
 # In scaled units, of which an ordinary asset has about 16.
-_STEP = 5e-4
-_EFFORT = 1e-3
+_STEP = 1e-4
+_EFFORT = 1e-4
 
 
-def just_inside(region: Program, point: Array, columns: Indices, directions: Array) -> Array:
-    """Move each of these columns a step in its direction if the region allows, and little else."""
+def just_inside(
+    region: Program, point: Array, leads: int, columns: Indices, directions: Array
+) -> Array:
+    """The leader's columns, moved as little as lets each of `columns` step in its direction."""
     if not len(columns):
-        return point
+        return point[:leads]
     integers = np.flatnonzero(region.integer)
     region = region.fixing(integers, point[integers].round()).admitting(point)
     # Each column's move is a rise less a fall.
     room = np.concatenate([region.upper - point, point - region.lower])
-    cost, wanted = np.full(len(room), _EFFORT), columns + region.columns * (directions < 0)
+    cost = np.tile(_EFFORT * (np.arange(region.columns) < leads), 2)
+    wanted = columns + region.columns * (directions < 0)
     cost[wanted], room[wanted] = -1.0, np.minimum(room[wanted], _STEP)
     room[(wanted + region.columns) % len(room)] = 0.0
     matrix, used = sparse.hstack([region.matrix, -region.matrix], "csr"), region.matrix @ point
@@ -28,4 +31,4 @@ def just_inside(region: Program, point: Array, columns: Indices, directions: Arr
         cost, np.zeros(len(room)), room, matrix, region.row_lower - used, region.row_upper - used
     )
     rise, fall = np.split(Highs(moves).optimum("stepping off a kink"), 2)
-    return point + rise - fall
+    return (point + rise - fall)[:leads]
