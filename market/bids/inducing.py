@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
 from gridgame.market.assets.registry import kind_of
+from gridgame.market.bids.caps import offer_caps
 from gridgame.market.bids.projection import nearest_allowed
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.prices import Prices
@@ -42,10 +43,15 @@ def _undercutting(
     for name in (name for name in fields if kind.group_of(name) == "quantity"):
         fields[name] = [mw + spare_mw * (mw > 0) for mw in fields[name]]
     fields |= kind.asks_for(asset, schedule, energy, margin, conditions)
+    # Where the price is beyond the cap, energy has a wider margin than was meant.
+    cap = offer_caps(asset, conditions).energy
+    capped = energy.clip(-cap, cap)
     for product in system_products():
         if (ask := f"{product.name}_price") in asset.bid_type.model_fields:
             # The energy that a service delivers on average is charged for already.
-            asked = prices.of(product.name, asset.bus) - energy * product.delivers_mw(conditions)
-            asked -= _SERVICE_MARGIN * margin * product.tied_up_mw(conditions)
+            asked = prices.of(product.name, asset.bus) - capped * product.delivers_mw(conditions)
+            asked -= (
+                _SERVICE_MARGIN * (margin + abs(energy - capped)) * product.tied_up_mw(conditions)
+            )
             fields[ask] = (asked * (schedule.sold(product.name) > 0)).tolist()
     return nearest_allowed(asset, truthful_bid(asset).replace(**fields), conditions)

@@ -9,7 +9,7 @@ from gridgame.market.solver.program import Program
 
 # In scaled units, of which an ordinary asset has about 16.
 _STEP = 1e-4
-_EFFORT = 1e-4
+_EFFORT = 1e-5
 
 
 def just_inside(
@@ -22,7 +22,9 @@ def just_inside(
     region = region.fixing(integers, point[integers].round()).admitting(point)
     # Each column's move is a rise less a fall.
     room = np.concatenate([region.upper - point, point - region.lower])
-    cost = np.tile(_EFFORT * (np.arange(region.columns) < leads), 2)
+    # A bid can always hold back, but at a price beyond the cap it cannot begin a trade.
+    effort = _EFFORT * (np.arange(region.columns) < leads) * np.where(point == 0, 100, 1)
+    cost = np.tile(effort, 2)
     wanted = columns + region.columns * (directions < 0)
     cost[wanted], room[wanted] = -1.0, np.minimum(room[wanted], _STEP)
     room[(wanted + region.columns) % len(room)] = 0.0
