@@ -1,128 +1,136 @@
-"""The ways in which a firm can lie, each along one axis, with the points worth trying first."""
+"""The directions in which a search moves a bid. Each sets one field, and may fix a few others."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gridgame.agents.incentives.space import Space
 from gridgame.agents.records import Round
-from gridgame.market.assets.block import offered
-from gridgame.market.assets.misreport import CHANGE_GROUPS
-from gridgame.market.assets.records import Asset, truthful_bid
+from gridgame.market.assets.records import truthful_bid
 from gridgame.market.assets.registry import kind_of
-from gridgame.market.base.series import Array
 from gridgame.market.bids.caps import offer_caps
-from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.registry import system_products
 
-# How far under a rival's price, or past a rival's spare MW, "just" is: a share of the range.
-_JUST = 1e-4
-# Ends and middle first, so that any prefix covers the range evenly.
-_EVEN = (1.0, 0.5, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875, 0.0625, 0.9375)
+_TRUE_PRICE = {"energy_price": math.nan, "markup": 0.0, "energy_adder": 0.0, "step_share": math.nan}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lever:
-    # A field of Adjustment.
+    # A field of a stance, and the assets that it is moved on.
     name: str
-    # In the order in which to try them.
+    rows: tuple[int, ...]
+    # How likely it is to pay, beside the others.
+    weight: float
+    # The settings to try first, in order. The ends of its range are among them.
     points: tuple[float, ...]
+    # Whether it is a price, so that the cost of any one schedule is linear in it.
+    is_price: bool = True
+    # The fields that are fixed with it, those that follow it by a factor, and the words for both.
+    along: Mapping[str, float] = field(default_factory=dict)
+    follows: Mapping[str, float] = field(default_factory=dict)
+    context: str = ""
+    # Whether it may differ by period.
+    is_hourly: bool = True
 
     @property
     def span(self) -> float:
-        return max(self.points) - min(*self.points, 0.0)
+        return max(self.points) - min(self.points)
+
+    def fields_at(self, setting: float) -> dict[str, float]:
+        following = {name: factor * setting for name, factor in self.follows.items()}
+        return {**self.along, **following, self.name: setting}
 
 
-def levers_of(assets: Sequence[Asset], standing: Round) -> list[Lever]:
-    """The levers that can make a difference to these assets, in the market as it stands."""
-    conditions = Conditions.of(standing.case, standing.rules)
+def levers_of(space: Space, standing: Round) -> list[Lever]:
+    """The levers of the whole firm, and then those of each of its assets."""
+    rows, levers = range(len(space.assets)), {}
+    for scope in [rows, *([row] for row in rows)]:
+        for lever in _all_levers(space, scope, standing):
+            movers = tuple(row for row in scope if lever.name in space.levers[row])
+            others = {*lever.along, *lever.follows} - _TRUE_PRICE.keys()
+            if not (movers and lever.span > 0):
+                continue
+            # A joint move needs its first other field, and takes the rest where it can.
+            needed = next((n for n in (*lever.follows, *lever.along) if n in others), lever.name)
+            if any(needed in space.levers[row] for row in movers):
+                alone = f"{space.assets[scope[0]].name} only" if len(scope) < len(rows) else ""
+                weight = lever.weight * (1 if scope is rows else 1.2 / math.sqrt(len(rows)))
+                named = ", ".join(filter(None, (alone, lever.context)))
+                key = (lever.name, lever.context, movers)
+                levers.setdefault(key, replace(lever, rows=movers, weight=weight, context=named))
+    return list(levers.values())
+
+
+def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator[Lever]:
+    assets, conditions, rules = [space.assets[row] for row in scope], space.conditions, standing.rules
     caps = [offer_caps(asset, conditions) for asset in assets]
-    cap = max(each.energy for each in caps)
-    open_ = set().union(*(kind_of(asset).levers(asset, conditions) for asset in assets))
-    rivals = [asset for asset in standing.case.assets if asset.owner != assets[0].owner]
+    cap, fixed = max(each.energy for each in caps), max(each.fixed for each in caps)
     truths = [(kind_of(asset), asset, truthful_bid(asset)) for asset in assets]
-    own_costs = np.array(
-        [kind.energy_prices(a, bid, conditions.periods) for kind, a, bid in truths]
-    )
-    # A seller stays just under a rival's price, and a buyer just over it.
-    edge = _JUST * cap * max(kind.side for kind, _, _ in truths)
-    under = [price - edge for price in _rival_prices(rivals, standing, own_costs.min(), cap)]
-    prices = _interleaved(under, [cap * step for step in _EVEN], [0.0, -cap])
-    levers = [Lever("energy_price", prices)]
-    if (dearest := float(own_costs.max())) > 0:
-        most = cap / dearest - 1 if edge > 0 else 1.0
-        small = [markup for markup in (0.1, -0.1, 0.3, -0.5, 0.02, -1.0) if markup < most]
-        matching = [np.sign(edge) * (price / dearest - 1) for price in under if price > 0]
-        matching = [markup for markup in matching if markup >= -1]
-        levers.append(Lever("markup", _interleaved(small, matching, [most * s for s in _EVEN])))
-    if "withhold_mw" in open_:
-        levers.append(Lever("withhold_mw", _interleaved(_tipping(assets, rivals, standing), _EVEN)))
-    if "no_load_adder" in open_:
-        fixed = max(each.fixed for each in caps)
-        charges = np.array([kind.fixed_charges(bid, 1)[:, 0] for kind, _, bid in truths])
-        true, ups = float(charges[:, 0].max()), [fixed * step**2 for step in _EVEN]
-        levers.append(Lever("no_load_adder", _interleaved(ups, [-true, -fixed, -true / 2])))
-        if charges[:, 1:].any():
-            levers.append(Lever("no_load_markup", (-1.0, 1.0, 0.25, -0.5, 4.0)))
+    side = max(kind.side for kind, _, _ in truths)
+    dearest = max(kind.energy_prices(a, bid, conditions.periods).max() for kind, a, bid in truths)
+    no_load, startup, shutdown = np.max([k.fixed_charges(bid, 1)[:, 0] for k, _, bid in truths], 0)
+    pays_bids = rules.make_whole or not rules.posts_prices
+    # Where fixed costs enter a payment or a price, raising them can pay of itself.
+    charging = 0.7 if pays_bids or not rules.pricing_rule.fixes_commitment else 0.25
+    flat, kept_on = {"step_share": math.nan}, {"no_load_adder": -2 * fixed}
+
+    def lever(name: str, weight: float, *points: float, **rest: object) -> Lever:
+        return Lever(name, (), weight, tuple(map(float, points)), **rest)  # type: ignore[arg-type]
+
+    def amount(name: str, weight: float, **rest: object) -> Lever:
+        return lever(name, weight, 0.5, 1, 0, is_price=False, **rest)
+
+    prices = (side * cap, 0, -side * cap)
+    yield lever("energy_price", 1, *prices)
+    yield amount("withhold_mw", 0.9)
+    yield lever("energy_price", 0.6, *prices[:2], along=kept_on | flat, context="paying to be on")
+    if dearest > 0:
+        most = cap / dearest - 1 if side > 0 else 1
+        along = {"energy_price": math.nan}
+        yield lever("markup", 0.4, min(0.1, most), most, -1, along=along, is_hourly=False)
+    # Undercutting everyone and limiting the amount, the firm picks its own schedule.
+    eager = {"energy_price": -side * cap, "charge_adder": cap} | flat | kept_on
+    yield amount("withhold_mw", 0.35, along=eager, context="asking the least")
+    yield amount("withhold_mw", 0.3, along=_TRUE_PRICE, context="at its true price")
+    steep = {"energy_price": cap, "step_price": -cap}
+    yield amount("step_share", 0.3, along=steep, context="from the least price to the cap")
+    yield amount("step_share", 0.15)
+    yield lever("step_price", 0.1, -cap, cap)
+
+    no_loads = (fixed - no_load, -no_load, -fixed - no_load)
+    yield lever("no_load_adder", max(charging, 0.5), *no_loads)
+    yield lever("no_load_adder", charging / 2, *no_loads[:2], along=_TRUE_PRICE, context="at its true price")
+    yield lever("startup_adder", charging, fixed, -startup)
+    yield lever("shutdown_adder", charging * 0.8, fixed, -shutdown)
+    most_fixed = dict.fromkeys(("no_load_adder", "startup_adder", "shutdown_adder"), 2 * fixed)
+    yield lever("energy_price", charging / 2, *prices, along=most_fixed, context="with the highest fixed costs")
+    yield amount("withhold_mw", charging / 2, along=most_fixed, context="with the highest fixed costs")
+
+    # A battery's two prices move together with the value that it puts on stored energy.
+    valued = {"along": {"energy_price": math.nan}, "follows": {"charge_adder": -1.0}}
+    yield lever("energy_adder", 0.9, cap, 0, -cap, context="bidding as much to charge", **valued)
+    yield lever("charge_adder", 0.6, cap, 0, -cap)
+    yield amount("withhold_charge", 0.8)
+    yield amount("withhold_mw", 0.5, follows={"withhold_charge": 1.0}, context="and as much charging")
+    hungry = {"charge_adder": -2 * cap, "energy_price": cap}
+    yield amount("withhold_charge", 0.35, along=hungry, context="bidding the most to charge")
+
     for product in system_products():
-        if not product.is_traded(standing.case, conditions).any():
-            continue
-        if (ask := f"{product.name}_price") in open_:
-            levers.append(Lever(ask, tuple(caps[0].services[product.name] * s**2 for s in _EVEN)))
-        if product.withheld_by in open_:
-            levers.append(Lever(product.withheld_by, _EVEN))
-    return [lever for lever in levers if CHANGE_GROUPS[lever.name] in conditions.misreport]
+        if product.is_traded(standing.case, conditions).any():
+            most = caps[0].services[product.name]
+            yield lever(f"{product.name}_price", 0.6, most, 0, -most)
+            if product.withheld_by:
+                yield amount(product.withheld_by, 0.45)
 
-
-def peak_periods(standing: Round) -> tuple[int, ...]:
-    """The quarter of the periods with the highest load net of wind, numbered from 1."""
-    net_load = _net_load_mw(standing)
-    peak = np.argsort(-net_load, kind="stable")[: max(1, len(net_load) // 4)]
-    return tuple(sorted((peak + 1).tolist()))
-
-
-def _rival_prices(rivals: Sequence[Asset], standing: Round, cost: float, cap: float) -> list[float]:
-    """Rivals' peak prices: those above the firm's cost going up, then the rest going down."""
-    peak, periods = int(_net_load_mw(standing).argmax()), standing.case.periods
-    prices = set()
-    for rival in rivals:
-        kind, bid = kind_of(rival), standing.bids[rival.name]
-        if not kind.competes_on_price:
-            prices.add(float(kind.marginal_price(bid, np.zeros(periods))[peak]))
-            continue
-        lowest, highest = kind.energy_prices(rival, bid, periods)[:, peak].tolist()
-        prices |= {lowest, highest} if highest - lowest > 0.01 * cap else {lowest}
-        # A rival that must be started is undercut on its average cost, not its marginal one.
-        if (no_load := kind.fixed_charges(bid, periods)[0, peak]) > 0 and rival.rating_mw > 0:
-            prices.add((lowest + highest) / 2 + float(no_load) / rival.rating_mw)
-    above = sorted(price for price in prices if cost < price <= cap)
-    return above + sorted((price for price in prices if price <= cost), reverse=True)
-
-
-def _tipping(assets: Sequence[Asset], rivals: Sequence[Asset], standing: Round) -> list[float]:
-    """The withheld shares at which one more rival of the merit order is needed at the peak."""
-    periods, net_load = standing.case.periods, _net_load_mw(standing)
-    peak = int(net_load.argmax())
-    own_wind = sum(farm.forecast_mw[peak] for farm in standing.case.wind if farm in assets)
-    size = sum(kind_of(asset).available_mw(asset, periods)[peak] for asset in assets)
-    merit_order = []
-    for rival in rivals:
-        kind, bid = kind_of(rival), standing.bids[rival.name]
-        if kind.competes_on_price and kind.side > 0:
-            amount = offered(getattr(bid, kind.amount_field), rival.rating_mw, periods)
-            merit_order.append((kind.energy_prices(rival, bid, periods)[0, peak], amount[peak]))
-    left = net_load[peak] + own_wind - np.cumsum([0.0, *(mw for _, mw in sorted(merit_order))])
-    return [float(1 - mw / size + _JUST) for mw in left if _JUST * size < mw <= size]
-
-
-def _net_load_mw(standing: Round) -> Array:
-    """The load and what buyers take, less the wind forecast."""
-    case, plans = standing.case, standing.outcome.schedule.assets
-    bought = np.sum([plans[a.name].energy_mw for a in case.assets if a.is_buyer], axis=0)
-    wind = np.sum([farm.forecast_mw for farm in case.wind], axis=0)
-    return np.sum([load.mw for load in case.loads], axis=0) - bought - wind
-
-
-def _interleaved(*lists: Iterable[float]) -> tuple[float, ...]:
-    ranked = [(rank, at, x) for at, values in enumerate(lists) for rank, x in enumerate(values)]
-    return tuple(dict.fromkeys(float(value) for _, _, value in sorted(ranked)))
+    horizon_h = conditions.periods * conditions.period_hours
+    size_mw = max(asset.rating_mw for asset in assets)
+    limits = {"is_price": False, "is_hourly": False}
+    yield lever("p_min_mw", 0.6, size_mw, size_mw / 2, 0, is_price=False)
+    yield lever("min_up_h", 0.5, horizon_h, 0, **limits)
+    yield lever("min_down_h", 0.4, horizon_h, 0, **limits)
+    steepest = size_mw / conditions.period_hours
+    yield lever("ramp_mw_per_h", 0.4, steepest / 4, 0, steepest, **limits)
+    held_on = {"min_up_h": horizon_h} | most_fixed | {"energy_price": cap}
+    yield lever("p_min_mw", charging / 2, size_mw, 0, is_price=False, along=held_on, context="held on at the highest costs")

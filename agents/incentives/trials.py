@@ -1,23 +1,19 @@
-"""Clear the market on one firm's bids, and keep the record."""
+"""Clear the market on the bids of some assets, and keep the record."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from gridgame.agents.incentives.measure import Measure
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
-from gridgame.market.assets.records import Bid, Bids
-from gridgame.market.assets.registry import kind_of
-from gridgame.market.base.errors import InfeasibleError
-from gridgame.market.base.series import Array
+from gridgame.market.assets.records import Asset, Bid, Bids
+from gridgame.market.base.errors import InfeasibleError, SolverError
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.pricing_rules import PAY_AS_BID
 from gridgame.market.design.rules import Rules
 from gridgame.market.pricing.vcg import cost_without
-from gridgame.market.products.registry import PRODUCTS
 
 
 @dataclass(frozen=True)
@@ -25,7 +21,7 @@ class Trial:
     """One bid of a firm, and what came of it."""
 
     bid: Bids
-    # Which lever was moved, to what, and on top of what else.
+    # Which lever was moved, to what, and on top of what else. A setting that varies is NaN.
     lever: str
     setting: float
     context: str
@@ -33,18 +29,6 @@ class Trial:
     profit: float
     # Why the market could not clear on it, if it could not.
     refusal: str | None
-
-
-@dataclass(frozen=True)
-class Measure:
-    profit: float
-    # Roughly, since a side payment belongs to no period.
-    profit_by_period: Array | None = None
-    # Equal where the whole dispatch is equal.
-    dispatch: int | None = None
-    refusal: str | None = None
-    # The optimality gap that its clearing proved.
-    gap: float = 0.0
 
 
 def firm_profit(played: Round, firm: str) -> float:
@@ -58,70 +42,64 @@ class Trials:
         self,
         case: Case,
         rules: Rules,
-        firm: str,
+        assets: Sequence[Asset],
         standing: Round,
         seed: int,
         on_trial: Callable[[], None] | None,
     ) -> None:
-        """`standing` is the market on everyone's standing bids, at the tight gap."""
-        self._firm, self._assets, self._standing = firm, case.firms[firm], standing
-        self._on_trial, self._conditions = on_trial, Conditions.of(case, rules)
-        # Only this firm's VCG payment matters here, and that is one clearing, not one a firm.
-        self._pays_savings = rules.pricing_rule.clears_for_each_firm
-        pricing = PAY_AS_BID.name if self._pays_savings else rules.pricing
+        """`assets` deviate as one. `standing` is the round of the standing bids, cleared tightly."""
+        self.assets, self.standing = tuple(assets), standing
+        self.conditions, self._on_trial = Conditions.of(case, rules), on_trial
+        # Only these firms' VCG payments matter here, which saves a clearing for each rival.
+        self.pays_savings = rules.pricing_rule.clears_for_each_firm
+        pricing = PAY_AS_BID.name if self.pays_savings else rules.pricing
         self._loose = MarketState(case, rules.replace(pricing=pricing), seed)
         self._tight = MarketState(case, standing.rules.replace(pricing=pricing), seed)
-        own = {asset.name: standing.bids[asset.name] for asset in self._assets}
-        self.baseline = self._summarise(standing, firm_profit(standing, firm))
-        self.measures: dict[tuple[Bid, ...], Measure] = {tuple(own.values()): self.baseline}
+        self.baseline = self._measured(standing, 0.0)
+        self._measures = {self._key(standing.bids): self.baseline}
         self.log: list[Trial] = []
         self.best_profit = self.baseline.profit
         self.clearings = 0
+        # No bid is cleared a second time once there have been this many clearings.
+        self.limit = math.inf
 
     def measure(self, bid: Mapping[str, Bid], lever: str, setting: float, context: str) -> Measure:
-        key = tuple(bid[asset.name] for asset in self._assets)
-        if key not in self.measures:
+        """What these bids earn. A repeat costs no clearing, and is not logged again."""
+        if (key := self._key(bid)) not in self._measures:
             found = self._clear(self._loose, bid)
-            if self.beats_best(found.profit) and found.gap > self._tight.rules.gap:
+            is_best = found.profit > self.best_profit + 1e-7 * (1 + abs(self.best_profit))
+            is_loose = self._tight.rules.gap < min(found.gap, self._loose.rules.gap)
+            if is_best and is_loose and self.clearings < self.limit:
                 found = self._clear(self._tight, bid)
-            self.measures[key] = found
+            self._measures[key] = found
             self.log.append(Trial(bid, lever, setting, context, found.profit, found.refusal))
             if found.profit > self.best_profit:
                 self.best_profit = found.profit
-        return self.measures[key]
+        return self._measures[key]
 
-    def beats_best(self, profit: float) -> bool:
-        return profit > self.best_profit + 1e-7 * (1 + abs(self.best_profit))
+    def _key(self, bids: Bids) -> tuple[Bid, ...]:
+        return tuple(bids[asset.name] for asset in self.assets)
 
     def _clear(self, market: MarketState, bid: Bids) -> Measure:
         self.clearings += 1
         if self._on_trial:
             self._on_trial()
         try:
-            played, _ = play_round(market, {**self._standing.bids, **bid})
+            played, _ = play_round(market, {**self.standing.bids, **bid})
+            return self._measured(played, self._savings(played) if self.pays_savings else 0.0)
         except InfeasibleError as error:
-            return Measure(math.nan, refusal=str(error))
-        profit = firm_profit(played, self._firm)
-        if self._pays_savings:
-            without = cost_without(played.case, self._standing.rules, played.bids, self._firm)
-            profit += without.cost - played.outcome.schedule.bid_cost
-        return self._summarise(played, profit)
+            refusal = str(error)
+        except SolverError as error:
+            # One extreme bid that defeats a solver must not cost the finds before it.
+            refusal = f"it could not be solved: {error}"
+        return Measure(math.nan, self.assets, self.conditions, None, refusal)
 
-    def _summarise(self, played: Round, profit: float) -> Measure:
-        schedules = played.outcome.schedule.assets
-        by_period = np.zeros(played.case.periods)
-        for asset in self._assets:
-            account = played.accounts[asset.name]
-            paid = account.payment
-            by_period += sum(paid.by_product.values()) - account.cost_by_period
-            if played.rules.pricing_rule.uplift == "bid":
-                bid, schedule = played.bids[asset.name], schedules[asset.name]
-                by_period += kind_of(asset).cost(asset, bid, schedule, self._conditions)
-        sold = [[plan.sold(product) for product in PRODUCTS] for plan in schedules.values()]
-        dispatch = hash(tuple(np.round(sold, 6).ravel().tolist()))
-        return Measure(
-            profit,
-            None if self._pays_savings else by_period,
-            dispatch,
-            gap=played.outcome.schedule.gap,
-        )
+    def _savings(self, played: Round) -> float:
+        """VCG pays each firm of a coalition what it alone saves the market."""
+        rules, cost = self.standing.rules, played.outcome.schedule.bid_cost
+        firms = dict.fromkeys(asset.owner for asset in self.assets)
+        return sum(cost_without(played.case, rules, played.bids, f).cost - cost for f in firms)
+
+    def _measured(self, played: Round, unpaid: float) -> Measure:
+        profit = sum(played.accounts[asset.name].profit for asset in self.assets)
+        return Measure(profit + unpaid, self.assets, self.conditions, played)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from gridgame.market.assets.block import Physics
+from gridgame.market.assets.block import Physics, offered
 from gridgame.market.assets.misreport import Caps, Misreport, asked_price
 from gridgame.market.assets.real_time import Fleet
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
@@ -44,6 +44,8 @@ class Kind(ABC, Generic[A, B, S]):
     amount_field: ClassVar[str] = "max_mw"
     # The group of each other field of its bid, but for the prices and amounts of services.
     groups: ClassVar[Mapping[str, Group]] = {}
+    # The field of an `Adjustment` that withholds each other amount of energy in its bid.
+    withheld_by: ClassVar[Mapping[str, str]] = {}
     # The fields of its bid that hold one value for all periods.
     whole_horizon: ClassVar[tuple[str, ...]] = ()
     # 1 if it trades energy by selling, and -1 if by buying.
@@ -201,6 +203,28 @@ class Kind(ABC, Generic[A, B, S]):
     def levers(self, asset: A, conditions: Conditions) -> set[str]:
         """The fields of an `Adjustment` that can make a difference to it."""
         return {"energy_price", "markup", "withhold_mw"}
+
+    def settings_of(self, asset: A, bid: B, conditions: Conditions) -> dict[str, Array]:
+        """By field and period, an adjustment that gives about this bid. NaN stands for None."""
+        periods, truth = conditions.periods, truthful_bid(asset)
+        has = self.misreported_amounts(asset, Misreport(), conditions)
+        withheld_by = {self.amount_field: "withhold_mw", **self.withheld_by}
+        withheld_by |= {p.limited_by: p.withheld_by for p in system_products() if p.withheld_by}
+        settings = {}
+        for name, (most, _) in has.items():
+            kept = offered(getattr(bid, name), most, periods)
+            share = np.divide(kept, most, out=np.ones(periods), where=np.greater(most, 0))
+            settings[withheld_by[name]] = (1 - share).clip(0, 1)
+        ends = (np.zeros(periods), self.side * self.available_mw(asset, periods))
+        stated, true = (np.array([self.marginal_price(b, mw) for mw in ends]) for b in (bid, truth))
+        settings["energy_price"] = np.where(np.isclose(stated, true).all(0), np.nan, stated.mean(0))
+        added = self.fixed_charges(bid, periods) - self.fixed_charges(truth, periods)
+        settings |= zip(("no_load_adder", "startup_adder", "shutdown_adder"), added, strict=True)
+        asks = [f"{product.name}_price" for product in system_products()]
+        for name in (*asks, *self.parameter_ranges(asset, conditions)):
+            if (value := getattr(bid, name, None)) is not None:
+                settings[name] = by_period(value, periods)
+        return settings
 
     def misreported_costs(self, asset: A, change: Misreport, caps: Caps) -> dict[str, Any]:
         """The costs that it states under an adjustment, by field."""

@@ -31,6 +31,7 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
     price_field = "discharge_cost"
     amount_field = "max_discharge_mw"
     groups: ClassVar = {"charge_cost": "energy", "max_charge_mw": "quantity"}
+    withheld_by: ClassVar = {"max_charge_mw": "withhold_charge"}
     competes_on_price = False
     noun = "storage unit"
     real_time = StorageFleet
@@ -113,6 +114,12 @@ class StorageKind(Kind[Storage, StorageBid, StorageSchedule]):
             is_fixed = bool(self.obligations(asset, conditions))
             levers |= {"inertia_price", *([] if is_fixed else ["withhold_inertia"])}
         return levers
+
+    def settings_of(
+        self, asset: Storage, bid: StorageBid, conditions: Conditions
+    ) -> dict[str, Array]:
+        added = by_period(bid.charge_cost, conditions.periods) - asset.charge_cost
+        return super().settings_of(asset, bid, conditions) | {"charge_adder": added}
 
     def misreported_costs(self, asset: Storage, change: Misreport, caps: Caps) -> dict[str, Any]:
         charging = clipped(
