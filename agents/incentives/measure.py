@@ -93,7 +93,7 @@ class Measure:
             if asset.name not in own:
                 cost += self._asked(asset, self)
         if (shortage := played.outcome.schedule.shortage).cost:
-            amounts = (shortage.surplus_mw, *shortage.by_product.values())
+            amounts = (shortage.surplus_mw, *shortage.short.values())
             short = np.abs(np.vstack(amounts)).sum(axis=0)
             cost += shortage.cost * short / short.sum()
         return cost

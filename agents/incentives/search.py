@@ -3,11 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 
 from gridgame.agents.incentives.bounds import Ceiling, profit_ceiling, profit_of
 from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules
-from gridgame.agents.incentives.explore import Explorer
+from gridgame.agents.incentives.explore import default_budget, explore
 from gridgame.agents.incentives.trials import Trial, Trials
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
@@ -76,11 +75,6 @@ class FirmSearch:
         return self.profit - self.baseline_profit
 
 
-def default_budget(case: Case) -> int:
-    """Clearings for each firm: fewer where each takes longer."""
-    return int(np.clip(12_000 // (case.periods * len(case.assets)), 16, 300))
-
-
 def search_firm(
     case: Case,
     rules: Rules,
@@ -111,13 +105,8 @@ def search_firm(
 
     ceiling = profit_ceiling(baseline, assets, budget * _WORK_PER_CLEARING)
     if ceiling.profit is None or ceiling.profit > found.profit + ceiling.tolerance:
-        trials = Trials(case, tight.replace(gap=rules.gap), members[0], baseline, seed, on_trial)
-        for bid in seed_bids(baseline, ceiling):
-            trials.measure(bid, "exact", np.nan, "")
-        if ceiling.profit is None or trials.best_profit < ceiling.profit - 2e-3 * (
-            ceiling.profit - found.profit
-        ):
-            Explorer(assets, baseline, trials).run(budget)
+        trials = Trials(case, tight.replace(gap=rules.gap), assets, baseline, seed, on_trial)
+        explore(trials, budget, seed_bids(baseline, assets, ceiling), ceiling.profit)
         found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
     return _bracketed(found, ceiling)
 

@@ -21,7 +21,8 @@ def offer_caps(asset: Asset, conditions: Conditions) -> Caps:
     return Caps(
         energy=max(cap, dearest_true_price(asset, conditions.periods)),
         fixed=max(cap * asset.rating_mw, float(np.abs(fixed).max())),
-        services={each.name: cap * each.tied_up_mw(conditions) for each in system_products()},
+        # A large mean error can make the MW that reserve ties up negative.
+        services={p.name: cap * abs(p.tied_up_mw(conditions)) for p in system_products()},
     )
 
 
