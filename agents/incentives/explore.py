@@ -25,8 +25,8 @@ _SURVEY = 0.6
 
 def default_budget(case: Case) -> int:
     """Clearings for each firm. Each takes longer with size, and more so with on/off decisions."""
-    decisions = case.periods * sum(asset.is_switched for asset in case.assets)
-    affordable = min(1e5 / (case.periods * len(case.assets)), 6e6 / max(decisions, 1) ** 2)
+    decisions = max(case.periods * sum(asset.is_switched for asset in case.assets), 1)
+    affordable = min(1e5 / (case.periods * len(case.assets)), 2.5e4 / decisions * min(250 / decisions, 1))
     return int(np.clip(affordable, 3, _MOST_CLEARINGS))
 
 
@@ -49,7 +49,7 @@ def explore(
 
 def _open(probe: Probe, base: Point) -> None:
     budget, trials = probe.left, probe.trials
-    end = trials.clearings + min(budget - probe.is_by_period, 8 + budget // 5)
+    end = trials.clearings + min(budget - probe.is_by_period, 8 + budget // (5 if probe.periods <= 4 else 12))
     _try_guesses(probe, base)
     surveyed = trials.clearings + _SURVEY * (end - trials.clearings)
     lines = [probe.line(base, lever, [np.arange(probe.periods)]) for lever in probe.levers]
@@ -97,7 +97,7 @@ def _climb_from_many(probe: Probe) -> None:
     leader, visited = Climb(probe, probe.best), [probe.best]
     for turn in count():
         leader.run(patience=40 + 4 * size)
-        if probe.attempts - probe.last_gain_at > 150 + 25 * size:
+        if probe.attempts - probe.last_gain_at > 150 + 25 * size * (probe.periods <= 6):
             return
         visited.append(leader.point)
         start = _another_start(probe, visited, at_random=turn % 2 == 1)

@@ -73,7 +73,8 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     no_load, startup, shutdown = np.max([k.fixed_charges(bid, 1)[:, 0] for k, _, bid in truths], 0)
     pays_bids = rules.make_whole or not rules.posts_prices
     # Where fixed costs enter a payment or a price, raising them can pay of itself.
-    charging = 0.7 if pays_bids or not rules.pricing_rule.fixes_commitment else 0.25
+    are_charges_paid = pays_bids or not rules.pricing_rule.fixes_commitment
+    charging = 0.7 if are_charges_paid else 0.15
     flat, kept_on = {"step_share": math.nan}, {"no_load_adder": -2 * fixed}
 
     def lever(name: str, weight: float, *points: float, **rest: object) -> Lever:
@@ -83,9 +84,11 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
         return lever(name, weight, 0.5, 1, 0, is_price=False, **rest)
 
     prices = (side * cap, 0, -side * cap)
-    yield lever("energy_price", 1, *prices)
+    yield lever("energy_price", 1, *prices[:2])
     yield amount("withhold_mw", 0.9)
-    yield lever("energy_price", 0.6, *prices[:2], along=kept_on | flat, context="paying to be on")
+    whole = {"withhold_mw": 0.0}
+    yield lever("energy_price", 0.9, *prices[:2], along=kept_on | flat | whole, context="paying to be on")
+    yield lever("energy_price", 0.2, *prices[1:], context="below zero")
     if dearest > 0:
         most = cap / dearest - 1 if side > 0 else 1
         along = {"energy_price": math.nan}
@@ -93,20 +96,22 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     # Undercutting everyone and limiting the amount, the firm picks its own schedule.
     eager = {"energy_price": -side * cap, "charge_adder": cap} | flat | kept_on
     yield amount("withhold_mw", 0.35, along=eager, context="asking the least")
-    yield amount("withhold_mw", 0.3, along=_TRUE_PRICE, context="at its true price")
+    yield amount("withhold_mw", 0.6, along=_TRUE_PRICE, context="at its true price")
     steep = {"energy_price": cap, "step_price": -cap}
     yield amount("step_share", 0.3, along=steep, context="from the least price to the cap")
     yield amount("step_share", 0.15)
     yield lever("step_price", 0.1, -cap, cap)
 
     no_loads = (fixed - no_load, -no_load, -fixed - no_load)
-    yield lever("no_load_adder", max(charging, 0.5), *no_loads)
+    yield lever("no_load_adder", max(charging, 0.4), *no_loads)
     yield lever("no_load_adder", charging / 2, *no_loads[:2], along=_TRUE_PRICE, context="at its true price")
     yield lever("startup_adder", charging, fixed, -startup)
     yield lever("shutdown_adder", charging * 0.8, fixed, -shutdown)
     most_fixed = dict.fromkeys(("no_load_adder", "startup_adder", "shutdown_adder"), 2 * fixed)
-    yield lever("energy_price", charging / 2, *prices, along=most_fixed, context="with the highest fixed costs")
-    yield amount("withhold_mw", charging / 2, along=most_fixed, context="with the highest fixed costs")
+    if are_charges_paid:
+        highest = {"along": most_fixed, "context": "with the highest fixed costs"}
+        yield lever("energy_price", 0.4, *prices, **highest)
+        yield amount("withhold_mw", 0.35, **highest)
 
     # A battery's two prices move together with the value that it puts on stored energy.
     valued = {"along": {"energy_price": math.nan}, "follows": {"charge_adder": -1.0}}

@@ -106,7 +106,7 @@ def search_firm(
     ceiling = profit_ceiling(baseline, assets, budget * _WORK_PER_CLEARING)
     if ceiling.profit is None or ceiling.profit > found.profit + ceiling.tolerance:
         trials = Trials(case, tight.replace(gap=rules.gap), assets, baseline, seed, on_trial)
-        explore(trials, budget, seed_bids(baseline, assets, ceiling), ceiling.profit)
+        explore(trials, budget, seed_bids(baseline, ceiling), ceiling.profit)
         found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
     return _bracketed(found, ceiling)
 
