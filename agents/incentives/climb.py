@@ -36,7 +36,8 @@ class Climb:
         for lever in probe.levers:
             for cells, cost in _layouts(probe, lever):
                 self._moves.append(_Move(lever, cells, lever.weight / cost))
-        self._failures: Counter[Lever | None] = Counter()
+        # Since the last gain by each lever, and by each number of cells.
+        self._failures: Counter[Lever | int | None] = Counter()
 
     def run(self, patience: int) -> None:
         """Go on until this many bids in a row have gained next to nothing."""
@@ -49,10 +50,12 @@ class Climb:
                 self.point = point if beats(point, self.point) else self.point
             if self.point.profit > base.profit + 3 * probe.negligible:
                 since, self._failures[move.lever] = probe.attempts, 0
+                self._failures[len(move.cells)] = 0
                 move.wear += 0.7
             else:
                 is_inert = all(abs(p.profit - base.profit) < probe.negligible for p in tried)
                 self._failures[move.lever] += 3 if is_inert else 1
+                self._failures[len(move.cells)] += len(move.cells) > 1 and not is_inert
                 move.wear += 2
             # A line with nothing to try still counts, so that the climb ends.
             probe.attempts += not tried
@@ -60,7 +63,8 @@ class Climb:
     def _priority(self, move: _Move) -> float:
         if move.lever and move.last_base is self.point:
             return 0.0
-        return move.weight / move.wear / (1 + 0.3 * self._failures[move.lever])
+        failures = self._failures[move.lever] + self._failures[len(move.cells)]
+        return move.weight / move.wear / (1 + 0.3 * failures)
 
     def _along(self, lever: Lever, cells: list[Indices]) -> list[Point]:
         probe = self._probe
@@ -77,7 +81,10 @@ class Climb:
 
     def _at_random(self) -> list[Point]:
         probe, base = self._probe, self.point
-        drawn = [probe.at(shaken(probe, base.stance), "random", context="several changes") for _ in range(_DRAWS)]
+        drawn = [
+            probe.at(shaken(probe, base.stance), "random", context="several changes")
+            for _ in range(_DRAWS)
+        ]
         if not probe.is_by_period:
             return drawn
         for among in (drawn, probe.points):

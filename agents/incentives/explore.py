@@ -16,6 +16,7 @@ from gridgame.agents.incentives.probe import FinishedError, Probe, beats
 from gridgame.agents.incentives.space import FIELDS, Point
 from gridgame.agents.incentives.trials import Trials
 from gridgame.market.assets.records import Bids
+from gridgame.market.base.limits import MAX_MAGNITUDE
 from gridgame.market.case.case import Case
 
 _MOST_CLEARINGS = 600
@@ -26,7 +27,9 @@ _SURVEY = 0.6
 def default_budget(case: Case) -> int:
     """Clearings for each firm. Each takes longer with size, and more so with on/off decisions."""
     decisions = max(case.periods * sum(asset.is_switched for asset in case.assets), 1)
-    affordable = min(1e5 / (case.periods * len(case.assets)), 2.5e4 / decisions * min(250 / decisions, 1))
+    affordable = min(
+        1e5 / (case.periods * len(case.assets)), 2.5e4 / decisions * min(250 / decisions, 1)
+    )
     return int(np.clip(affordable, 3, _MOST_CLEARINGS))
 
 
@@ -49,7 +52,9 @@ def explore(
 
 def _open(probe: Probe, base: Point) -> None:
     budget, trials = probe.left, probe.trials
-    end = trials.clearings + min(budget - probe.is_by_period, 8 + budget // (5 if probe.periods <= 4 else 12))
+    end = trials.clearings + min(
+        budget - probe.is_by_period, 8 + budget // (5 if probe.periods <= 4 else 12)
+    )
     _try_guesses(probe, base)
     surveyed = trials.clearings + _SURVEY * (end - trials.clearings)
     lines = [probe.line(base, lever, [np.arange(probe.periods)]) for lever in probe.levers]
@@ -75,12 +80,14 @@ def _open(probe: Probe, base: Point) -> None:
 
 
 def _try_guesses(probe: Probe, base: Point) -> None:
-    guess, space = probe.guess(base.measure), probe.space
-    keeping_on = [each for each in probe.levers if each.along.get("no_load_adder", 0) < 0]
-    tries = [("energy_price", {}, ""), ("withhold_mw", {}, "")]
-    if keeping_on and base.measure.played.rules.pricing_rule.fixes_commitment:
-        along = {"no_load_adder": keeping_on[0].along["no_load_adder"]}
-        tries.append(("energy_price", along, "paying to be on, "))
+    """The few bids likeliest to pay, which are all that a large market has time for."""
+    guess, space, rules = probe.guess(base.measure), probe.space, probe.trials.standing.rules
+    tries: list[tuple[str, dict[str, float], str]] = [("energy_price", {}, "")]
+    if rules.posts_prices:
+        # Over many periods a high price tends to lose the unit its commitment.
+        tries.insert(probe.periods == 1, ("withhold_mw", {}, ""))
+    if rules.pricing_rule.fixes_commitment and any("no_load_adder" in own for own in space.levers):
+        tries.append(("energy_price", {"no_load_adder": -MAX_MAGNITUDE}, "paying to be on, "))
     for name, along, words in tries:
         stance, settings = base.stance, getattr(guess, name)
         for row, t in np.argwhere(~np.isnan(settings)):
@@ -90,6 +97,15 @@ def _try_guesses(probe: Probe, base: Point) -> None:
             is_plain = not along and np.ptp(made) == 0
             setting = float(made[0, 0]) if is_plain else math.nan
             probe.at(stance, name, setting, "" if is_plain else f"{words}by the merit order")
+    if rules.make_whole or not rules.posts_prices:
+        # A firm that cannot be done without is paid every charge that it can think of.
+        stance = base.stance
+        for lever in probe.levers:
+            if lever.is_price and not lever.along and lever.points[0] == max(lever.points):
+                stance = space.changed(
+                    stance, lever.rows, slice(None), lever.fields_at(lever.points[0])
+                )
+        probe.at(stance, "every charge", context="at its cap")
 
 
 def _climb_from_many(probe: Probe) -> None:

@@ -46,7 +46,10 @@ def guess_from(seen: Measure) -> Guess:
     traded = np.array([(side * plans[asset.name].energy_mw).clip(0) for asset in assets])
     total = traded.sum(axis=0)
     own = _joined(
-        [_steps(a, truthful_bid(a), side * mw, -side * mw, side) for a, mw in zip(assets, traded, strict=True)]
+        [
+            _steps(a, truthful_bid(a), side * mw, -side * mw, side)
+            for a, mw in zip(assets, traded, strict=True)
+        ]
     )
     lmp = np.full(periods, -cap)
     if prices is not None:
@@ -74,7 +77,9 @@ def guess_from(seen: Measure) -> Guess:
         movers = (cut > 0) & (has[:, t] > 0)
         asking = movers | (prices is None)
         guess.energy_price[asking, t] = side * (price[best] - JUST * cap)
-        guess.withhold_mw[movers, t] = (1 - (traded[:, t] - cut)[movers] / has[movers, t]).clip(0, 1)
+        guess.withhold_mw[movers, t] = (1 - (traded[:, t] - cut)[movers] / has[movers, t]).clip(
+            0, 1
+        )
         guess.gain[t] = gain
     return guess
 

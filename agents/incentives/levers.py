@@ -64,7 +64,11 @@ def levers_of(space: Space, standing: Round) -> list[Lever]:
 
 
 def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator[Lever]:
-    assets, conditions, rules = [space.assets[row] for row in scope], space.conditions, standing.rules
+    assets, conditions, rules = (
+        [space.assets[row] for row in scope],
+        space.conditions,
+        standing.rules,
+    )
     caps = [offer_caps(asset, conditions) for asset in assets]
     cap, fixed = max(each.energy for each in caps), max(each.fixed for each in caps)
     truths = [(kind_of(asset), asset, truthful_bid(asset)) for asset in assets]
@@ -87,8 +91,10 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     yield lever("energy_price", 1, *prices[:2])
     yield amount("withhold_mw", 0.9)
     whole = {"withhold_mw": 0.0}
-    yield lever("energy_price", 0.9, *prices[:2], along=kept_on | flat | whole, context="paying to be on")
-    yield lever("energy_price", 0.2, *prices[1:], context="below zero")
+    yield lever(
+        "energy_price", 0.9, *prices[:2], along=kept_on | flat | whole, context="paying to be on"
+    )
+    yield lever("energy_price", 0.2, *prices[:0:-1], context="below zero")
     if dearest > 0:
         most = cap / dearest - 1 if side > 0 else 1
         along = {"energy_price": math.nan}
@@ -104,7 +110,9 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
 
     no_loads = (fixed - no_load, -no_load, -fixed - no_load)
     yield lever("no_load_adder", max(charging, 0.4), *no_loads)
-    yield lever("no_load_adder", charging / 2, *no_loads[:2], along=_TRUE_PRICE, context="at its true price")
+    yield lever(
+        "no_load_adder", charging / 2, *no_loads[:2], along=_TRUE_PRICE, context="at its true price"
+    )
     yield lever("startup_adder", charging, fixed, -startup)
     yield lever("shutdown_adder", charging * 0.8, fixed, -shutdown)
     most_fixed = dict.fromkeys(("no_load_adder", "startup_adder", "shutdown_adder"), 2 * fixed)
@@ -118,7 +126,9 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     yield lever("energy_adder", 0.9, cap, 0, -cap, context="bidding as much to charge", **valued)
     yield lever("charge_adder", 0.6, cap, 0, -cap)
     yield amount("withhold_charge", 0.8)
-    yield amount("withhold_mw", 0.5, follows={"withhold_charge": 1.0}, context="and as much charging")
+    yield amount(
+        "withhold_mw", 0.5, follows={"withhold_charge": 1.0}, context="and as much charging"
+    )
     hungry = {"charge_adder": -2 * cap, "energy_price": cap}
     yield amount("withhold_charge", 0.35, along=hungry, context="bidding the most to charge")
 
@@ -138,4 +148,12 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     steepest = size_mw / conditions.period_hours
     yield lever("ramp_mw_per_h", 0.4, steepest / 4, 0, steepest, **limits)
     held_on = {"min_up_h": horizon_h} | most_fixed | {"energy_price": cap}
-    yield lever("p_min_mw", charging / 2, size_mw, 0, is_price=False, along=held_on, context="held on at the highest costs")
+    yield lever(
+        "p_min_mw",
+        charging / 2,
+        size_mw,
+        0,
+        is_price=False,
+        along=held_on,
+        context="held on at the highest costs",
+    )

@@ -67,7 +67,9 @@ class Line:
                 sold = played.outcome.schedule.assets[asset.name].energy_mw
                 prices = kind_of(asset).marginal_price(played.bids[asset.name], sold)
                 samples[float(prices[cell].mean())] = base.measure
-            elif here == here and np.array_equal(self._moved(base.stance, cell, here), base.stance, True):
+            elif here == here and np.array_equal(
+                self._moved(base.stance, cell, here), base.stance, True
+            ):
                 samples[here] = base.measure
 
     @property
@@ -139,7 +141,9 @@ class Line:
             return False
         # With the same dispatch profit moves one way, unless idle offers can set the price.
         rule = one.played.rules.pricing_rule
-        same = math.isclose(self._values(one)[at], self._values(other)[at], rel_tol=1e-6, abs_tol=1e-6)
+        same = math.isclose(
+            self._values(one)[at], self._values(other)[at], rel_tol=1e-6, abs_tol=1e-6
+        )
         return same or rule.fixes_commitment or not rule.posts_prices
 
     def _options(self, at: int, stake: float) -> Iterator[Option]:

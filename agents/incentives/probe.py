@@ -15,7 +15,7 @@ from gridgame.market.assets.records import Bids
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array, Indices
 
-# The search stops this close to a proved bound, and ignores prospects this small: shares of the gain.
+# As shares of the gain: how near to a proved bound the search stops, and what it does not pursue.
 _CLOSE_ENOUGH = 2e-3
 _NEGLIGIBLE = 1e-3
 
@@ -89,7 +89,11 @@ class Probe:
     def sample(self, line: Line, settings: Array) -> None:
         lever, is_whole = line.lever, len(line.cells[0]) == self.periods
         is_on_top = not np.array_equal(line.base.stance, self.space.truth, equal_nan=True)
-        words = [lever.context, "period by period" * (not is_whole), "on top of other changes" * is_on_top]
+        words = [
+            lever.context,
+            "period by period" * (not is_whole),
+            "on top of other changes" * is_on_top,
+        ]
         setting = float(settings[0]) if len(settings) == 1 else math.nan
         context = ", ".join(filter(None, words))
         line.record(settings, self.at(line.stance(settings), lever.name, setting, context))
@@ -141,7 +145,9 @@ class Probe:
         if lever.name in ("energy_price", "energy_adder") and played.outcome.prices is not None:
             seen = played.outcome.prices.energy[asset.bus][t]
             hints.append(seen - kind.side * JUST * lever.span / 2)
-        if lever.name in ("withhold_mw", "step_share") and (has := kind.available_mw(asset, self.periods)[t]):
+        if lever.name in ("withhold_mw", "step_share") and (
+            has := kind.available_mw(asset, self.periods)[t]
+        ):
             sold = kind.side * played.outcome.schedule.assets[asset.name].energy_mw[t] / has - JUST
             hints.append(sold if lever.name == "step_share" else 1 - sold)
         if (here := base.stance[row, FIELDS[lever.name], t]) and lever.along:

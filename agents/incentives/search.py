@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-
 from gridgame.agents.incentives.bounds import Ceiling, profit_ceiling, profit_of
 from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules
 from gridgame.agents.incentives.explore import default_budget, explore

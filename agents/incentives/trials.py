@@ -47,7 +47,7 @@ class Trials:
         seed: int,
         on_trial: Callable[[], None] | None,
     ) -> None:
-        """`assets` deviate as one. `standing` is the round of the standing bids, cleared tightly."""
+        """`assets` deviate as one. `standing` is the standing bids' round, at the tight gap."""
         self.assets, self.standing = tuple(assets), standing
         self.conditions, self._on_trial = Conditions.of(case, rules), on_trial
         # Only these firms' VCG payments matter here, which saves a clearing for each rival.

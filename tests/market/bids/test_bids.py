@@ -54,6 +54,11 @@ def test_a_true_cost_above_the_cap_is_allowed():
     assert outputs(play(CASE, offer_cap=50))["M"] == approx([10, 10])
 
 
+def test_the_truth_is_allowed_where_reserve_ties_up_negative_power():
+    case = market(50, unit("A", 100, 20), wind=[farm([10], error_mean_mw=2, curtailable=False)])
+    assert outputs(play(case, offer_cap=50, formulation="published"))["A"] == approx([40])
+
+
 def test_profit_is_counted_at_true_cost():
     played = play(merit_order(), {"B": GeneratorBid(linear_cost=45)})
     assert played.accounts["B"].profit == approx(50 * (45 - 30))
