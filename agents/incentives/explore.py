@@ -22,6 +22,8 @@ from gridgame.market.case.case import Case
 _MOST_CLEARINGS = 600
 # The share of the opening that is spent on first samples, before any is followed up.
 _SURVEY = 0.6
+# A change to one field is easy to explain, so it is followed up even if it gains this much less.
+_PLAIN_ALLOWANCE = 0.2
 
 
 def default_budget(case: Case) -> int:
@@ -65,8 +67,10 @@ def _open(probe: Probe, base: Point) -> None:
             for line in (line for line in lines if line.points):
                 more = line.proposal(probe.stake, follow_up=True)[1][0]
                 best = max([base.profit, *(point.profit for point in line.points)])
+                gain = probe.best.profit - trials.baseline.profit
+                target = probe.best.profit - _PLAIN_ALLOWANCE * gain * (not line.lever.context)
                 # A line that has had many samples must promise more for another.
-                promises[line] = np.nan_to_num(best + more - probe.best.profit) / len(line.points)
+                promises[line] = np.nan_to_num(min(more, best + more - target)) / len(line.points)
         if promises and max(promises.values()) > probe.negligible:
             line = max(promises, key=promises.__getitem__)
             probe.sample(line, line.proposal(probe.stake, follow_up=True)[0])
@@ -113,7 +117,7 @@ def _climb_from_many(probe: Probe) -> None:
     leader, visited = Climb(probe, probe.best), [probe.best]
     for turn in count():
         leader.run(patience=40 + 4 * size)
-        if probe.attempts - probe.last_gain_at > 150 + 25 * size * (probe.periods <= 6):
+        if probe.attempts - probe.last_gain_at > (60 + 40 * size if probe.periods <= 6 else 100):
             return
         visited.append(leader.point)
         start = _another_start(probe, visited, at_random=turn % 2 == 1)

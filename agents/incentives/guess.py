@@ -57,7 +57,7 @@ def guess_from(seen: Measure) -> Guess:
     last_resort = _Steps(np.full((1, periods), cap), total[None])
     rivals = _joined([*_rival_steps(seen, side, total, lmp), last_resort])
     has = np.array([kind_of(asset).available_mw(asset, periods) for asset in assets])
-    guess = Guess(*np.full((2, *has.shape), np.nan), np.zeros(periods))
+    guess = Guess(np.full(has.shape, np.nan), np.full(has.shape, np.nan), np.zeros(periods))
     for t in np.flatnonzero(total > 0):
         cheapest = np.argsort(rivals.price[:, t], kind="stable")
         cheapest = cheapest[rivals.mw[cheapest, t] > JUST * 1e-3 * total[t]]

@@ -45,7 +45,8 @@ class Lever:
 
 def levers_of(space: Space, standing: Round) -> list[Lever]:
     """The levers of the whole firm, and then those of each of its assets."""
-    rows, levers = range(len(space.assets)), {}
+    rows = range(len(space.assets))
+    levers: dict[object, Lever] = {}
     for scope in [rows, *([row] for row in rows)]:
         for lever in _all_levers(space, scope, standing):
             movers = tuple(row for row in scope if lever.name in space.levers[row])

@@ -189,9 +189,13 @@ class Line:
         with np.errstate(all="ignore"):
             crossing = dearer_at_left / spread
         is_sound = (spread > 1e-9) & (np.abs(crossing - 0.5) < 0.501)
+        rising = self._values_of(one, other)
+        if self.lever.is_price:
+            # Whatever the prices beyond the crossing, the firm may be paid its rising bid up to it.
+            rising = np.maximum(rising, self._values(one) + dearer_at_left * is_sound)
         return _Pair(
             self._counted @ one.dispatched_otherwise(other) > 0,
-            self._values_of(one, other),
+            rising,
             self._values_of(other, one),
             np.where(is_sound, crossing.clip(0, 1), np.nan),
         )

@@ -71,7 +71,7 @@ class Measure:
     def dispatched_otherwise(self, other: "Measure") -> Array:
         """By period, 1 if any asset's sales or commitment differ between the two."""
         same = np.isclose(self._dispatch, other._dispatch, rtol=1e-6, atol=1e-6)
-        return 1.0 - same.all(axis=0)
+        return np.where(same.all(axis=0), 0.0, 1.0)
 
     def unlike(self, other: "Measure") -> float:
         """The largest change in any sale or commitment, as a share of its size in either."""

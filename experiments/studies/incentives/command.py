@@ -16,7 +16,7 @@ Firms = Annotated[
 ]
 Bids = Annotated[
     int | None,
-    Option(metavar="N", min=1, help="Clearings to spend on each firm. By default, 16 to 300."),
+    Option(metavar="N", min=1, help="Clearings to spend on each firm. By default, 3 to 600."),
 ]
 
 

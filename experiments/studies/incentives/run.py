@@ -97,7 +97,7 @@ def incentives(
         case: A folder, a workbook, a bundled name or a `Case`.
         offer_cap: In $/MWh. By default, twice the dearest true marginal cost or value.
         firms: The firms to search. By default, all of them.
-        bids: How many clearings to spend on each firm. By default, 16 to 300.
+        bids: How many clearings to spend on each firm. By default, 3 to 600.
         jobs: How many local processes share the firms.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         on_count: Hears how many clearings are done, and how many are planned.

@@ -79,7 +79,8 @@ def test_a_stepped_offer_keeps_a_unit_on_while_it_sets_the_price():
 
 @pytest.mark.parametrize("group", GROUPS)
 def test_only_the_allowed_group_is_misreported(group):
-    case = CASE.replace(**{t: [a.replace(owner="F") for a in own[:1]] + [*own[1:]] for t, own in CASE.asset_tables.items()})  # fmt: skip
+    tables = {name: own for name, own in CASE.asset_tables.items() if own}
+    case = CASE.replace(**{t: [a.replace(owner="F"), *rest] for t, (a, *rest) in tables.items()})
     trials = trials_of(case, "F", misreport=group, gap=1e-3)
     explore(trials, 8)
     stated = {
