@@ -20,6 +20,10 @@ Case = Annotated[
     str,
     Argument(metavar="CASE", help="A case folder or workbook, or a name from `gridgame list`."),
 ]
+Offers = Annotated[
+    Path | None,
+    Option("--offers", metavar="FILE", help="Use these bids, in the form that `incentives` saves."),
+]
 Design = Annotated[
     int, Option("--design", metavar="1..6", help="Which products storage and wind may sell.")
 ]

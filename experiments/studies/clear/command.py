@@ -7,8 +7,8 @@ from gridgame.experiments.runtime.study import run_study, shared_options
 
 
 @shared_options(but=("jobs", "scheduler"))
-def command(case: options.Case, **shared: Any) -> None:
+def command(case: options.Case, offers: options.Offers = None, **shared: Any) -> None:
     """Clear, price and settle one horizon."""
     from gridgame.experiments.studies.clear.run import LAYOUT, clear
 
-    run_study(clear, LAYOUT, "clearing", case=case, **shared)
+    run_study(clear, LAYOUT, "clearing", case=case, offers=offers, **shared)

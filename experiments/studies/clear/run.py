@@ -1,7 +1,7 @@
 """Clear, price and settle one horizon."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gridgame.agents.model import MarketModel
@@ -14,7 +14,8 @@ from gridgame.experiments.studies.clear import tables as tables_of
 from gridgame.experiments.studies.clear.case_summary import buyers_of, what_was_read
 from gridgame.experiments.studies.clear.frequency import weakest_period
 from gridgame.experiments.studies.clear.text import clearing_verdict, title_of
-from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.experiments.studies.offers import GivenOffers, take_offers
+from gridgame.experiments.studies.provenance import CaseSource, rules_among
 from gridgame.market.base.arguments import as_seed
 from gridgame.market.base.progress import OnProgress
 from gridgame.market.base.series import Array
@@ -73,6 +74,7 @@ class Clearing(Result):
 def clear(
     case: CaseSource,
     *,
+    offers: GivenOffers | None = None,
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     pricing: str = "restricted",
@@ -84,10 +86,12 @@ def clear(
     seed: int | None = 0,
     on_progress: OnProgress | None = None,
 ) -> Clearing:
-    """Clear, price and settle one horizon on truthful bids.
+    """Clear, price and settle one horizon.
 
     Args:
         case: A folder, a workbook, a bundled name or a `Case`.
+        offers: An offers file, or by asset a bid, an `Adjustment` or a dict of the fields that
+            are not truthful. Any other asset bids truthfully.
         design: Which products storage and wind may sell: 1 to 6, a `Design` or its fields.
         formulation: "corrected", or "published" for the equations as the paper prints them.
         pricing: The name of a pricing rule.
@@ -115,10 +119,13 @@ def clear(
     seed = as_seed(seed)
     rules = rules_among(locals())
     system = load_case(case)
-    model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
-    played = model.run_round()
-    provenance = record_study("clear", case, system, rules, seed=seed)
-    return describe_round(played, model.commitment_prices(), provenance, model.non_unique_prices())
+    given = take_offers(offers, system, rules, seed)
+    model = MarketModel(system, given.rules, seed=seed, on_progress=on_progress)
+    played = model.run_round(given.bids)
+    provenance = given.record("clear", case, seed=seed)
+    found = describe_round(played, model.commitment_prices(), provenance, model.non_unique_prices())
+    meaning = "Costs and profits are the true ones, and the gap is proved for the cost as bid."
+    return replace(found, verdict=given.told(found.verdict, meaning))
 
 
 def describe_round(

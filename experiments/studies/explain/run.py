@@ -14,7 +14,8 @@ from gridgame.experiments.results.wording import price_unit
 from gridgame.experiments.studies.clear.case_summary import buyers_of
 from gridgame.experiments.studies.clear.text import title_of
 from gridgame.experiments.studies.explain.text import explanation_verdict, main_breakdown, view_name
-from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.experiments.studies.offers import GivenOffers, take_offers
+from gridgame.experiments.studies.provenance import CaseSource, rules_among
 from gridgame.market.base.arguments import as_seed, label, whole_number
 from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.base.progress import OnProgress
@@ -43,6 +44,7 @@ def explain(
     *,
     period: int,
     bus: str | int | None = None,
+    offers: GivenOffers | None = None,
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     back_reserve: bool = False,
@@ -58,6 +60,7 @@ def explain(
         case: A folder, a workbook, a bundled name or a `Case`.
         period: Counted from 1.
         bus: Whose energy price to explain. By default, the dearest in that period.
+        offers: As in `clear`. The prices are explained by the costs that were bid.
         misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         design, formulation, back_reserve, gap, time_limit, seed, on_progress: As in `clear`.
 
@@ -82,21 +85,21 @@ def explain(
         raise InputError(f"there is no period {period}: choose from 1 to {loaded.periods}")
     if bus is not None and str(bus) not in loaded.buses:
         raise InputError(unknown_name("bus", str(bus), loaded.buses))
-    model = MarketModel(loaded, rules, seed=seed, on_progress=on_progress)
-    played = model.run_round()
+    given = take_offers(offers, loaded, rules, seed)
+    model = MarketModel(loaded, given.rules, seed=seed, on_progress=on_progress)
+    played = model.run_round(given.bids)
     outcome, prices = played.outcome, played.outcome.prices
     assert prices is not None
     dearest = max(loaded.buses, key=lambda name: prices.energy[name][period - 1])
     bus = dearest if bus is None else str(bus)
     found = explain_prices(model.operator.cleared, prices, period, bus)
     # The command has no --pricing to repeat, but the settings should still name the rule.
-    run = record_study(
-        "explain", case, loaded, rules, seed=seed, period=period, bus=bus, pricing=None
-    )
+    run = given.record("explain", case, seed=seed, period=period, bus=bus, pricing=None)
+    verdict = explanation_verdict(found, {buyer.name for buyer in buyers_of(loaded)})
     return Result(
         layout=LAYOUT,
         title=f"{title_of('explain', played)}, period {period}, bus {bus}",
-        verdict=explanation_verdict(found, {buyer.name for buyer in buyers_of(loaded)}),
+        verdict=given.told(verdict, "The costs and limits below are those that were bid."),
         summary={
             "period": period,
             "bus": bus,

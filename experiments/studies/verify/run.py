@@ -12,7 +12,8 @@ from gridgame.experiments.results.warned import keeps_warnings
 from gridgame.experiments.studies.clear.run import LAYOUT as CLEAR_LAYOUT
 from gridgame.experiments.studies.clear.run import Clearing, describe_round
 from gridgame.experiments.studies.clear.text import title_of
-from gridgame.experiments.studies.provenance import CaseSource, record_study, rules_among
+from gridgame.experiments.studies.offers import GivenOffers, take_offers
+from gridgame.experiments.studies.provenance import CaseSource, rules_among
 from gridgame.experiments.studies.verify.tables import gain_table, preferred_table, response_table
 from gridgame.experiments.studies.verify.text import equilibrium_verdict
 from gridgame.market.base.arguments import ArgumentError, as_seed
@@ -33,6 +34,10 @@ LAYOUT = Layout(
         **CLEAR_LAYOUT.tables,
     },
     shown=("gains", "price_ranges"),
+)
+_ON_OFFERS = (
+    "They set the schedule and the prices, and each agent answers those as a price taker, at its "
+    "true costs and limits. So an agent that withholds can fail a test although withholding pays."
 )
 
 
@@ -59,6 +64,7 @@ def verify(
     *,
     require: str = "fixed",
     prices: GivenPrices | None = None,
+    offers: GivenOffers | None = None,
     design: int | Design | Mapping[str, Any] = 6,
     formulation: str = "corrected",
     pricing: str = "restricted",
@@ -77,6 +83,8 @@ def verify(
         require: The test that decides `holds`: "fixed", "free" or "compensated".
         prices: Posted and settled in place of the operator's: `Prices`, a dict of its fields, or a
             file or table like `prices.csv`.
+        offers: As in `clear`. They set the schedule and the prices, and each agent then answers
+            those prices at its true costs and limits.
         misreport: The groups of fields that a bid may misstate, as a list or with commas between.
         design, formulation, pricing, make_whole, back_reserve, gap, time_limit, seed, on_progress:
             As in `clear`. The rule must post prices.
@@ -108,23 +116,15 @@ def verify(
         None if prices is None else str(prices) if isinstance(prices, str | PathLike) else "PRICES"
     )
 
-    model = MarketModel(system, rules, seed=seed, on_progress=on_progress)
-    model.run_round()
+    given = take_offers(offers, system, rules, seed)
+    model = MarketModel(system, given.rules, seed=seed, on_progress=on_progress)
+    model.run_round(given.bids)
     equilibrium = model.test_equilibrium(posted)
     played = model.last_round
     assert played is not None
     one_of_many = model.non_unique_prices() if posted is None else {}
 
-    provenance = record_study(
-        "verify",
-        case,
-        system,
-        rules,
-        seed=seed,
-        other_inputs=posted,
-        require=require,
-        prices=source,
-    )
+    provenance = given.record("verify", case, posted, seed=seed, require=require, prices=source)
     cleared = describe_round(played, equilibrium.commitment_prices, provenance, one_of_many)
     responses = response_table(system, equilibrium)
     tables = {
@@ -138,7 +138,7 @@ def verify(
     return Verification(
         layout=LAYOUT,
         title=title_of("verify", played, None if posted is None else "your prices"),
-        verdict="\n".join(verdict),
+        verdict=given.told("\n".join(verdict), _ON_OFFERS),
         holds=equilibrium.holds(require),
         summary=_summary(cleared, equilibrium),
         tables=tables | dict(cleared.tables),
