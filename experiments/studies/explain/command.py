@@ -14,11 +14,19 @@ Bus = Annotated[
 
 
 @shared_options(but=("pricing", "make_whole", "jobs", "scheduler"))
-def command(case: options.Case, period: Period, bus: Bus = None, offers: options.Offers = None, **shared: Any) -> None:
+def command(
+    case: options.Case,
+    period: Period,
+    bus: Bus = None,
+    offers: options.Offers = None,
+    **shared: Any,
+) -> None:
     """Say why each price is what it is, and which other values are valid.
 
     For the restricted prices of one period: who sets each, which limits bind, and its parts.
     """
     from gridgame.experiments.studies.explain.run import LAYOUT, explain
 
-    run_study(explain, LAYOUT, "explaining", case=case, period=period, bus=bus, offers=offers, **shared)
+    run_study(
+        explain, LAYOUT, "explaining", case=case, period=period, bus=bus, offers=offers, **shared
+    )

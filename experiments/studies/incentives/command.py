@@ -1,8 +1,9 @@
 """`gridgame incentives`."""
 
+from functools import wraps
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
 from gridgame.experiments.runtime import options
 from gridgame.experiments.runtime.study import run_study, shared_options
@@ -13,6 +14,10 @@ OfferCap = Annotated[
 ]
 Firms = Annotated[
     list[str] | None, Option("--firm", metavar="NAME", help="Search only this firm. Repeatable.")
+]
+Together = Annotated[
+    list[str] | None,
+    Option(metavar="A,B", help="Let these firms deviate as one coalition. Repeatable."),
 ]
 Bids = Annotated[
     int | None,
@@ -25,15 +30,41 @@ def command(
     case: options.Case,
     offer_cap: OfferCap = None,
     firms: Firms = None,
+    together: Together = None,
     bids: Bids = None,
     **shared: Any,
 ) -> None:
-    """Search each firm's bids for a profitable lie.
+    """Bracket what each firm can gain by misreporting.
 
     The market is cleared again on each bid, with the other firms truthful. Exits with status 1
-    if a lie pays.
+    if a misreport pays. A run that is interrupted, or in which a search fails, still reports and
+    saves the firms that it finished.
     """
-    from gridgame.experiments.studies.incentives.run import LAYOUT, incentives
+    from gridgame.experiments.studies.incentives.players import players_of
+    from gridgame.experiments.studies.incentives.replay import in_folder
+    from gridgame.experiments.studies.incentives.run import LAYOUT, incentives, layout_for
+    from gridgame.market.bundled import load_case
 
-    search = {"offer_cap": offer_cap, "firms": firms, "bids": bids}
-    run_study(incentives, LAYOUT, "clearing", "searching", case=case, **search, **shared)
+    out, stops = shared["out"], list[BaseException]()
+
+    @wraps(incentives)
+    def study(**arguments: Any) -> Any:
+        try:
+            result: Any = incentives(**arguments)
+        except (Exception, KeyboardInterrupt) as error:
+            if (result := vars(error).get("result")) is None:
+                raise
+            stops.append(error)
+        return result if out is None else in_folder(result, out)
+
+    # The offers files are named after the firms, and must be free before anything is solved.
+    layout = LAYOUT if out is None else layout_for(players_of(load_case(case), firms, together))
+    search = {"offer_cap": offer_cap, "firms": firms, "together": together, "bids": bids}
+    try:
+        run_study(study, layout, "clearing", "searching", case=case, **search, **shared)
+    except Exit:
+        # An unfinished run must not end with the status of a verdict.
+        if not stops:
+            raise
+    if stops:
+        raise stops[0]

@@ -20,7 +20,11 @@ Prices = Annotated[
 
 @shared_options(but=("jobs", "scheduler"))
 def command(
-    case: options.Case, require: Require = "fixed", prices: Prices = None, offers: options.Offers = None, **shared: Any
+    case: options.Case,
+    require: Require = "fixed",
+    prices: Prices = None,
+    offers: options.Offers = None,
+    **shared: Any,
 ) -> None:
     """Clear, then test whether any agent would deviate.
 
@@ -30,4 +34,13 @@ def command(
     """
     from gridgame.experiments.studies.verify.run import LAYOUT, verify
 
-    run_study(verify, LAYOUT, "verifying", case=case, require=require, prices=prices, offers=offers, **shared)
+    run_study(
+        verify,
+        LAYOUT,
+        "verifying",
+        case=case,
+        require=require,
+        prices=prices,
+        offers=offers,
+        **shared,
+    )

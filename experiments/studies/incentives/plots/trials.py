@@ -1,6 +1,8 @@
-"""What each firm can gain, and its profit against each part of its bid."""
+"""A firm's profit against each part of its bid."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import seaborn as sns
@@ -12,7 +14,6 @@ from matplotlib.ticker import MaxNLocator
 
 from gridgame.experiments.results.findings import Findings
 from gridgame.experiments.results.plots import marks, style
-from gridgame.experiments.results.plots.drawing import Plot
 from gridgame.market.products.registry import system_products
 
 _ENERGY_LEVERS = {
@@ -23,6 +24,8 @@ _ENERGY_LEVERS = {
     "no_load_markup": "mark-up on fixed costs",
 }
 _PANELS_ACROSS = 4
+_FEWEST_DOTS = 3
+_MOST_FIRMS = 10
 
 
 def _levers() -> dict[str, str]:
@@ -34,35 +37,33 @@ def _levers() -> dict[str, str]:
     return labels
 
 
-def gains(result: Findings) -> Figure:
-    firms = result.tables["firms"].set_index("firm")
-    names = {
-        "gain": "the firm's gain",
-        "cost_to_consumers": "extra paid by consumers",
-        "cost_to_system": "welfare lost",
-    }
+def profit_against_bid(result: Findings) -> list[Figure]:
+    """A figure for each firm, or for those that gain most if there are many."""
+    firms, trials = result.summary["firms"], result.tables["trials"]
+    colours, figures = style.agent_colours(firms), []
+    shown = sorted(firms, key=lambda firm: -firms[firm]["gain"])[:_MOST_FIRMS]
+    for firm in (firm for firm in firms if firm in shown):
+        own = trials[trials["firm"] == firm]
+        dots = own.dropna(subset="profit").groupby("lever")["setting"].nunique()
+        if levers := [lever for lever in _levers() if dots.get(lever, 0) >= _FEWEST_DOTS]:
+            figures.append(_one_firm(firm, own, levers, firms[firm], colours[firm]))
+    return figures or [_profits_alone({firm: firms[firm] for firm in shown})]
+
+
+def _profits_alone(firms: Mapping[str, Any]) -> Figure:
+    """For a result that needed too few trials to trace any curve."""
+    names = {"truthful_profit": "truthful bid", "profit": "best bid found"}
+    wide = pd.DataFrame({label: {f: firms[f][key] for f in firms} for key, label in names.items()})
     figure, (axes,) = style.new_figure(height=marks.rows_height(len(firms)))
-    colours = dict(zip(names.values(), style.PALETTE, strict=False))
-    wide = firms[list(names)].rename(columns=names)
+    colours = dict(zip(names.values(), (style.GREY, style.PALETTE[0]), strict=True))
     style.legend_beside(axes, marks.side_by_side(axes, wide, colours, horizontal=True))
-    found = firms["gain"].any()
-    axes.set_title("The best lie found for each firm" if found else "No profitable lie was found")
-    axes.set_xlabel("$ over the horizon")
+    axes.set(title="Profit on the truthful bid and on the best one", xlabel="$ over the horizon")
     return figure
 
 
-def profit_against_bid(result: Findings) -> list[Figure]:
-    colours = style.agent_colours(result.summary["firms"])
-    return [
-        _one_firm(str(firm), trials, result, colours[str(firm)])
-        for firm, trials in result.tables["trials"].groupby("firm", sort=False)
-        if trials["lever"].isin(_levers()).any()
-    ]
-
-
-def _one_firm(firm: str, trials: pd.DataFrame, result: Findings, colour: str) -> Figure:
-    facts = result.summary["firms"][firm]
-    levers = [lever for lever in _levers() if (trials["lever"] == lever).any()]
+def _one_firm(
+    firm: str, trials: pd.DataFrame, levers: list[str], facts: Mapping[str, Any], colour: str
+) -> Figure:
     rows = math.ceil(len(levers) / _PANELS_ACROSS)
     across = math.ceil(len(levers) / rows)
     figure, panels = style.new_grid(
@@ -101,9 +102,3 @@ def _one_lever(axes: Axes, trials: pd.DataFrame, colour: str) -> None:
         refused, [0.04] * len(refused), "x", color=style.INK, transform=axes.get_xaxis_transform()
     )
     axes.xaxis.set_major_locator(MaxNLocator(4))
-
-
-PLOTS = (
-    Plot("gains", "What the best lie found earns each firm, and costs others", gains),
-    Plot("profit_against_bid", "A firm's profit on each bid that was tried", profit_against_bid),
-)
