@@ -113,7 +113,7 @@ class _Shortages:
         )
         if exact is None:
             return _Least(np.inf, None)
-        return _Least(max(bound, exact.bound), exact.x[cells].reshape(most.shape))
+        return _Least(max(bound, float(exact.bound)), exact.x[cells].reshape(most.shape))
 
     def _solved(self) -> Array | None:
         """The optimum within every line's limit, or None if there is no such point."""

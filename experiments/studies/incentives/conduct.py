@@ -22,7 +22,7 @@ _FIXED_CHARGES = (("no-load", "$/h"), ("start-up", "$ a start"), ("shut-down", "
 _WORDS = {
     "discharge_cost": "asks {} $/MWh to discharge (true cost {})",
     "charge_cost": "claims a charging cost of {} $/MWh (truly {})",
-    "max_discharge_mw": "withholds capacity physically, offering to discharge {} of {} MW",
+    "max_discharge_mw": "withholds capacity physically by offering to discharge {} of {} MW",
     "max_charge_mw": "limits its charging to {} of {} MW",
     "p_min_mw": "declares a minimum output of {} MW (truly {})",
     "min_up_h": "declares a minimum up time of {} h (truly {})",
@@ -32,7 +32,7 @@ _WORDS = {
 
 
 def conduct_of(search: FirmSearch) -> str:
-    """Such as "B withholds capacity physically, offering 50 of 100 MW"."""
+    """Such as "B withholds capacity physically by offering 50 of 100 MW"."""
     conditions = Conditions.of(search.best.case, search.best.rules)
     told = []
     for asset in search.assets:
@@ -85,9 +85,9 @@ def _acts(asset: Asset, bid: Bid, conditions: Conditions) -> Iterator[str]:
             charges = (kind.fixed_charges(each, periods) for each in (bid, truth))
             for (name, unit), claimed, real in zip(_FIXED_CHARGES, *charges, strict=True):
                 yield from _act(f"claims a {name} cost of {{}} {unit} (truly {{}})", claimed, real)
-    words = {kind.amount_field: "withholds capacity physically, offering {} of {} MW"}
+    words = {kind.amount_field: "withholds capacity physically by offering {} of {} MW"}
     if kind.side < 0:
-        words[kind.amount_field] = "holds back demand, bidding for {} of {} MW"
+        words[kind.amount_field] = "holds back demand by bidding for {} of {} MW"
     for product in system_products():
         words[f"{product.name}_price"] = f"asks {{}} {product.price_unit} for {product.name}"
         words[product.limited_by] = f"withholds {product.name}"
@@ -104,9 +104,9 @@ def _energy_price(asset: Asset, bid: Bid, false: NDArray[np.bool_], periods: int
     asked, true = (kind.energy_prices(asset, each, periods) for each in (bid, truth))
     differs = false & ~np.isclose(asked, true, rtol=1e-7, atol=1e-9).all(axis=0)
     is_higher = (asked - true).sum(axis=0) > 0
-    phrases = ("withholds economically, asking", "offers energy below cost, asking")
+    phrases = ("withholds economically by asking", "offers energy below cost at")
     if kind.side < 0:
-        phrases = ("overstates what energy is worth, bidding", "shades its bid for energy, to")
+        phrases = ("overstates what energy is worth by bidding", "shades its bid for energy to")
     for phrase, chosen in zip(phrases, (differs & is_higher, differs & ~is_higher), strict=True):
         if chosen.any():
             real = f"true {'cost' if kind.side > 0 else 'value'} {span(true[:, chosen])}"

@@ -90,7 +90,7 @@ def _move(path: PricePath, has_lines: bool) -> str:
         old, new = span(path.before[chosen]), span(path.after[chosen])
         how = f"from {old} to {new}"
         if " to " in old + new or old == new:
-            how = f"by {'up to ' * (chosen.sum() > 1)}{float(f'{size.max():.4g}'):,g}"
+            how = f"by {'up to ' if chosen.sum() > 1 else ''}{float(f'{size.max():.4g}'):,g}"
         hours = when(chosen) or " in every period" * (len(chosen) > 1)
         moves.append(f"{verb} {'it' if moves else name} {how} {unit}{hours}")
     return " and ".join(moves)

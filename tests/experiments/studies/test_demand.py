@@ -63,12 +63,12 @@ def test_demand_and_not_a_cap_limits_the_monopolist():
     losses = [firm["cost_to_system"], firm["consumer_surplus_lost"]]
     assert losses == approx([1600, 4800], rel=0.03)
     assert "Demand limits what a seller gains" in result.verdict
-    assert "cap" not in result.verdict and not firm["pivotal"]
+    assert "depends on the offer cap" not in result.verdict and not firm["pivotal"]
 
 
 def test_a_cap_below_the_monopoly_price_is_named():
     result = incentives(monopoly(), firms=["A"], bids=10, offer_cap=40)
-    assert "Bids were held to the offer cap of 40 $/MWh." in result.verdict
+    assert "under an offer cap of 40 $/MWh" in result.verdict
 
 
 def test_designs_are_ranked_by_welfare_although_the_better_one_costs_more():

@@ -11,6 +11,7 @@ from gridgame.experiments.results.wording import dollars, price_unit
 
 _MOST_FIRMS = 5
 _MOST_RIVALS = 6
+_SAME_PRICE = 1e-3
 _COLOURS = {"truthful": style.GREY, "strategic bid": style.PALETTE[3]}
 
 
@@ -59,7 +60,7 @@ def _prices(result: Findings, firm: str) -> dict[tuple[str, str], np.ndarray]:
     if table is not None:
         for product, rows in table[table["firm"] == firm].groupby("product", sort=False):
             values, bus = rows[["truthful_price", "price"]].to_numpy(), rows["bus"].iloc[0]
-            if bus or not np.allclose(*values.T, atol=1e-6):
+            if bus or not np.allclose(*values.T, atol=_SAME_PRICE):
                 where = f" at bus {style.shortened(bus)}" * bool(bus)
                 found[f"{str(product).capitalize()} price{where}", price_unit(str(product))] = (
                     values

@@ -72,7 +72,8 @@ def screens(result: Findings) -> Figure | None:
     wide = table.pivot(index="period", columns="firm", values="residual_supply_index")
     wide = wide[wide.min().sort_values(kind="stable").index]
     figure, (axes,) = style.new_figure(height=marks.rows_height(len(wide.columns)) + 0.5)
-    image = marks.period_map(axes, wide, cmap="RdBu", norm=TwoSlopeNorm(1.0, 0.5, 2.0))
+    low, high = min(0.5, wide.min().min()), max(1.5, wide.max().max())
+    image = marks.period_map(axes, wide, cmap="RdBu", norm=TwoSlopeNorm(1.0, low, high))
     marks.colour_scale(image, [axes], "rivals' supply ÷ demand")
     marks.period_axis(axes, len(wide), result.summary["period_hours"])
     pivotal = table[table.filter(like="pivotal_in_").any(axis=1)]
