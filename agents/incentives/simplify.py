@@ -1,16 +1,18 @@
 """The simplest bid that earns most of a firm's gain."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridgame.agents.incentives.confirm import Deviation, confirm
 from gridgame.agents.incentives.search import FirmSearch
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
 from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
 from gridgame.market.assets.registry import kind_of
-from gridgame.market.base.errors import GridgameError
+from gridgame.market.base.errors import GridgameError, SolverError
 from gridgame.market.bids.splice import splice
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
@@ -23,19 +25,23 @@ _LARGE = 750
 _CLEARINGS = 12
 
 
-def simplest_find(search: FirmSearch) -> FirmSearch:
-    """The search with a simpler bid as its best, if one is confirmed to earn most of the gain."""
+def simplified(search: FirmSearch) -> tuple[FirmSearch, FirmSearch]:
+    """Return the search, and the same with the simplest confirmed bid that earns most of its gain.
+
+    A simpler bid that earns more than the best one takes its place in both.
+    """
     if not search.gain or _is_large(search.best.case):
-        return search
+        return search, search
     simplifier = _Simplifier(search)
-    logged = [trial.bid for trial in search.trials if trial.profit >= simplifier.enough]
+    enough = search.baseline_profit + _MOST * search.gain
+    logged = [trial.bid for trial in search.trials if trial.profit >= enough]
     for bid in sorted(logged, key=simplifier.complexity)[:_FROM_THE_LOG]:
         simplifier.consider(bid)
     for bid in simplifier.in_fewer_periods():
         simplifier.consider(bid)
     for bid in simplifier.with_fewer_fields():
         simplifier.consider(bid)
-    return simplifier.found
+    return simplifier.best, simplifier.found
 
 
 def false_periods(asset: Asset, bid: Bid, conditions: Conditions) -> dict[str, NDArray[np.bool_]]:
@@ -52,15 +58,14 @@ def false_periods(asset: Asset, bid: Bid, conditions: Conditions) -> dict[str, N
 
 class _Simplifier:
     def __init__(self, search: FirmSearch) -> None:
-        self._search = self.found = search
+        self.best = self.found = search
         self._conditions = Conditions.of(search.best.case, search.best.rules)
         self._tried: list[Bids] = []
-        self.enough = search.baseline_profit + _MOST * search.gain
 
     def complexity(self, bid: Bids) -> tuple[int, int, int]:
         """The false fields, the different figures in them, and the periods in which they are."""
         fields = figures = periods = 0
-        for asset in self._search.assets:
+        for asset in self.best.assets:
             for name, is_false in false_periods(asset, bid[asset.name], self._conditions).items():
                 stated = _series(asset, bid[asset.name], name, self._conditions)
                 figures += len({stated[t] for t in np.flatnonzero(is_false)})
@@ -72,22 +77,32 @@ class _Simplifier:
         if not is_simpler or bid in self._tried or len(self._tried) >= _CLEARINGS:
             return
         self._tried.append(bid)
+        best = self.best
         try:
-            found = _confirmed(self._search, bid, self.enough)
+            # One clearing rules out most bids, before any is confirmed at tighter gaps.
+            state = MarketState(best.best.case, best.baseline.rules, best.best.lottery_seed)
+            rough = replace(best, best=play_round(state, {**best.baseline.bids, **bid})[0])
+            if rough.gain < _MOST * best.gain:
+                return
+            deviation, is_settled = confirm(best.baseline, best.assets, bid)
         except GridgameError:
             # Part of a valid bid may be invalid, or may not clear. The find itself still stands.
             return
-        self.found = found or self.found
+        if not is_settled or deviation.gain < max(_MOST * best.gain, deviation.noise):
+            return
+        self.found = _with_deviation(best, deviation)
+        if self.found.gain >= best.gain:
+            self.best = self.found
 
     def in_fewer_periods(self) -> Iterator[Bids]:
         """The bid in the periods that bring most of the gain, then in those in which it acts."""
         before, after = self.found.baseline, self.found.best
         rise = self._earnings(after) - self._earnings(before)
         ranked = np.argsort(-rise, kind="stable")
-        is_needed = np.cumsum(rise[ranked]) - rise[ranked] < _MOST * self._search.gain
+        is_needed = np.cumsum(rise[ranked]) - rise[ranked] < _MOST * self.best.gain
         bringing = np.isin(np.arange(len(rise)), ranked[is_needed]) & (rise > 0)
         sold, selling = (
-            np.array([each.outcome.schedule.assets[a.name].energy_mw for a in self._search.assets])
+            np.array([each.outcome.schedule.assets[a.name].energy_mw for a in self.best.assets])
             for each in (before, after)
         )
         moved = ~np.isclose(sold, selling, atol=1e-6).all(axis=0)
@@ -97,14 +112,14 @@ class _Simplifier:
                 a.name: splice(
                     a, [bid[a.name] if keep else truthful_bid(a) for keep in kept], self._conditions
                 )
-                for a in self._search.assets
+                for a in self.best.assets
             }
 
     def with_fewer_fields(self) -> Iterator[Bids]:
         """The bid with one asset truthful, then with all its costs true, then with one field."""
-        for asset in self._search.assets:
+        for asset in self.best.assets:
             yield {**self.found.bid, asset.name: truthful_bid(asset)}
-        for asset in self._search.assets:
+        for asset in self.best.assets:
             truth = dict(truthful_bid(asset))
             for names in (asset.cost_fields, *((name,) for name in reversed(truth))):
                 bid = self.found.bid
@@ -112,17 +127,24 @@ class _Simplifier:
 
     def _earnings(self, played: Round) -> NDArray[np.float64]:
         """By period, without uplift, which belongs to none."""
-        accounts = [played.accounts[asset.name] for asset in self._search.assets]
+        accounts = [played.accounts[asset.name] for asset in self.best.assets]
         return np.sum([sum(a.payment.by_product.values()) - a.cost_by_period for a in accounts], 0)
 
 
-def _confirmed(search: FirmSearch, bid: Bids, enough: float) -> FirmSearch | None:
-    from dataclasses import replace
-
-    best = search.best
-    state = MarketState(best.case, best.rules, best.lottery_seed)
-    found = replace(search, best=play_round(state, {**search.baseline.bids, **bid})[0])
-    return found if found.profit >= enough else None
+def _with_deviation(search: FirmSearch, deviation: Deviation) -> FirmSearch:
+    found = replace(search, baseline=deviation.baseline, best=deviation.played)
+    found = replace(found, noise=deviation.noise)
+    if found.unconfirmed_gain <= found.gain:
+        found = replace(found, unconfirmed_gain=0.0)
+    if search.upper_bound is None:
+        return found
+    most = search.upper_bound + search.baseline_profit - found.baseline_profit
+    if found.gain > most + search.noise + found.noise:
+        raise SolverError(
+            f"a bid of {search.firm} gains more than the bound that was proved for it, so one of "
+            "the two is wrong, and neither is reported. This is a fault in gridgame."
+        )
+    return replace(found, upper_bound=max(most, found.gain))
 
 
 def _is_large(case: Case) -> bool:

@@ -17,7 +17,11 @@ from gridgame.market.products.registry import system_products
 
 _MOST_ACTS = 4
 _MOST_ASSETS = 3
-_FIXED_CHARGES = (("no-load", "$/h"), ("start-up", "$ a start"), ("shut-down", "$ a stop"))
+_FIXED_CHARGES = (
+    "claims a no-load cost of {} $/h (truly {})",
+    "claims a start-up cost of ${} (truly ${})",
+    "claims a shut-down cost of ${} (truly ${})",
+)
 # By field of a bid. Each takes the stated figure and the true one.
 _WORDS = {
     "discharge_cost": "asks {} $/MWh to discharge (true cost {})",
@@ -83,8 +87,8 @@ def _acts(asset: Asset, bid: Bid, conditions: Conditions) -> Iterator[str]:
         if costs:
             yield from _energy_price(asset, bid, np.any(costs, axis=0), periods)
             charges = (kind.fixed_charges(each, periods) for each in (bid, truth))
-            for (name, unit), claimed, real in zip(_FIXED_CHARGES, *charges, strict=True):
-                yield from _act(f"claims a {name} cost of {{}} {unit} (truly {{}})", claimed, real)
+            for phrase, claimed, real in zip(_FIXED_CHARGES, *charges, strict=True):
+                yield from _act(phrase, claimed, real)
     words = {kind.amount_field: "withholds capacity physically by offering {} of {} MW"}
     if kind.side < 0:
         words[kind.amount_field] = "holds back demand by bidding for {} of {} MW"

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridgame.agents.incentives.screens import Screens, screen
 from gridgame.agents.incentives.search import FirmSearch, search_firm
-from gridgame.agents.incentives.simplify import simplest_find
+from gridgame.agents.incentives.simplify import simplified
 from gridgame.agents.records import Round
 from gridgame.experiments.runtime.workers.base import Workers
 from gridgame.experiments.studies.incentives.players import Players
@@ -116,7 +116,7 @@ def _search(
         baseline=truthful,
         on_trial=on_trial,
     )
-    return Finished(search, simplest_find(search), screen(truthful, members))
+    return Finished(*simplified(search), screen(truthful, members))
 
 
 def _turnover(truthful: Round, members: tuple[str, ...]) -> float:

@@ -180,7 +180,7 @@ def _screens(found: Found, truthful: Round) -> Iterator[str]:
             f"value no MWh above {top:g} $/MWh."
         )
     if capped := [firm for firm, each in found.items() if each.reaches_cap]:
-        yield f"The best bid of {listed(capped)} reaches the cap, so another cap may change its gain."
+        yield f"The best bid of {listed(capped)} is at the cap, so another cap may change it."
 
 
 def _refusals(found: Found) -> list[str]:
