@@ -10,6 +10,7 @@ from gridgame.agents.incentives.confirm import Deviation, confirm
 from gridgame.agents.incentives.search import FirmSearch
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
+from gridgame.market.assets.kind import with_series
 from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import GridgameError, SolverError
@@ -22,7 +23,7 @@ _MOST = 0.9
 _FROM_THE_LOG = 2
 # In periods times assets. Past this, a clearing is too slow to spend on an explanation.
 _LARGE = 750
-_CLEARINGS = 12
+_CLEARINGS = 14
 
 
 def simplified(search: FirmSearch) -> tuple[FirmSearch, FirmSearch]:
@@ -37,10 +38,11 @@ def simplified(search: FirmSearch) -> tuple[FirmSearch, FirmSearch]:
     logged = [trial.bid for trial in search.trials if trial.profit >= enough]
     for bid in sorted(logged, key=simplifier.complexity)[:_FROM_THE_LOG]:
         simplifier.consider(bid)
-    for bid in simplifier.in_fewer_periods():
-        simplifier.consider(bid)
-    for bid in simplifier.with_fewer_fields():
-        simplifier.consider(bid)
+    # Each candidate is made from the simplest bid so far.
+    steps = simplifier.by_withholding, simplifier.in_fewer_periods, simplifier.with_fewer_fields
+    for step in steps:
+        for bid in step():
+            simplifier.consider(bid)
     return simplifier.best, simplifier.found
 
 
@@ -93,6 +95,28 @@ class _Simplifier:
         self.found = _with_deviation(best, deviation)
         if self.found.gain >= best.gain:
             self.best = self.found
+
+    def by_withholding(self) -> Iterator[Bids]:
+        """True prices, for no more MW than it trades: where that is less, and then throughout."""
+        if "quantity" in self._conditions.misreport:
+            for throughout in (False, True):
+                yield {a.name: self._withholding(a, throughout) for a in self.best.assets}
+
+    def _withholding(self, asset: Asset, throughout: bool) -> Bid:
+        kind, limits = kind_of(asset), {}
+        before, after = (
+            played.outcome.schedule.assets[asset.name].energy_mw
+            for played in (self.best.baseline, self.best.best)
+        )
+        for name, (least, most) in kind.allowed_ranges(asset, self._conditions).items():
+            if kind.group_of(name) == "quantity":
+                # Any second amount, such as a battery's charging, is on the other side.
+                side = kind.side if name == kind.amount_field else -kind.side
+                traded = np.maximum(side * after, 0.0)
+                is_held = (side * before > 1e-6) & (throughout | (traded < side * before - 1e-6))
+                if is_held.any():
+                    limits[name] = np.where(is_held, np.clip(traded, least, most), most)
+        return with_series(truthful_bid(asset), limits)
 
     def in_fewer_periods(self) -> Iterator[Bids]:
         """The bid in the periods that bring most of the gain, then in those in which it acts."""

@@ -50,9 +50,12 @@ def _headline(found: Found, is_unfinished: bool, truthful: Round) -> str:
     )
     alone = [each for each in found.values() if not each.is_coalition]
     coalitions = [name for name, each in found.items() if each.is_coalition]
-    searched = counted(len(alone), "firm") + f" searched, of {firms}" * (len(alone) < firms)
-    if gaining := sum(bool(each.gain) for each in alone):
-        return f"Not incentive compatible {scope}: misreporting pays for {gaining} of {searched}."
+    searched = f"{len(alone)} of {counted(firms, 'firm')} searched"
+    if gaining := [name for name, each in found.items() if each.gain and not each.is_coalition]:
+        who = f"{listed(gaining)} ({searched})"
+        if len(alone) == firms:
+            who = f"{len(gaining)} of {counted(firms, 'firm')}"
+        return f"Not incentive compatible {scope}: misreporting pays for {who}."
     if colluding := [name for name in coalitions if found[name].gain]:
         return (
             f"Not proof against coalitions {scope}: misreporting together pays for "
@@ -133,11 +136,11 @@ def _others(found: Found) -> Iterator[str]:
         bids = counted(sum(found[f].bids_tried - found[f].bids_refused for f in firms), "bid")
         yield f"For {listed(firms)}, nothing was found among {bids}, and nothing is proved."
     if firms := without_gain.get("proved truthful"):
-        yield f"Truthful bidding is proved to be a best response of {listed(firms, most=12)}."
-        if len(firms) == len(found):
-            notes = _grouped({firm: found[firm].bound_note for firm in firms})
-            for note, alike in list(notes.items())[:_MOST_REASONS]:
-                yield from [f"- {listed(alike)}: {note}"] * bool(note)
+        notes = _grouped({firm: found[firm].bound_note for firm in firms})
+        if len(firms) < len(found) or len(notes) > _MOST_REASONS:
+            notes = {"": firms}
+        for note, alike in notes.items():
+            yield f"Truthful bidding is a proved best response of {listed(alike, 12)}. {note}".strip()
 
 
 def _why_unbounded(found: Found) -> Iterator[str]:

@@ -94,6 +94,13 @@ def test_fields_and_periods_that_earn_little_go_back_to_the_truth():
     assert fields_in_words(simplest) == "B bids linear_cost 49 (truly 30) in period 1"
 
 
+def test_a_bid_that_pins_a_batterys_dispatch_is_told_as_withholding():
+    bid = {"discharge_cost": [-100, 0], "max_discharge_mw": [10, 50], "max_charge_mw": [39, 50]}
+    search = found(load_case(GAMES / "battery-buyer"), "S", bid)
+    _, simplest = simplified(search)
+    assert fields_in_words(simplest) == "S bids max_charge_mw 29 (truly 50) in period 1"
+
+
 def test_a_simpler_bid_that_earns_more_becomes_the_best():
     # The price is 50 either way, and in period 2 B has lost 10 MW of sales to no purpose.
     search = found(merit_order([150, 250]), "B", {"max_mw": [40, 90]})
