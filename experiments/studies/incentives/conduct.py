@@ -106,12 +106,14 @@ def _energy_price(asset: Asset, bid: Bid, false: NDArray[np.bool_], periods: int
     amount = {kind.amount_field: getattr(bid, kind.amount_field)}
     truth = truthful_bid(asset).model_copy(update=amount)
     asked, true = (kind.energy_prices(asset, each, periods) for each in (bid, truth))
-    differs = false & ~np.isclose(asked, true, rtol=1e-7, atol=1e-9).all(axis=0)
-    is_higher = (asked - true).sum(axis=0) > 0
-    phrases = ("withholds economically by asking", "offers energy below cost at")
+    change = np.where(np.isclose(asked, true, rtol=1e-7, atol=1e-9), 0.0, asked - true)
+    above, below = false & (change > 0).any(axis=0), false & (change < 0).any(axis=0)
+    phrases = ("withholds economically by asking", "offers energy below cost at", "asks")
     if kind.side < 0:
-        phrases = ("overstates what energy is worth by bidding", "shades its bid for energy to")
-    for phrase, chosen in zip(phrases, (differs & is_higher, differs & ~is_higher), strict=True):
+        phrases = ("overbids for energy at", "shades its bid for energy to", "bids")
+    for phrase, chosen in zip(
+        phrases, (above & ~below, below & ~above, above & below), strict=True
+    ):
         if chosen.any():
             real = f"true {'cost' if kind.side > 0 else 'value'} {span(true[:, chosen])}"
             yield f"{phrase} {span(asked[:, chosen])} $/MWh ({real}){when(chosen)}"
