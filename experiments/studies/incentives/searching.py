@@ -1,5 +1,6 @@
 """Search every firm, and keep those that finish whatever becomes of the others."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -37,11 +38,11 @@ class Searches:
 
 
 class _Count:
-    """Clearings done and planned. The plan shrinks by what a firm leaves unspent."""
+    """Clearings done and planned. Each firm left is expected to spend what the others did."""
 
     def __init__(self, budget: int, firms: int, tell: Callable[[int, int], None] | None) -> None:
         self._budget, self._left, self._tell = budget, firms, tell or (lambda done, total: None)
-        self._spent = self._current = 0
+        self._spent = self._current = self._finished = 0
 
     def step(self) -> None:
         self._current = min(self._current + 1, self._budget - 1)
@@ -49,11 +50,13 @@ class _Count:
 
     def finish(self, clearings: int) -> None:
         self._spent += min(max(clearings, self._current, 1), self._budget)
-        self._current, self._left = 0, self._left - 1
+        self._current, self._left, self._finished = 0, self._left - 1, self._finished + 1
         self.tell()
 
     def tell(self) -> None:
-        self._tell(self._spent + self._current, self._spent + self._left * self._budget)
+        each = math.ceil(self._spent / self._finished) if self._finished else self._budget
+        overrun = max(self._current + 1 - each, 0)
+        self._tell(self._spent + self._current, self._spent + self._left * each + overrun)
 
 
 def search_all(

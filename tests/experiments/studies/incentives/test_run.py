@@ -126,8 +126,8 @@ def test_workers_find_the_same():
 def test_progress_only_advances_and_ends_complete():
     heard = []
     incentives(merit_order(), offer_cap=50, bids=12, on_count=lambda *count: heard.append(count))
-    shares = [done / total for done, total in heard]
-    assert shares == sorted(shares) and shares[-1] == 1 > shares[-2]
+    assert [done for done, _ in heard] == sorted(done for done, _ in heard)
+    assert [total - done > 0 for done, total in heard] == [True] * (len(heard) - 1) + [False]
 
 
 @pytest.mark.parametrize("argument", ["firms", "together"])
