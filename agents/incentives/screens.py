@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgame.agents.records import Round
-from gridgame.market.assets.records import Bids
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array
-from gridgame.market.case.case import Case
 from gridgame.market.clearing.pivotal import Unmet, unmet_without
-from gridgame.market.design.rules import Rules
 from gridgame.market.products.energy import load_by_bus
 from gridgame.market.products.registry import PRODUCTS
 
@@ -39,11 +36,6 @@ def screen(truthful: Round, firms: Sequence[str]) -> Screens:
         unmet_without(case, truthful.rules, truthful.bids, own) if is_needed else Unmet(False, {})
     )
     return Screens(_residual_supply_index(truthful, own), unmet.in_all, unmet.periods)
-
-
-def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
-    """Whether some requirement cannot be met without the firm."""
-    return unmet_without(case, rules, bids, [asset.name for asset in case.firms[firm]]).in_all
 
 
 def _residual_supply_index(truthful: Round, own: Sequence[str]) -> Array:

@@ -15,9 +15,6 @@ from gridgame.market.assets.records import Asset, Bids
 from gridgame.market.base.errors import InfeasibleError, InputError, SolverError, unknown_name
 from gridgame.market.bids.inducing import inducing_bids
 from gridgame.market.case.case import Case
-from gridgame.market.case.parts import Scarcity
-from gridgame.market.clearing.infeasibility import can_clear
-from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 
@@ -119,7 +116,7 @@ def search_firm(
         ):
             Explorer(assets, baseline, trials).run(budget)
         found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
-    return _bracketed(found, ceiling)
+    return bracketed(found, ceiling)
 
 
 def seed_bids(standing: Round, ceiling: Ceiling) -> list[Bids]:
@@ -157,7 +154,7 @@ def _with_best_confirmed(found: FirmSearch) -> FirmSearch:
     return replace(found, unconfirmed_gain=unconfirmed)
 
 
-def _bracketed(found: FirmSearch, ceiling: Ceiling) -> FirmSearch:
+def bracketed(found: FirmSearch, ceiling: Ceiling) -> FirmSearch:
     found = replace(found, bound_method=ceiling.method, bound_note=ceiling.note)
     if ceiling.profit is None:
         return found
@@ -170,10 +167,3 @@ def _bracketed(found: FirmSearch, ceiling: Ceiling) -> FirmSearch:
     upper = max(most if most > ceiling.tolerance else 0.0, found.gain)
     unconfirmed = found.unconfirmed_gain if found.unconfirmed_gain <= upper else 0.0
     return replace(found, upper_bound=upper, unconfirmed_gain=unconfirmed)
-
-
-def is_pivotal(case: Case, rules: Rules, bids: Bids, firm: str) -> bool:
-    """Whether some requirement cannot be met without the firm."""
-    absent = [asset.name for asset in case.firms[firm]]
-    problem = MarketProblem(case.model_copy(update={"scarcity": Scarcity()}), rules, bids, absent)
-    return not can_clear(problem)

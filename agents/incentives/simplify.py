@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gridgame.agents.incentives.bounds import Ceiling
 from gridgame.agents.incentives.confirm import Deviation, confirm
-from gridgame.agents.incentives.search import FirmSearch
+from gridgame.agents.incentives.search import FirmSearch, bracketed
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
 from gridgame.market.assets.kind import with_series
 from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
 from gridgame.market.assets.registry import kind_of
-from gridgame.market.base.errors import GridgameError, SolverError
+from gridgame.market.base.errors import GridgameError
 from gridgame.market.bids.splice import splice
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
@@ -156,19 +157,13 @@ class _Simplifier:
 
 
 def _with_deviation(search: FirmSearch, deviation: Deviation) -> FirmSearch:
-    found = replace(search, baseline=deviation.baseline, best=deviation.played)
-    found = replace(found, noise=deviation.noise)
+    found = replace(
+        search, baseline=deviation.baseline, best=deviation.played, noise=deviation.noise
+    )
     if found.unconfirmed_gain <= found.gain:
         found = replace(found, unconfirmed_gain=0.0)
-    if search.upper_bound is None:
-        return found
-    most = search.upper_bound + search.baseline_profit - found.baseline_profit
-    if found.gain > most + search.noise + found.noise:
-        raise SolverError(
-            f"a bid of {search.firm} gains more than the bound that was proved for it, so one of "
-            "the two is wrong, and neither is reported. This is a fault in gridgame."
-        )
-    return replace(found, upper_bound=max(most, found.gain))
+    most = None if search.upper_bound is None else search.baseline_profit + search.upper_bound
+    return bracketed(found, Ceiling(most, search.bound_method, search.bound_note, search.noise))
 
 
 def _is_large(case: Case) -> bool:

@@ -41,14 +41,6 @@ class _Least(NamedTuple):
     shortage: Shortage | None
 
 
-def can_clear(problem: MarketProblem) -> bool:
-    """Whether any schedule meets the requirements, at whatever cost."""
-    columns = problem.program.columns
-    anything = replace(problem.program, cost=np.zeros(columns), squares=Squares.none(columns))
-    found = solve_mixed(problem.searchable(anything), problem.with_broken_lines, gap=1e-4)
-    return found is not None
-
-
 def explain_infeasibility(problem: MarketProblem) -> InfeasibleError:
     """Clear again for the least shortage, and find a least set of limits that cause it."""
     for asset in problem.assets:

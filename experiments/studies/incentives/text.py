@@ -140,7 +140,8 @@ def _others(found: Found) -> Iterator[str]:
         if len(firms) < len(found) or len(notes) > _MOST_REASONS:
             notes = {"": firms}
         for note, alike in notes.items():
-            yield f"Truthful bidding is a proved best response of {listed(alike, 12)}. {note}".strip()
+            who = listed(alike, most=12)
+            yield f"Truthful bidding is a proved best response of {who}. {note}".rstrip()
 
 
 def _why_unbounded(found: Found) -> Iterator[str]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridgame import Demand, load_case
+from gridgame import Demand, Scarcity, load_case
 from gridgame.agents.incentives.screens import screen
 from tests.builders import battery, farm, grid_of_50_hz, market, play, triangle, unit
 
@@ -40,6 +40,11 @@ def test_reserve_is_tested_with_the_load_served():
     wind = farm([0, 0], error_std_mw=10)
     case = market([50, 90], unit("A", 100, 20), unit("B", 100, 30), wind=[wind])
     assert screen(play(case), ["A"]).pivotal_in == {"reserve": (2,)}
+
+
+def test_a_scarcity_price_makes_no_firm_less_pivotal():
+    case = market(130, unit("A", 100), unit("B", 80), unit("C", 40), scarcity=Scarcity(energy=9))
+    assert [screen(play(case), [firm]).pivotal for firm in "ABC"] == [True, False, False]
 
 
 def test_inertia():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridgame.agents.incentives.search import is_pivotal, search_firm
+from gridgame.agents.incentives.search import search_firm
 from gridgame.agents.incentives.trials import firm_profit
 from gridgame.market.assets.generator.records import GeneratorBid
 from gridgame.market.assets.records import truthful_bid
@@ -115,9 +115,3 @@ def test_the_baseline_is_the_standing_bid():
     standing = {"B": GeneratorBid(linear_cost=40)}
     search = search_firm(merit_order(), Rules(offer_cap=50), "B", others=standing, budget=40)
     assert search.gain == approx(500, rel=0.01)
-
-
-def test_pivotal():
-    case = market(130, unit("A", 100), unit("B", 80), unit("C", 40), scarcity=Scarcity(energy=9))
-    bids = {asset.name: truthful_bid(asset) for asset in case.assets}
-    assert [is_pivotal(case, Rules(), bids, firm) for firm in "ABC"] == [True, False, False]

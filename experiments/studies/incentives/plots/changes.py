@@ -60,7 +60,7 @@ def _prices(result: Findings, firm: str) -> dict[tuple[str, str], np.ndarray]:
     if table is not None:
         for product, rows in table[table["firm"] == firm].groupby("product", sort=False):
             values, bus = rows[["truthful_price", "price"]].to_numpy(), rows["bus"].iloc[0]
-            if bus or not np.allclose(*values.T, atol=_SAME_PRICE):
+            if bus or np.abs(np.diff(values)).max() > _SAME_PRICE:
                 where = f" at bus {style.shortened(bus)}" * bool(bus)
                 found[f"{str(product).capitalize()} price{where}", price_unit(str(product))] = (
                     values

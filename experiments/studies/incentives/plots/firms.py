@@ -1,5 +1,7 @@
 """Plots with a row for each firm."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import TwoSlopeNorm
@@ -36,7 +38,12 @@ def brackets(result: Findings) -> Figure | None:
     ):
         if chosen.any():
             size = (14 if marker == "|" else 7) * min(1.0, max(0.5, 15 / len(rows)))
-            look = {"color": colour, "markersize": size, "markeredgewidth": 1.5, "clip_on": False}
+            look: Any = {
+                "color": colour,
+                "markersize": size,
+                "markeredgewidth": 1.5,
+                "clip_on": False,
+            }
             (legend[name],) = axes.plot(places[chosen], rows[chosen], marker, zorder=3, **look)
     marks.name_rows(axes, firms["firm"].tolist())
     axes.grid(False, axis="y")
@@ -75,6 +82,8 @@ def screens(result: Findings) -> Figure | None:
     low, high = min(0.5, wide.min().min()), max(1.5, wide.max().max())
     image = marks.period_map(axes, wide, cmap="RdBu", norm=TwoSlopeNorm(1.0, low, high))
     marks.colour_scale(image, [axes], "rivals' supply ÷ demand")
+    if image.colorbar is not None:
+        image.colorbar.set_ticks([low, 1.0, high], labels=[f"{x:.2g}" for x in (low, 1.0, high)])
     marks.period_axis(axes, len(wide), result.summary["period_hours"])
     pivotal = table[table.filter(like="pivotal_in_").any(axis=1)]
     rows = wide.columns.get_indexer(pivotal["firm"].tolist())

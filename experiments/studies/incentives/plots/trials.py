@@ -22,6 +22,8 @@ _ENERGY_LEVERS = {
     "withhold_mw": "share of MW withheld",
     "no_load_adder": "added no-load cost ($/h)",
     "no_load_markup": "mark-up on fixed costs",
+    "charge_adder": "added charging cost ($/MWh)",
+    "withhold_charge": "share of charging withheld",
 }
 _PANELS_ACROSS = 4
 _FEWEST_DOTS = 3
@@ -45,7 +47,8 @@ def profit_against_bid(result: Findings) -> list[Figure]:
     for firm in (firm for firm in firms if firm in shown):
         own = trials[trials["firm"] == firm]
         dots = own.dropna(subset="profit").groupby("lever")["setting"].nunique()
-        if levers := [lever for lever in _levers() if dots.get(lever, 0) >= _FEWEST_DOTS]:
+        dots = dots[dots >= _FEWEST_DOTS].sort_values(ascending=False, kind="stable")
+        if levers := dots.index[: 2 * _PANELS_ACROSS].tolist():
             figures.append(_one_firm(firm, own, levers, firms[firm], colours[firm]))
     return figures or [_profits_alone({firm: firms[firm] for firm in shown})]
 
@@ -74,7 +77,7 @@ def _one_firm(
         axes.axhline(facts["truthful_profit"], color=style.INK, linewidth=1, linestyle="--")
         if facts["gain"]:
             axes.axhline(facts["profit"], color=colour, linewidth=1, linestyle=":")
-        axes.set(xlabel=_levers()[lever], ylabel="profit ($)")
+        axes.set(xlabel=_levers().get(lever, lever.replace("_", " ")), ylabel="profit ($)")
     legend: dict[str, Artist] = {
         "this change alone": Line2D([], [], color=colour, marker="o", linestyle=""),
         "with other changes": Line2D([], [], color=style.GREY, marker="o", linestyle=""),
