@@ -15,7 +15,7 @@ from gridgame.market.base.spelling import listed
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.registry import system_products
 
-_MOST_ACTS = 4
+_MOST_ACTS = 8
 _MOST_ASSETS = 3
 _FIXED_CHARGES = (
     "claims a no-load cost of {} $/h (truly {})",
