@@ -1,12 +1,13 @@
 """The operator's work, which sees bids and never true costs."""
 
-from collections import OrderedDict
 from collections.abc import Hashable
 from functools import cached_property
 
 from gridgame.market.assets.records import Bids
 from gridgame.market.auction import clear_bids, price, price_and_settle
+from gridgame.market.base.copies import copied
 from gridgame.market.base.progress import OnProgress
+from gridgame.market.base.recent import Recent
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
 from gridgame.market.clearing.commit import Cleared
@@ -27,10 +28,12 @@ class Auction:
     ) -> None:
         self._case, self._rules, self._bids = case.without_costs(), rules, dict(bids)
         self._seed, self._on_progress = seed, on_progress
-        self._pricings: dict[str, Pricing] = {}
+        self._pricings: dict[tuple[str, bool], Pricing] = {}
         self._commitment_prices: dict[str, dict[str, Array]] = {}
-        # With the seed, all that decides the outcome.
-        self.profile = (self._case, rules, tuple(bids.items()))
+
+    @property
+    def profile(self) -> Hashable:
+        return _profile(self._case, self._rules, self._bids)
 
     @cached_property
     def cleared(self) -> Cleared:
@@ -38,6 +41,10 @@ class Auction:
 
     def settled(self, rules: Rules, prices: Prices | None = None) -> Outcome:
         """The schedule under the pricing rule in `rules`, or at given prices."""
+        return copied(self.shared_outcome(rules, prices))
+
+    def shared_outcome(self, rules: Rules, prices: Prices | None = None) -> Outcome:
+        """The same, with arrays that this auction goes on using."""
         pricing = self._pricing(rules) if prices is None else Pricing(prices)
         return price_and_settle(self.cleared, rules, pricing)
 
@@ -45,19 +52,20 @@ class Auction:
         if not rules.pricing_rule.fixes_commitment:
             return {}
         if rules.pricing not in self._commitment_prices:
-            posted = self._pricing(rules).posted
+            posted = self._pricing(rules, with_duals=True).posted
             found = {} if posted is None else commitment_prices(self.cleared, posted)
             self._commitment_prices[rules.pricing] = found
-        return self._commitment_prices[rules.pricing]
+        return copied(self._commitment_prices[rules.pricing])
 
     def non_unique_prices(self, rules: Rules) -> dict[str, tuple[int, ...]]:
-        valid = self._pricing(rules).valid if rules.posts_prices else None
+        valid = self._pricing(rules, with_duals=True).valid if rules.posts_prices else None
         return {} if valid is None else valid.non_unique_periods()
 
-    def _pricing(self, rules: Rules) -> Pricing:
-        if rules.pricing not in self._pricings:
-            self._pricings[rules.pricing] = price(self.cleared, rules)
-        return self._pricings[rules.pricing]
+    def _pricing(self, rules: Rules, *, with_duals: bool = False) -> Pricing:
+        again = with_duals and self.cleared.merit_order is not None
+        if (key := (rules.pricing, again)) not in self._pricings:
+            self._pricings[key] = price(self.cleared.by_solvers if again else self.cleared, rules)
+        return self._pricings[key]
 
 
 class Auctioneer:
@@ -65,7 +73,9 @@ class Auctioneer:
 
     def __init__(self, on_progress: OnProgress | None = None) -> None:
         self._on_progress = on_progress
-        self._outcomes: OrderedDict[Hashable, Outcome] = OrderedDict()
+        self._outcomes: Recent[Outcome] = Recent(_REMEMBERED_OUTCOMES)
+        # The owners' checked costs of those outcomes, which are only kept here, and never read.
+        self.true_costs: Recent[dict[str, Array]] = Recent(_REMEMBERED_OUTCOMES)
         # A clearing holds the solver's matrices, so only one is kept.
         self._latest: tuple[int, Auction] | None = None
 
@@ -77,17 +87,19 @@ class Auctioneer:
         return latest[1]
 
     def outcome(self, case: Case, rules: Rules, bids: Bids, seed: int) -> Outcome:
-        auction = Auction(case, rules, bids, seed, self._on_progress)
-        whatever_the_seed, with_the_seed = auction.profile, (auction.profile, seed)
-        for key in (whatever_the_seed, with_the_seed):
-            if (outcome := self._outcomes.get(key)) is not None:
-                self._outcomes.move_to_end(key)
-                return outcome
-        # An auction that fails or is interrupted half way is not kept.
-        self._latest = None
-        outcome = auction.settled(rules)
-        self._latest = seed, auction
-        self._outcomes[with_the_seed if outcome.drew_lots else whatever_the_seed] = outcome
-        if len(self._outcomes) > _REMEMBERED_OUTCOMES:
-            self._outcomes.popitem(last=False)
-        return outcome
+        """Return a checked outcome, whose arrays are the caller's own."""
+        whatever_the_seed = _profile(case, rules, bids)
+        with_the_seed = whatever_the_seed, seed
+        outcome = self._outcomes.find(whatever_the_seed) or self._outcomes.find(with_the_seed)
+        if outcome is None:
+            # An auction that fails or is interrupted half way is not kept.
+            self._latest, auction = None, Auction(case, rules, bids, seed, self._on_progress)
+            outcome = auction.shared_outcome(rules)
+            self._latest = seed, auction
+            self._outcomes.keep(with_the_seed if outcome.drew_lots else whatever_the_seed, outcome)
+        return copied(outcome)
+
+
+def _profile(case: Case, rules: Rules, bids: Bids) -> Hashable:
+    """With the seed, all that decides an outcome."""
+    return case.without_costs(), rules, tuple(bids.items())

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from gridgame.market.assets.records import AssetSchedule, Bids
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.arguments import UnknownKeyError
+from gridgame.market.base.copies import copied
 from gridgame.market.base.errors import unknown_name
-from gridgame.market.base.series import Array
+from gridgame.market.base.series import Array, total
 from gridgame.market.case.case import Case
 from gridgame.market.design.rules import Rules
 from gridgame.market.outcome import Outcome, Payment
@@ -29,13 +30,16 @@ class Account:
     payment: Payment
     cost_by_period: Array
 
+    def __deepcopy__(self, _: object) -> Self:
+        return copied(self)
+
     @property
     def revenue(self) -> float:
-        return self.payment.total
+        return float(sum(map(total, self.payment.by_product.values())) + self.payment.side)
 
     @property
     def cost(self) -> float:
-        return float(self.cost_by_period.sum())
+        return total(self.cost_by_period)
 
     @property
     def profit(self) -> float:
@@ -81,7 +85,8 @@ class Round:
     @property
     def consumer_payment(self) -> float:
         """What the load and the buyers pay together: the sellers' revenue and congestion rent."""
-        return self.from_consumers.total
+        paid = self.from_consumers if self._buyers else self.outcome.settlement.from_load
+        return float(sum(map(total, paid.by_product.values())) + paid.side)
 
     @property
     def from_consumers(self) -> Payment:
@@ -113,15 +118,17 @@ class Round:
             return math.nan
         somewhere = prices.of(product, self.case.buses[0])
         if not PRODUCTS[product].by_bus:
-            return float(somewhere.mean())
+            return total(somewhere) / len(somewhere)
         schedules = self.outcome.schedule.assets
         taken: list[tuple[str, Any]] = [(load.bus, load.mw) for load in self.case.loads]
         taken += [
             (a.bus, -schedules[a.name].energy_mw) for a in self.case.assets if kind_of(a).side < 0
         ]
-        weights = np.maximum([mw for _, mw in taken], 0.0)
-        paid = [prices.of(product, bus) for bus, _ in taken] or [somewhere]
-        return float(np.average(paid, weights=weights if weights.any() else None))
+        weights = np.maximum([mw for _, mw in taken], 0.0).ravel()
+        paid = np.concatenate([prices.of(product, bus) for bus, _ in taken] or [somewhere])
+        if len(paid) == 1 or not (weight := total(weights)):
+            return total(paid) / len(paid)
+        return total(paid * weights) / weight
 
     @property
     def _buyers(self) -> set[str]:

@@ -2,25 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 
 from gridgame.agents.auction import Auctioneer
 from gridgame.agents.records import Account, Round
-from gridgame.market.assets.records import Asset, Bid, truthful_bid
+from gridgame.market.assets.records import Asset, truthful_bid
 from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.series import total
 from gridgame.market.bids.given import GivenBid, as_bid, by_asset
-from gridgame.market.bids.validation import check_bid
 from gridgame.market.case.case import Case
-from gridgame.market.checker import check_own_schedule
-from gridgame.market.design.conditions import Conditions
+from gridgame.market.case.conditions import conditions_of
+from gridgame.market.checker import check_own_schedules
 from gridgame.market.design.rules import Rules
 
 # By asset, the fields of its record that differ from the case's.
 Carried = Mapping[str, Mapping[str, Any]]
-
-# Most bids are repeats, and checking them is a third of a remembered round.
-_check_once = lru_cache(maxsize=512)(check_bid)
 
 
 @dataclass(frozen=True)
@@ -80,27 +76,26 @@ def play_round(
         (40.0, ['ES1', 'ES2'])
     """
     case, rules, seed = state.opening_case(), state.rules, state.lottery_seed
-    conditions, assets = Conditions.of(case, rules), case.assets
+    conditions, assets = conditions_of(case, rules), case.assets
     truth = {asset.name: truthful_bid(asset) for asset in assets}
     given = truth | by_asset(bids, truth)
-    submitted = {asset.name: _checked(asset, given[asset.name], conditions) for asset in assets}
-    outcome = (auctioneer or Auctioneer()).outcome(case, rules, submitted, seed)
-    accounts, carried = {}, {}
+    submitted = {asset.name: as_bid(asset, given[asset.name], conditions) for asset in assets}
+    auctioneer = auctioneer or Auctioneer()
+    outcome = auctioneer.outcome(case, rules, submitted, seed)
+    schedules, paid = outcome.schedule.assets, outcome.settlement.to_assets
+    key = case, rules, tuple(submitted.values()), seed if outcome.drew_lots else None
+    if (costs := auctioneer.true_costs.find(key)) is None:
+        costs = {
+            a.name: kind_of(a).cost(a, truth[a.name], schedules[a.name], conditions) for a in assets
+        }
+        check_own_schedules(case, rules, assets, schedules, [total(c) for c in costs.values()])
+        auctioneer.true_costs.keep(key, costs)
+    accounts, carried = {name: Account(paid[name], cost.copy()) for name, cost in costs.items()}, {}
     for asset in assets:
-        name, kind, schedule = asset.name, kind_of(asset), outcome.schedule.assets[asset.name]
-        cost = kind.cost(asset, truth[name], schedule, conditions)
-        accounts[name] = Account(outcome.settlement.to_assets[name], cost)
-        check_own_schedule(case, rules, asset, schedule, accounts[name].cost)
+        name, kind, schedule = asset.name, kind_of(asset), schedules[asset.name]
         if asset.table in state.carries:
             carried[name] = kind.state_after(asset, schedule, conditions)
     return Round(case, rules, submitted, outcome, accounts, seed), replace(state, carried=carried)
-
-
-def _checked(asset: Asset, given: GivenBid, conditions: Conditions) -> Bid:
-    if not isinstance(given, Bid):
-        return as_bid(asset, given, conditions)
-    _check_once(asset, given, conditions)
-    return given
 
 
 def with_assets(case: Case, change: Callable[[Asset], Asset], **fields: Any) -> Case:

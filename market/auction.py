@@ -1,8 +1,7 @@
 """One auction from end to end: clear, price, settle, and check the result."""
 
-from pkgutil import resolve_name
-
 from gridgame.market.assets.records import Bids
+from gridgame.market.base.loading import named
 from gridgame.market.base.progress import OnProgress
 from gridgame.market.case.case import Case
 from gridgame.market.checker import check_outcome
@@ -22,7 +21,7 @@ def clear_bids(
 
 
 def price(cleared: Cleared, rules: Rules) -> Pricing:
-    return resolve_name(rules.pricing_rule.price)(cleared)
+    return named(rules.pricing_rule.price)(cleared)
 
 
 def price_and_settle(cleared: Cleared, rules: Rules, pricing: Pricing | None = None) -> Outcome:

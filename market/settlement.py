@@ -7,8 +7,9 @@ import numpy as np
 from gridgame.market.assets.records import AssetSchedule
 from gridgame.market.case.case import Case
 from gridgame.market.outcome import Payment, Settlement
+from gridgame.market.products.energy import load_by_bus
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.products.registry import PRODUCTS
 from gridgame.market.schedule import Schedule
 
 
@@ -22,27 +23,27 @@ def payment_for(
 def settle(
     case: Case, schedule: Schedule, prices: Prices | None, side_payments: Mapping[str, float]
 ) -> Settlement:
-    hours, buses, nothing = case.period_hours, case.buses, np.zeros(case.periods)
+    hours, buses, assets = case.period_hours, case.buses, case.assets
     prices = prices or Prices.zero(buses, case.periods)
+    plans, posted, earned, paid = (
+        [schedule.assets[a.name] for a in assets],
+        prices.by_product,
+        {},
+        {},
+    )
+    for name, product in PRODUCTS.items():
+        price = np.array([posted[name][a.bus] for a in assets]) if product.by_bus else posted[name]
+        sold = np.array([getattr(plan, product.quantity) for plan in plans])
+        earned[name] = hours * price * sold
+        paid[name] = np.add.reduce(earned[name])
     to_assets = {
-        asset.name: payment_for(
-            schedule.assets[asset.name],
-            asset.bus,
-            prices,
-            hours,
-            side_payments.get(asset.name, 0.0),
-        )
-        for asset in case.assets
+        asset.name: Payment(dict(zip(earned, own, strict=True)), side_payments.get(asset.name, 0.0))
+        for asset, *own in zip(assets, *earned.values(), strict=True)
     }
-    unserved = schedule.shortage.energy_mw - schedule.shortage.surplus_mw
-    energy = sum(prices.energy[load.bus] * load.mw for load in case.loads)
-    energy -= (np.array([prices.energy[bus] for bus in buses]) * unserved).sum(axis=0)
-    paid = {
-        product.name: sum((each.by_product[product.name] for each in to_assets.values()), nothing)
-        for product in system_products()
-    }
+    served = load_by_bus(case) - schedule.shortage.energy_mw + schedule.shortage.surplus_mw
+    energy = np.add.reduce(np.array([prices.energy[bus] for bus in buses]) * served)
     side = sum(payment.side for payment in to_assets.values())
-    from_load = Payment({"energy": hours * energy} | paid, side)
+    from_load = Payment(paid | {"energy": hours * energy}, side)
     rent = sum(
         flow @ (prices.energy[line.to_bus] - prices.energy[line.from_bus])
         for line, flow in zip(case.lines, schedule.flows_mw, strict=True)

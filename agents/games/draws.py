@@ -13,7 +13,7 @@ from gridgame.agents.round import with_assets
 from gridgame.market.assets.records import Asset, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.case.case import Case
-from gridgame.market.design.conditions import Conditions
+from gridgame.market.case.conditions import conditions_of
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,14 @@ class Draws:
             return kind.varied(asset, factors[kind.follows]) if kind.follows in factors else asset
 
         loads = scaled_loads(case, factors["load"]) if "load" in factors else case.loads
+        if not any(kind_of(asset).follows in factors for asset in case.assets):
+            # Each load has checked its own amounts, and no check of the whole case reads them.
+            return case.model_copy(update={"loads": loads})
         return with_assets(case, varied, loads=loads)
 
     def realised_profits(self, played: Round) -> dict[str, float]:
         """Each asset's payments, less its true cost once it has met its share of the shortfall."""
-        expected = Conditions.of(played.case, played.rules)
+        expected = conditions_of(played.case, played.rules)
         shortfall_mw = self.stream("errors").normal(expected.error_mean_mw, expected.error_std_mw)
         known = replace(
             expected,

@@ -13,10 +13,17 @@ from gridgame.agents.games.lineup import Lineup
 from gridgame.agents.records import Round
 from gridgame.agents.round import Carried, MarketState, play_round
 from gridgame.agents.strategies.base import Strategy, Turn, WholeMarket
+from gridgame.agents.strategies.fixed import Markup, Truthful, Withholding
 from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InfeasibleError, SolverError
+from gridgame.market.base.record import remembered
+from gridgame.market.case.conditions import conditions_of
 from gridgame.market.design.conditions import Conditions
+
+# These neither draw nor remember. A subclass may do both.
+_FIXED = (Truthful, Markup, Withholding)
+_UNUSED = np.random.default_rng(0)
 
 
 @dataclass(frozen=True)
@@ -76,10 +83,13 @@ def play_strategies(
     """Ask each firm for its bids, play the round on them, and let each firm learn from it."""
     draws, rules, number = opening.draws, opening.market.rules, opening.draws.round
     case = opening.after(state.carried).opening_case()
-    conditions, strategies = Conditions.of(case, rules), opening.lineup.in_round(number)
+    conditions, strategies = conditions_of(case, rules), opening.lineup.in_round(number)
     fresh, submissions = opening.lineup.starting_in(number), {}
     for firm, assets in case.firms.items():
         strategy, shown = strategies[firm], None
+        if type(strategy) in _FIXED:
+            submissions[firm] = _fixed_bids(strategy, firm, number, assets, conditions)
+            continue
         if strategy.fully_informed:
             standing = {a.name: _standing_bid(a, state.bids, conditions) for a in case.assets}
             shown = WholeMarket(case, rules, standing)
@@ -101,6 +111,8 @@ def play_strategies(
     realised = opening.realised_profits(played)
     memories = {
         firm: let_learn(strategies[firm], each, played, realised)
+        if type(strategies[firm]).learn is not Strategy.learn
+        else each.turn.memory
         for firm, each in submissions.items()
     }
     following = GameState(
@@ -119,6 +131,22 @@ def play_baseline(
         number = opening.draws.round
         raise type(error)(f"round {number}, with every firm truthful: {error}") from error
     return played, replace(state, baseline_carried=market.carried)
+
+
+def _fixed_bids(
+    strategy: Strategy, firm: str, number: int, assets: tuple[Asset, ...], conditions: Conditions
+) -> Submission:
+    """Ask a strategy that bids alike in every round only when its assets or conditions change."""
+    turn, known = Turn(firm, number, assets, conditions, _UNUSED, {}), _last_asked(strategy)
+    last = known.get(firm)
+    if last is None or (last.turn.assets, last.turn.conditions) != (assets, conditions):
+        last = known[firm] = ask_for_bids(strategy, turn)
+    return Submission(turn, last.bids, last.actions)
+
+
+@remembered
+def _last_asked(strategy: Strategy) -> dict[str, Submission]:
+    return {}
 
 
 def _standing_bid(asset: Asset, last: Bids, conditions: Conditions) -> Bid:

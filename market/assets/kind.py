@@ -10,6 +10,7 @@ from gridgame.market.assets.block import Physics
 from gridgame.market.assets.misreport import Caps, Misreport, asked_price
 from gridgame.market.assets.real_time import Fleet
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid, truthful_bid
+from gridgame.market.assets.supply import Supply
 from gridgame.market.base.errors import BidError
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.design.conditions import Conditions
@@ -66,6 +67,10 @@ class Kind(ABC, Generic[A, B, S]):
     @abstractmethod
     def cost(self, asset: A, bid: B, schedule: S, conditions: Conditions) -> Array:
         """Expected dollars in each period, by the terms of a bid. A benefit is negative."""
+
+    def supply(self, asset: A, bid: B, conditions: Conditions) -> Supply | None:
+        """Its `physics` as a supply curve, if its only decision is each period's energy."""
+        return None
 
     def available_mw(self, asset: A, periods: int) -> Array:
         """The most that it could trade on its `side` in each period."""

@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import model_validator
 
 from gridgame.market.base.arguments import label, wrong
+from gridgame.market.base.copies import copied
 from gridgame.market.base.described import NO_UNIT, about
-from gridgame.market.base.record import DataRecord
+from gridgame.market.base.record import DataRecord, remembered
 from gridgame.market.base.series import Array
 from gridgame.market.base.validation import CaseRecord, FieldError, Name
 from gridgame.market.products.registry import PRODUCTS
@@ -44,6 +45,9 @@ class AssetSchedule:
             if vars(self) and any(name == product.quantity for product in PRODUCTS.values()):
                 return np.zeros_like(next(iter(vars(self).values())))
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __deepcopy__(self, _: object) -> Self:
+        return copied(self)
 
     @property
     def commitment(self) -> Array | None:
@@ -102,6 +106,7 @@ class Asset(CaseRecord):
         """Whether the asset only consumes, so that its cost is a consumer's benefit, negated."""
         return False
 
+    @remembered
     def without_costs(self) -> Self:
         """Return what the operator may know of this asset."""
         fields = type(self).model_fields
@@ -150,4 +155,9 @@ def truthful_bid(asset: Asset) -> Any:
     """
     if not isinstance(asset, Asset):
         raise wrong("asset", asset, "give a Generator, Storage, WindFarm or Demand")
+    return _truth(asset)
+
+
+@remembered
+def _truth(asset: Asset) -> Bid:
     return asset.bid_type(**asset._true_costs())

@@ -1,14 +1,39 @@
 """The base of every frozen, validated record."""
 
-from typing import Any, ClassVar, Self
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
 from gridgame.market.base.coercion import coerced, form_of
 from gridgame.market.base.record_errors import reworded
 
+Work = TypeVar("Work", bound=Callable[..., Any])
+
+
+def remembered(work: Work) -> Work:
+    """Keep a pure function's latest answer with the record that is its first argument.
+
+    The answer is shared, so it must be immutable. Copies and pickles of the record leave it behind.
+    """
+
+    @wraps(work)
+    def recall(record: "Record", *others: Any) -> Any:
+        try:
+            answers = _get_answers(record)
+        except AttributeError:
+            _set_answers(record, answers := {})
+        known = answers.get(work)
+        if known is None or known[0] != others:
+            known = answers[work] = others, work(record, *others)
+        return known[1]
+
+    return cast(Work, recall)
+
 
 class Record(BaseModel):
+    __slots__ = ("_answers",)
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def __init__(self, /, **fields: Any) -> None:
@@ -21,6 +46,10 @@ class Record(BaseModel):
     # and its faults are worded once, by the outermost.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    @remembered
+    def __hash__(self) -> int:
+        return hash(tuple(map(vars(self).get, type(self).model_fields)))
+
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, validated like a new record.
 
@@ -32,6 +61,10 @@ class Record(BaseModel):
         """
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return type(self)(**(fields | changes))
+
+
+# The slot itself, since pydantic's own way to an attribute is slow where that is missing.
+_get_answers, _set_answers = vars(Record)["_answers"].__get__, vars(Record)["_answers"].__set__
 
 
 class DataRecord(Record):

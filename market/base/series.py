@@ -13,3 +13,8 @@ PerPeriod = float | tuple[float, ...]
 def by_period(value: PerPeriod, periods: int) -> Array:
     """Return one value for each period."""
     return np.full(periods, value, dtype=float)
+
+
+def total(series: Array) -> float:
+    """The sum over periods, which for a day or less is quicker without NumPy."""
+    return float(sum(series.tolist()) if len(series) <= 48 else series.sum())

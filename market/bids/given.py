@@ -1,12 +1,14 @@
 """Bids in the forms that a caller may give them."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
 from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.arguments import as_fields, label, wrong
 from gridgame.market.base.errors import BidError, unknown_name
+from gridgame.market.base.record import remembered
 from gridgame.market.bids.adjustment import Adjustment
 from gridgame.market.bids.validation import check_bid
 from gridgame.market.design.conditions import Conditions
@@ -29,13 +31,26 @@ def by_asset(bids: Any, names: Collection[str]) -> dict[str, GivenBid]:
 
 def as_bid(asset: Asset, given: GivenBid, conditions: Conditions) -> Bid:
     """Return the checked bid, or raise BidError. What a dict leaves out stays truthful."""
+    if type(given) is asset.bid_type:
+        return _checked(given, asset, conditions)
     try:
         if isinstance(given, Adjustment):
-            given = given.bid(asset, conditions)
+            given = _adjusted(given, asset, conditions)
         elif isinstance(given, Mapping) or hasattr(given, "to_dict"):
             fields = as_fields("its bid", dict(given))
             given = kind_of(asset).with_fields(truthful_bid(asset), fields)
     except ValueError as error:
         raise BidError(f"the bid of {asset.name} is refused: {error}") from None
-    check_bid(asset, given, conditions)
-    return given
+    if not isinstance(given, Bid):
+        check_bid(asset, given, conditions)
+    return _checked(given, asset, conditions)
+
+
+# Most bids are repeats.
+_adjusted = lru_cache(maxsize=1024)(lambda change, asset, facts: change.bid(asset, facts))
+
+
+@remembered
+def _checked(bid: Bid, asset: Asset, conditions: Conditions) -> Bid:
+    check_bid(asset, bid, conditions)
+    return bid

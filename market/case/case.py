@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Self
 
+from gridgame.market.base.record import remembered
 from gridgame.market.base.validation import FieldError
 from gridgame.market.case.consistency import check_case, spelling_remarks
 from gridgame.market.case.fields import CaseFields
@@ -46,6 +47,7 @@ class Case(CaseFields):
         """
         return super().replace(**({} if self._states_load else {"loads": ()}) | changes)
 
+    @remembered
     def without_costs(self) -> Self:
         """Return what the operator may know of this case."""
         tables = {table: assets for table, assets in self.asset_tables.items() if assets}

@@ -13,6 +13,7 @@ from gridgame.market.assets.registry import asset_tables
 from gridgame.market.assets.storage.records import Storage
 from gridgame.market.assets.wind.records import WindFarm
 from gridgame.market.base.described import NO_UNIT, about
+from gridgame.market.base.record import remembered
 from gridgame.market.base.validation import CaseRecord, FieldPath, Name, NonNegative, Positive
 from gridgame.market.case.parts import Line, Load, Scarcity
 from gridgame.market.design.frequency import Frequency
@@ -87,10 +88,12 @@ class CaseFields(CaseRecord):
         return len(self.loads[0].mw)
 
     @property
+    @remembered
     def assets(self) -> tuple[Asset, ...]:
         return tuple(asset for assets in self.asset_tables.values() for asset in assets)
 
     @property
+    @remembered
     def buses(self) -> tuple[str, ...]:
         """Every bus, in an order that does not depend on the order of any table."""
         names = {load.bus for load in self.loads} | {asset.bus for asset in self.assets}

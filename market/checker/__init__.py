@@ -4,19 +4,21 @@ Nothing here comes from the optimisation model: the limits, costs and payments a
 from the records, so that a mistake would have to be made twice to get through.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from gridgame.market.assets.records import Asset, AssetSchedule, Bids, truthful_bid
 from gridgame.market.case.case import Case
-from gridgame.market.checker.assets import check_assets
+from gridgame.market.checker.assets import check_assets, check_limits
 from gridgame.market.checker.balances import check_balances
 from gridgame.market.checker.findings import Findings
-from gridgame.market.checker.money import check_bid_cost, check_settlement, cost_tolerance
+from gridgame.market.checker.money import CENT, check_bid_cost, check_settlement, cost_tolerance
 from gridgame.market.checker.shapes import check_asset_shape, check_outcome_shape
 from gridgame.market.design.rules import Rules
 from gridgame.market.outcome import Outcome
 
-__all__ = ["check_outcome", "check_own_schedule"]
+__all__ = ["check_outcome", "check_own_schedule", "check_own_schedules"]
 
 
 # NaN and infinity are reported as findings, so NumPy need not warn of them too.
@@ -45,8 +47,27 @@ def check_own_schedule(
     findings.raise_if_any()
 
     name, bid = asset.name, truthful_bid(asset)
-    sales = check_assets(findings, case, rules, (asset,), {name: bid}, {name: schedule})
+    true = check_limits(findings, case, rules, (asset,), {name: bid}, {name: schedule})
     findings.same_total(
-        "the stated cost is not the true cost", cost, sales.cost.sum(), cost_tolerance(sales.cost)
+        "the stated cost is not the true cost", cost, true.sum(), cost_tolerance(true)
     )
     findings.raise_if_any()
+
+
+@np.errstate(all="ignore")
+def check_own_schedules(
+    case: Case,
+    rules: Rules,
+    assets: Sequence[Asset],
+    schedules: Mapping[str, AssetSchedule],
+    costs: Sequence[float],
+) -> None:
+    """The same for many assets at once, whose schedules are known to have the right shape."""
+    findings = Findings("the schedules")
+    bids = {asset.name: truthful_bid(asset) for asset in assets}
+    cost = check_limits(findings, case, rules, assets, bids, schedules)
+    found = zip(costs, cost.sum(axis=1).tolist(), strict=True)
+    if findings.any or not all(abs(stated - true) <= CENT / 100 for stated, true in found):
+        # One by one, each has its own tolerance, and is named.
+        for asset, stated in zip(assets, costs, strict=True):
+            check_own_schedule(case, rules, asset, schedules[asset.name], stated)

@@ -8,7 +8,7 @@ import numpy as np
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
 from gridgame.market.checker.findings import Findings, tolerance_for
-from gridgame.market.checker.tables import Sales, table
+from gridgame.market.checker.tables import Sales, column_sums, table
 from gridgame.market.products.registry import system_products
 from gridgame.market.schedule import Schedule
 
@@ -18,28 +18,33 @@ def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sa
     row_of = {bus: row for row, bus in enumerate(case.buses)}
     labels = [f"bus {bus}" for bus in row_of]
     load, energy, short = sales.required["energy"], sales.sold["energy"], schedule.shortage
-    slack_mw = tolerance_for(np.maximum(abs(load).sum(axis=0), abs(energy).sum(axis=0)))
-    could_supply, at_buses = np.maximum(-load, 0.0), [row_of[bus] for bus in sales.buses]
-    np.add.at(could_supply, at_buses, table(case.assets, "rating_mw"))
-    for what, amount, most, beyond in (
-        ("energy shortage", short.energy_mw, load.clip(0), "more is shed than the load"),
-        ("energy surplus", short.surplus_mw, could_supply, "more is spilled than could be made"),
-    ):
-        _check_slack(findings, what, amount, case.scarcity.energy, slack_mw, "MW", labels)
-        findings.none_above(beyond, amount - most, slack_mw, "MW", labels)
+    slack_mw = tolerance_for(np.maximum(column_sums(abs(load)), column_sums(abs(energy))))
+    served, at_buses = load, [row_of[bus] for bus in sales.buses]
+    if np.count_nonzero(short.energy_mw) or np.count_nonzero(short.surplus_mw):
+        could_supply = np.maximum(-load, 0.0)
+        np.add.at(could_supply, at_buses, table(case.assets, "rating_mw"))
+        for what, amount, most, beyond in (
+            ("shortage", short.energy_mw, load.clip(0), "more is shed than the load"),
+            ("surplus", short.surplus_mw, could_supply, "more is spilled than could be made"),
+        ):
+            price = case.scarcity.energy
+            _check_slack(findings, f"energy {what}", amount, price, slack_mw, "MW", labels)
+            findings.none_above(beyond, amount - most, slack_mw, "MW", labels)
+        served = load - short.energy_mw + short.surplus_mw
 
-    served = load - short.energy_mw + short.surplus_mw
-    spare = -served
-    np.add.at(spare, at_buses, energy)
     if case.lines:
-        spare -= _check_lines(findings, case, schedule, row_of, slack_mw)
+        spare = -served - _check_lines(findings, case, schedule, row_of, slack_mw)
+        np.add.at(spare, at_buses, energy)
         findings.all_zero("energy does not balance", spare, slack_mw, "MW", labels)
     else:
-        findings.all_zero("energy does not balance", spare.sum(axis=0), slack_mw, "MW")
+        spare = column_sums(energy) - column_sums(served)
+        findings.all_zero("energy does not balance", spare, slack_mw, "MW")
 
     for product in system_products():
         name, unit = product.name, product.unit
         needed, amount = sales.required[name], short.short[name]
+        if not any(map(np.count_nonzero, (needed, amount, sales.sold[name]))):
+            continue
         slack = tolerance_for(needed)
         _check_slack(findings, f"{name} shortage", amount, case.scarcity.of(name), slack, unit)
         findings.none_above(f"more {name} is short than is needed", amount - needed, slack, unit)

@@ -1,5 +1,6 @@
 """What broke, where, and by how much. Every comparison is written so that NaN fails it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +22,10 @@ class Findings:
         self._subject = subject
         self._lines: list[str] = []
 
+    @property
+    def any(self) -> bool:
+        return bool(self._lines)
+
     def add(self, line: str) -> None:
         self._lines.append(line)
 
@@ -34,7 +39,7 @@ class Findings:
     ) -> None:
         """Note each row of `excess`, a table of names by periods, that passes its tolerance."""
         within = excess <= tolerance
-        if within.all():
+        if np.count_nonzero(within) == within.size:
             return
         broken = ~np.atleast_2d(within)
         amounts = np.where(broken, excess, -np.inf)
@@ -52,10 +57,11 @@ class Findings:
         unit: str = "",
         names: Sequence[str] = ("the system",),
     ) -> None:
-        self.none_above(what, np.abs(error), tolerance, unit, names)
+        if np.count_nonzero(error):
+            self.none_above(what, np.abs(error), tolerance, unit, names)
 
     def same_total(self, what: str, stated: float, expected: float, tolerance: float) -> None:
-        if not (abs(stated - expected) <= tolerance and np.isfinite(expected)):
+        if not (abs(stated - expected) <= tolerance and math.isfinite(expected)):
             self.add(f"{what}: {stated:.10g} against {expected:.10g}, {stated - expected:+.6g}")
 
     def raise_if_any(self) -> None:

@@ -17,7 +17,7 @@ from gridgame.market.base.series import Array
 from gridgame.market.base.tolerance import FEASIBILITY, periods_owed
 from gridgame.market.case.case import Case
 from gridgame.market.checker.findings import Findings, tolerance_for
-from gridgame.market.checker.tables import shifted, stacked, table
+from gridgame.market.checker.tables import kept_with_the_list, priced, shifted, stacked, table
 from gridgame.market.checker.uncertainty import Shortfall, margins_mw
 from gridgame.market.design.rules import Rules
 
@@ -32,74 +32,87 @@ def check_generator(
     plans: Sequence[GeneratorSchedule],
 ) -> Array:
     """Note every broken limit, and return the bid cost by unit and period."""
-    names = [unit.name for unit in units]
+    names, slack_mw, spinning, slack_mws, must_run = _machines(units)
+    ceiling, offered_share, every_limit = _offers(bids, units)
     none_above = partial(findings.none_above, names=names)
     all_zero = partial(findings.all_zero, names=names)
     stated_on, output = stacked(plans, "on"), stacked(plans, "output_mw")
     share, inertia = stacked(plans, "reserve_share"), stacked(plans, "inertia_mws")
-    p_min, p_max = table(units, "p_min_mw"), table(units, "p_max_mw")
-    slack_mw = tolerance_for(np.maximum(np.abs(p_min), np.abs(p_max)))
 
     on = (stated_on > 0.5).astype(float)
     all_zero("commitment is neither on nor off", stated_on - on, FEASIBILITY)
 
     up, down = margins_mw(units, case.risk.generator, rules, shortfall)
-    ceiling = np.minimum(p_max, table(bids, "max_mw", np.inf))
-    none_above(
-        "output and reserve pass the upper limit",
-        output + up * share - on * ceiling,
-        slack_mw,
-        "MW",
-    )
-    most_share = on * shortfall.reserve_required * np.minimum(table(bids, "max_share", 1.0), 1.0)
-    none_above(
-        "the reserve share is out of range",
-        np.maximum(-share, share - most_share),
-        FEASIBILITY,
-    )
-    spinning = table(units, "inertia_s") * table(units, "rating_mw")
-    all_zero(
-        "inertia is not that of the machine",
-        inertia - on * spinning,
-        tolerance_for(spinning),
-        "MW·s",
-    )
+    has_shares, highest, lowest, mean_mw = np.count_nonzero(share), output, output, output
+    if has_shares:
+        highest, lowest = output + up * share, output - down * share
+        mean_mw = output + shortfall.mean_mw * share
+    none_above("output and reserve pass the upper limit", highest - on * ceiling, slack_mw, "MW")
+    if has_shares:
+        beyond = np.maximum(-share, share - on * shortfall.reserve_required * offered_share)
+        none_above("the reserve share is out of range", beyond, FEASIBILITY)
+    all_zero("inertia is not that of the machine", inertia - on * spinning, slack_mws, "MW·s")
 
     was_on = shifted(on, table(units, "initial_on"))
-    starts, stops = on * (1 - was_on), was_on * (1 - on)
-    if any(unit.must_run for unit in units):
+    stays_on = on * was_on
+    starts, stops = on - stays_on, was_on - stays_on
+    if must_run:
         none_above("a must-run unit is off", table(units, "must_run") - on, 0.0)
-    # The schedule must keep to the true limits, and to any that a bid declares.
-    declared = [_as_declared(unit, bid) for unit, bid in zip(units, bids, strict=True)]
-    for limits in (units, declared) if any(map(is_not, units, declared)) else (units,):
+    for limits, has_minimum_times, has_ramps in every_limit:
         least = table(limits, "p_min_mw")
-        lacking = on * least - output + down * share
-        none_above("output and reserve pass the lower limit", lacking, slack_mw, "MW")
-        if any(unit.min_up_h or unit.min_down_h for unit in limits):
+        none_above("output and reserve pass the lower limit", on * least - lowest, slack_mw, "MW")
+        if has_minimum_times:
             held_on = _held(limits, "min_up_h", starts, was_on[:, :1], case.period_hours)
             held_off = _held(limits, "min_down_h", stops, 1 - was_on[:, :1], case.period_hours)
             none_above("off within the minimum up time", held_on * (1 - on), 0.0)
             none_above("on within the minimum down time", held_off * on, 0.0)
-        if any(unit.ramp_mw_per_h is not None for unit in limits):
+        if has_ramps:
             step = table(limits, "ramp_mw_per_h", np.inf) * case.period_hours
             edge = np.maximum(least, step)
             last_edge = shifted(edge, edge[:, :1])
             before = shifted(output, table(units, "output_before_mw"))
             moved = abs(output - before)
             for what, applies, excess in (
-                ("output moves faster than the ramp limit", on * was_on, moved - step),
+                ("output moves faster than the ramp limit", stays_on, moved - step),
                 ("output is too high for a start", starts, output - edge),
                 ("the output before is too high for a stop", stops, before - last_edge),
             ):
                 none_above(what, np.where(applies, excess, 0.0), slack_mw, "MW")
 
-    hourly = (
-        _running_cost(bids, on, output + shortfall.mean_mw * share, shortfall.std_mw * share)
-        + table(bids, "reserve_price") * share
-        + table(bids, "inertia_price") * inertia
-    )
+    square = mean_mw * mean_mw + (shortfall.std_mw * share) ** 2 if has_shares else output * output
+    hourly = {"no_load_cost": on, "linear_cost": mean_mw, "quadratic_cost": square}
+    hourly |= {"reserve_price": share, "inertia_price": inertia}
+    cost = priced(bids, hourly)
+    _add_curves(cost, bids, on, mean_mw)
     events = table(bids, "startup_cost") * starts + table(bids, "shutdown_cost") * stops
-    return case.period_hours * hourly + events
+    return case.period_hours * cost + events
+
+
+@kept_with_the_list
+def _machines(units: Sequence[Generator]) -> tuple[list[str], Array, Array, Array, bool]:
+    """Return the names, the tolerance in MW, the inertia and its tolerance, and if any must run."""
+    size_mw = np.maximum(np.abs(table(units, "p_min_mw")), np.abs(table(units, "p_max_mw")))
+    spinning = table(units, "inertia_s") * table(units, "rating_mw")
+    names, must_run = [unit.name for unit in units], any(unit.must_run for unit in units)
+    return names, tolerance_for(size_mw), spinning, tolerance_for(spinning), must_run
+
+
+@kept_with_the_list
+def _offers(
+    bids: Sequence[GeneratorBid], units: Sequence[Generator]
+) -> tuple[Array, Array, list[tuple[Sequence[Generator], bool, bool]]]:
+    """Return the MW and share on offer, and the true limits followed by any that are declared."""
+    declared = [_as_declared(unit, bid) for unit, bid in zip(units, bids, strict=True)]
+    every_limit = [
+        (
+            limits,
+            any(unit.min_up_h or unit.min_down_h for unit in limits),
+            any(unit.ramp_mw_per_h is not None for unit in limits),
+        )
+        for limits in ((units, declared) if any(map(is_not, units, declared)) else (units,))
+    ]
+    ceiling = np.minimum(table(units, "p_max_mw"), table(bids, "max_mw", np.inf))
+    return ceiling, np.minimum(table(bids, "max_share", 1.0), 1.0), every_limit
 
 
 def _as_declared(unit: Generator, bid: GeneratorBid) -> Generator:
@@ -125,25 +138,18 @@ def _held(
     return ((period < last_entry + length) | ((period < remainder) & (began_so > 0))).astype(float)
 
 
-def _running_cost(bids: Sequence[GeneratorBid], on: Array, mean_mw: Array, std_mw: Array) -> Array:
-    """Return the expected hourly cost of an output with this mean and deviation."""
-    cost = (
-        table(bids, "no_load_cost") * on
-        + table(bids, "linear_cost") * mean_mw
-        + table(bids, "quadratic_cost") * (mean_mw**2 + std_mw**2)
-    )
+def _add_curves(cost: Array, bids: Sequence[GeneratorBid], on: Array, mean_mw: Array) -> None:
     for row, bid in enumerate(bids):
         if not bid.cost_curve:
             continue
         first = bid.cost_curve[0]
         if first and not isinstance(first[0], tuple):
-            cost[row] = on[row] * _on_curve(cast(CostCurve, bid.cost_curve), mean_mw[row])
+            cost[row] += on[row] * _on_curve(cast(CostCurve, bid.cost_curve), mean_mw[row])
             continue
         for period, curve in enumerate(cast(tuple[CostCurve, ...], bid.cost_curve)):
             if curve:
                 at = (row, slice(period, period + 1))
-                cost[at] = on[at] * _on_curve(curve, mean_mw[at])
-    return cost
+                cost[at] += on[at] * _on_curve(curve, mean_mw[at])
 
 
 def _on_curve(curve: CostCurve, mw: Array) -> Array:

@@ -6,7 +6,7 @@ from gridgame.market.base.series import Array
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.case.case import Case
 from gridgame.market.checker.findings import Findings, tolerance_for
-from gridgame.market.checker.tables import Sales, stacked
+from gridgame.market.checker.tables import Sales, column_sums, stacked
 from gridgame.market.design.rules import Rules
 from gridgame.market.outcome import Outcome
 from gridgame.market.products.prices import Prices
@@ -20,22 +20,22 @@ _DIGITS = 1e-12
 
 def cost_tolerance(parts: Array) -> float:
     """Return the dollars by which two careful sums of these costs may differ."""
-    return CENT / 100 + 1e-7 * float(np.abs(parts).sum())
+    return CENT / 100 + 1e-7 * _total(np.abs(parts))
 
 
 def check_bid_cost(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> None:
     short, scarcity = schedule.shortage, case.scarcity
-    shortage_cost = case.period_hours * float(
-        (scarcity.energy or 0.0) * short.surplus_mw.sum()
-        + sum((scarcity.of(name) or 0.0) * short.short[name].sum() for name in PRODUCTS)
-    )
-    slack = cost_tolerance(np.append(sales.cost, shortage_cost))
+    unmet = [(scarcity.energy, short.surplus_mw)]
+    unmet += [(scarcity.of(name), short.short[name]) for name in PRODUCTS]
+    shortage_cost = case.period_hours * sum([price * _total(mw) for price, mw in unmet if price])
+    slack = cost_tolerance(sales.cost) + 1e-7 * abs(shortage_cost)
+    costs = np.add.reduce(sales.cost, axis=1).tolist()
     cost, bound = schedule.bid_cost, schedule.lower_bound
     findings.same_total("the cost of shortage is wrong", short.cost, shortage_cost, slack)
-    findings.same_total("the bid cost is wrong", cost, sales.cost.sum() + shortage_cost, slack)
+    findings.same_total("the bid cost is wrong", cost, sum(costs) + shortage_cost, slack)
     if not bound <= cost + slack:
         findings.add(f"the lower bound {bound:.10g} is above the bid cost {cost:.10g}")
-    production = sales.cost[[not asset.is_buyer for asset in case.assets]].sum()
+    production = sum([own for own, a in zip(costs, case.assets, strict=True) if not a.is_buyer])
     base = max(abs(production), 1e-9 * abs(cost), 1e-9)
     gap = max((cost - bound) / base, 0.0)
     # A solve that stops before it has any bound has an infinite gap, and says so.
@@ -55,44 +55,52 @@ def check_settlement(
     nodal = np.array([prices.energy[bus] for bus in case.buses])
     _check_prices(findings, case, prices, nodal, sales)
 
-    revenue, gross = np.zeros(len(payments)), 0.0
-    for product, declared in PRODUCTS.items():
-        posted = np.array([prices.of(product, bus) for bus in sales.buses])
-        due = hours * posted.reshape(sales.cost.shape) * sales.sold[product]
-        owed_by_load = hours * nodal * served_mw if declared.by_bus else due
+    # By product: what each asset and then the load was paid, and what is due to each asset.
+    paid = np.array([[each.by_product[p] for each in (*payments, from_load)] for p in PRODUCTS])
+    posted, revenue, gross = prices.by_product, np.zeros(sales.cost.shape), 0.0
+    for stated, (product, declared) in zip(paid, PRODUCTS.items(), strict=True):
+        price = posted[product]
+        if declared.by_bus:
+            price = np.array([price[bus] for bus in sales.buses])
+        if not (np.count_nonzero(price) or np.count_nonzero(stated) or declared.by_bus):
+            continue
+        due = hours * price * sales.sold[product]
+        owed_by_load = column_sums(hours * nodal * served_mw if declared.by_bus else due)
+        size = _total(np.abs(due))
         findings.all_zero(
             f"the {product} payment is not price times amount",
-            np.array([paid.by_product[product] for paid in (*payments, from_load)])
-            - np.vstack([due, owed_by_load.sum(axis=0)]),
-            CENT / 10 + _DIGITS * np.abs(due).sum(),
+            stated - np.concatenate([due, owed_by_load[None]]),
+            CENT / 10 + _DIGITS * size,
             "$",
             [*sales.names, "load"],
         )
-        revenue, gross = revenue + due.sum(axis=1), gross + np.abs(due).sum()
+        revenue, gross = revenue + due, gross + size
 
     side = stacked(payments, "side")
-    cent = CENT + _DIGITS * (gross + np.abs(side).sum())
+    cent = CENT + _DIGITS * (gross + _total(np.abs(side)))
     _check_side_payments(findings, rules, sales, revenue, side)
-    findings.same_total("load's side payment is not the assets'", from_load.side, side.sum(), cent)
+    findings.same_total(
+        "load's side payment is not the assets'", from_load.side, _total(side), cent
+    )
 
     # What the balances miss, within their own tolerance, is paid for by nobody.
-    rent, unbalanced_mw = 0.0, np.abs(sales.sold["energy"].sum(axis=0) - served_mw.sum(axis=0))
+    rent, unbalanced_mw = 0.0, np.abs(column_sums(sales.sold["energy"]) - column_sums(served_mw))
     if case.lines:
         rises = [prices.energy[line.to_bus] - prices.energy[line.from_bus] for line in case.lines]
         rent = hours * float((outcome.schedule.flows_mw * np.array(rises)).sum())
     findings.same_total("the congestion rent is wrong", settlement.congestion_rent, rent, cent)
     findings.same_total(
         "load does not pay what assets receive plus congestion rent",
-        from_load.total,
-        sum(payment.total for payment in payments) + settlement.congestion_rent,
-        cent + hours * np.abs(nodal).max(axis=0) @ unbalanced_mw,
+        _total(paid[:, -1]) + from_load.side,
+        _total(paid[:, :-1]) + _total(side) + settlement.congestion_rent,
+        cent + hours * np.maximum.reduce(np.abs(nodal)).dot(unbalanced_mw),
     )
 
 
 def _check_prices(
     findings: Findings, case: Case, prices: Prices, nodal: Array, sales: Sales
 ) -> None:
-    if not case.lines:
+    if not case.lines and len(nodal) > 1:
         findings.all_zero(
             "the energy price differs within one node",
             nodal - nodal[0],
@@ -102,6 +110,8 @@ def _check_prices(
         )
     for product in system_products():
         name, price = product.name, prices.by_product[product.name]
+        if not np.count_nonzero(price):
+            continue
         if product.may_exceed:
             findings.none_above(f"the {name} price is negative", -price, FEASIBILITY, "$")
         else:
@@ -112,17 +122,26 @@ def _check_prices(
 def _check_side_payments(
     findings: Findings, rules: Rules, sales: Sales, revenue: Array, side: Array
 ) -> None:
-    cost = sales.cost.sum(axis=1)
     uplift = rules.pricing_rule.uplift
+    if uplift == "none" and not (rules.make_whole or np.count_nonzero(side)):
+        return
+    cost = sales.cost.sum(axis=1)
     if uplift == "bid":
         due, what = cost, "the payment is not the accepted bid"
     elif uplift != "none":
         # Such a payment rests on more than this clearing, so only the totals can be checked here.
         return
     elif rules.make_whole:
-        due, what = np.maximum(cost - revenue, 0.0), "the make-whole payment is not the loss"
+        due, what = (
+            np.maximum(cost - revenue.sum(axis=1), 0.0),
+            "the make-whole payment is not the loss",
+        )
     else:
         due, what = np.zeros_like(cost), "there is a side payment that the rules do not give"
     for row in np.flatnonzero(~(np.abs(side - due) <= CENT / 10)):
         slack = cost_tolerance(sales.cost[row])
         findings.same_total(f"{sales.names[row]}: {what}", side[row], due[row], slack)
+
+
+def _total(values: Array) -> float:
+    return float(sum(values.ravel().tolist()) if values.size < 64 else values.sum())

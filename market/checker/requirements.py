@@ -4,14 +4,14 @@ import numpy as np
 
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
-from gridgame.market.checker.tables import table
 from gridgame.market.checker.uncertainty import Shortfall
 
 
 def energy(case: Case, shortfall: Shortfall) -> Array:
     row_of = {bus: row for row, bus in enumerate(case.buses)}
     load = np.zeros((len(row_of), case.periods))
-    np.add.at(load, [row_of[each.bus] for each in case.loads], table(case.loads, "mw"))
+    for each in case.loads:
+        load[row_of[each.bus]] += each.mw
     return load
 
 
@@ -20,4 +20,4 @@ def reserve(case: Case, shortfall: Shortfall) -> Array:
 
 
 def inertia(case: Case, shortfall: Shortfall) -> Array:
-    return np.full(case.periods, case.inertia_required_mws)
+    return np.zeros(case.periods) + case.inertia_required_mws

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -11,34 +12,41 @@ from gridgame.market.assets.storage.records import Storage
 from gridgame.market.assets.wind.records import WindFarm
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
-from gridgame.market.checker.tables import table
+from gridgame.market.checker.tables import kept_with_the_list, table
 from gridgame.market.design.rules import Rules
 
 # Errors that cancel to within rounding have cancelled.
 _CANCELLED = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shortfall:
     """The total wind shortfall in each period."""
 
     mean_mw: Array
     std_mw: Array
 
-    @property
+    @cached_property
     def reserve_required(self) -> Array:
         return ((self.mean_mw != 0) | (self.std_mw != 0)).astype(float)
 
 
 def total_shortfall(case: Case) -> Shortfall:
-    zero = np.zeros(case.periods)
-    if not case.wind:
+    return _shortfall(case.wind, case.wind_error_correlation, case.periods)
+
+
+@lru_cache(maxsize=16)
+def _shortfall(
+    farms: tuple[WindFarm, ...], correlation: tuple[tuple[float, ...], ...] | None, periods: int
+) -> Shortfall:
+    zero = np.zeros(periods)
+    if not farms:
         return Shortfall(zero, zero)
-    means, stds = table(case.wind, "error_mean_mw"), table(case.wind, "error_std_mw")
+    means, stds = table(farms, "error_mean_mw"), table(farms, "error_std_mw")
     mean, variance = means.sum(axis=0), (stds**2).sum(axis=0)
     mean[np.abs(mean) <= _CANCELLED * np.abs(means).sum(axis=0)] = 0.0
-    if case.wind_error_correlation is not None:
-        correlated = (stds * (np.array(case.wind_error_correlation) @ stds)).sum(axis=0)
+    if correlation is not None:
+        correlated = (stds * (np.array(correlation) @ stds)).sum(axis=0)
         variance = np.where(correlated <= _CANCELLED * variance, 0.0, correlated)
     return Shortfall(zero + mean, zero + np.sqrt(variance))
 
@@ -47,6 +55,7 @@ def quantiles(units: Sequence[Generator | Storage], default_risk: float) -> Arra
     return np.array([[_z(default_risk if unit.risk is None else unit.risk)] for unit in units])
 
 
+@kept_with_the_list
 def margins_mw(
     units: Sequence[Generator | Storage], default_risk: float, rules: Rules, shortfall: Shortfall
 ) -> tuple[Array, Array]:

@@ -29,8 +29,8 @@ def clearing_warnings(
     for asset in problem.case.assets:
         warnings += kind_of(asset).cautions(asset, schedule.assets[asset.name], conditions)
         warnings += _overruled(asset, problem)
-    shares_products = any(p.is_traded(problem.case, conditions).any() for p in system_products())
-    if problem.network.islands > 1 and shares_products:
+    traded = (each.is_traded(problem.case, conditions).any() for each in system_products())
+    if problem.network.islands > 1 and any(traded):
         warnings.append(
             f"The network has {problem.network.islands} islands. Each balances its own energy, "
             "but reserve and inertia are bought for the system as a whole."

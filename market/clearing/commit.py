@@ -1,6 +1,7 @@
 """Clear the market: from bids to the schedule of least cost."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gridgame.market.clearing.blocks import for_relaxation
 from gridgame.market.clearing.cautions import clearing_warnings
 from gridgame.market.clearing.hints import hints_for
 from gridgame.market.clearing.infeasibility import explain_infeasibility
+from gridgame.market.clearing.merit_order import MeritOrder, merit_order
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.ties import draw_lots, share_dispatch, with_free_offers_taken
 from gridgame.market.schedule import Schedule
@@ -22,12 +24,28 @@ class Cleared:
     """A schedule, with what a pricing rule needs to know of how it was found."""
 
     problem: MarketProblem
-    # With the integers open, and every line limit that was needed or is full.
-    program: Program
-    x: Array
     schedule: Schedule
     warnings: tuple[str, ...]
     drew_lots: bool
+    found: MeritOrder | tuple[Program, Array]
+
+    @property
+    def merit_order(self) -> MeritOrder | None:
+        return self.found if isinstance(self.found, MeritOrder) else None
+
+    @cached_property
+    def by_solvers(self) -> "Cleared":
+        """The same clearing with its matrices, for questions that a merit order cannot answer."""
+        return clear_by_solvers(self.problem)
+
+    @property
+    def program(self) -> Program:
+        """With the integers open, and every line limit that was needed or is full."""
+        return self.by_solvers.program if isinstance(self.found, MeritOrder) else self.found[0]
+
+    @property
+    def x(self) -> Array:
+        return self.by_solvers.x if isinstance(self.found, MeritOrder) else self.found[1]
 
     @property
     def fixed(self) -> Program:
@@ -60,6 +78,15 @@ def least_cost(problem: MarketProblem, on_progress: OnProgress | None = None) ->
 
 
 def clear(problem: MarketProblem, seed: int = 0, on_progress: OnProgress | None = None) -> Cleared:
+    if (merit := merit_order(problem)) is None:
+        return clear_by_solvers(problem, seed, on_progress)
+    warnings = clearing_warnings(problem, merit.schedule, timed_out=False)
+    return Cleared(problem, merit.schedule, warnings, False, merit)
+
+
+def clear_by_solvers(
+    problem: MarketProblem, seed: int = 0, on_progress: OnProgress | None = None
+) -> Cleared:
     solution = least_cost(problem, on_progress)
     if solution is None:
         raise explain_infeasibility(problem)
@@ -72,7 +99,7 @@ def clear(problem: MarketProblem, seed: int = 0, on_progress: OnProgress | None 
     warnings = clearing_warnings(problem, schedule, solution.timed_out)
     program = problem.with_lines_of(with_free_offers_taken(problem), solution.program)
     program = problem.with_full_lines(program, x).admitting(x)
-    return Cleared(problem, program, x, schedule, warnings, drew_lots)
+    return Cleared(problem, schedule, warnings, drew_lots, (program, x))
 
 
 def _with_commitment(program: Program, x: Array) -> Program:

@@ -7,23 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from gridgame.market.assets.block import Physics
 from gridgame.market.assets.records import Bids
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array, Indices
 from gridgame.market.base.tolerance import COMMITMENT
 from gridgame.market.case.case import Case
+from gridgame.market.case.conditions import conditions_of
 from gridgame.market.case.size import reach_mw
 from gridgame.market.clearing.blocks import fill, oversized, read_schedule, unit_mw, within_reach
 from gridgame.market.clearing.model import Structure, compile_market
 from gridgame.market.clearing.network import Network
 from gridgame.market.clearing.slack import slacks
-from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 from gridgame.market.products.energy import ENERGY, load_by_bus
 from gridgame.market.products.registry import PRODUCTS, system_products
 from gridgame.market.schedule import Schedule, Shortage
 from gridgame.market.solver.program import Program, selector
 from gridgame.market.solver.search import relative_gap
+from gridgame.market.solver.template import Template
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9
@@ -39,40 +41,54 @@ class MarketProblem:
     def __init__(self, case: Case, rules: Rules, bids: Bids, absent: Collection[str] = ()) -> None:
         """Assets named in `absent` make no offer, but the requirements stay as they were."""
         self.case, self.rules, self.bids = case, rules, bids
-        self.conditions = conditions = Conditions.of(case, rules)
+        self.conditions = conditions = conditions_of(case, rules)
         self.network = network = Network.of(case)
         self.periods = case.periods
         self.assets = sorted(
             (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
         )
-        self.physics = [kind_of(a).physics(a, bids[a.name], conditions) for a in self.assets]
-        self.load_mw, self.reach_mw = load_by_bus(case), reach_mw(case, bids, conditions)
+        self.load_mw = load_by_bus(case)
         self.slacks, products = list(slacks(case, conditions)), system_products()
         self._family = {each.name: network.islands + at for at, each in enumerate(products)}
         self.first_line_family = network.islands + len(products)
 
-        self.template = compile_market(
+    # A market that clears in merit order needs none of the next four.
+
+    @cached_property
+    def physics(self) -> list[Physics]:
+        return [kind_of(a).physics(a, self.bids[a.name], self.conditions) for a in self.assets]
+
+    @cached_property
+    def reach_mw(self) -> float:
+        return reach_mw(self.case, self.bids, self.conditions)
+
+    @cached_property
+    def template(self) -> Template:
+        return compile_market(
             Structure(
-                conditions,
+                self.conditions,
                 tuple(physics.shape for physics in self.physics),
-                tuple(network.bus_index[asset.bus] for asset in self.assets),
-                tuple(network.island_of.tolist()),
-                products,
+                tuple(self.network.bus_index[asset.bus] for asset in self.assets),
+                tuple(self.network.island_of.tolist()),
+                system_products(),
                 frozenset(slack.product.name for slack in self.slacks),
             )
         )
-        island_load = np.zeros((network.islands, self.periods))
-        np.add.at(island_load, network.island_of, self.load_mw)
+
+    @cached_property
+    def program(self) -> Program:
+        island_load = np.zeros((self.network.islands, self.periods))
+        np.add.at(island_load, self.network.island_of, self.load_mw)
         system: dict[str, Array | float] = {"energy_required": island_load}
-        system |= {f"{each.name}_required": each.requirement(case, conditions) for each in products}
+        for each in system_products():
+            system[f"{each.name}_required"] = each.requirement(self.case, self.conditions)
         system |= {f"{slack.name}_price": slack.price for slack in self.slacks}
-        self.program = fill(self.template, self.physics, system, self.reach_mw)
+        program = fill(self.template, self.physics, system, self.reach_mw)
         for slack in self.slacks:
             columns, per_mw = self.template.columns[None, slack.name], slack.product.per_mw
-            self.program.upper[columns] = slack.most.ravel()
-            self.program.units[columns] = (
-                per_mw * unit_mw(self.physics, self.reach_mw) if per_mw else 1
-            )
+            program.upper[columns] = slack.most.ravel()
+            program.units[columns] = per_mw * unit_mw(self.physics, self.reach_mw) if per_mw else 1
+        return program
 
     def columns_of(self, at: int) -> Indices:
         """Every column of one asset."""
@@ -122,6 +138,10 @@ class MarketProblem:
     def power_flow(self, x: Array) -> tuple[Array, Array]:
         injection = self.template.outputs @ x[: self.program.columns]
         return self.network.power_flow(injection.reshape(self.load_mw.shape) - self.load_mw)
+
+    def in_case_order(self, flows: Array) -> Array:
+        row_of = {line.name: at for at, line in enumerate(self.network.lines)}
+        return flows[[row_of[line.name] for line in self.case.lines]]
 
     def with_broken_lines(self, program: Program, x: Array) -> Program:
         """Add the limits of the lines that this point overloads."""
@@ -213,13 +233,12 @@ class MarketProblem:
             for at, asset in enumerate(self.assets)
         }
         flows, angles = self.power_flow(x)
-        row_of = {line.name: at for at, line in enumerate(self.network.lines)}
         cost = self.program.objective(x)
         bound, sellers = min(bound, cost), self.production_columns
         production = None if sellers is None else self.program.cost_of(sellers, x)
         return Schedule(
             assets={asset.name: schedules[asset.name] for asset in self.case.assets},
-            flows_mw=flows[[row_of[line.name] for line in self.case.lines]],
+            flows_mw=self.in_case_order(flows),
             angles_rad=angles,
             shortage=self.shortage(x),
             bid_cost=cost,

@@ -22,7 +22,7 @@ def describe_shortage(
         amounts = {"is short": shortage.short[name]}
         amounts |= {"is in surplus": shortage.surplus_mw} if product.by_bus else {}
         for state, amount in amounts.items():
-            if amount.any() and (products is None or name in products):
+            if np.count_nonzero(amount) and (products is None or name in products):
                 total = _by_period(np.atleast_2d(amount).sum(axis=0), product.unit)
                 where = _at_buses(case, amount) if product.by_bus and case.lines else ""
                 phrases.append(f"{name} {state} by {total}{where}")

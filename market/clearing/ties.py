@@ -116,20 +116,27 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
     return shared.x
 
 
+def share_sizes(problem: MarketProblem) -> tuple[list[float], Array, float]:
+    """The MW that shares of a tie follow: each asset's, each bus's by period, and a typical one."""
+    load, reach = np.abs(problem.load_mw), problem.reach_mw
+    largest = float(max(load.max() or reach, 1e-3 * reach))
+    sizes = (
+        a.rating_mw or problem.physics[at].shape.size_mw for at, a in enumerate(problem.assets)
+    )
+    assets = [min(max(size, 1e-3 * largest), 1e3 * reach) for size in sizes]
+    return assets, np.maximum(load, 1e-3 * largest), largest
+
+
 def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
     """The columns that ties are shared over, each with the size that its share follows."""
-    load = np.abs(problem.load_mw).ravel()
-    largest = max(load.max() or problem.reach_mw, 1e-3 * problem.reach_mw)
+    assets, buses, largest = share_sizes(problem)
     owner_mw = np.zeros(problem.program.columns)
-    for at, (asset, physics) in enumerate(zip(problem.assets, problem.physics, strict=True)):
-        size_mw = np.clip(
-            asset.rating_mw or physics.shape.size_mw, 1e-3 * largest, 1e3 * problem.reach_mw
-        )
+    for at, size_mw in enumerate(assets):
         for columns in problem.template.columns_of[at].values():
             owner_mw[columns] = size_mw
     for slack in problem.slacks:
         if slack.product.by_bus:
-            owner_mw[problem.template.columns[None, slack.name]] = np.maximum(load, 1e-3 * largest)
+            owner_mw[problem.template.columns[None, slack.name]] = buses.ravel()
     # Each column counts as (amount sold / typical amount)² over its owner's part of the system.
     weights = np.zeros(len(owner_mw))
     for name, product in PRODUCTS.items():

@@ -24,6 +24,8 @@ _MOST_ROUNDS = 100
 
 
 def price(cleared: Cleared) -> Pricing:
+    if exact := Pricing.in_merit_order(cleared):
+        return replace(exact, bound=0.0)
     problem, limit = cleared.problem, cleared.problem.rules.time_limit
     deadline = time.monotonic() + (math.inf if limit is None else limit)
     pools = {

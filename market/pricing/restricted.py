@@ -6,4 +6,6 @@ from gridgame.market.pricing.result import Pricing
 
 
 def price(cleared: Cleared) -> Pricing:
+    if pricing := Pricing.in_merit_order(cleared):
+        return pricing
     return Pricing.chosen_from(ValidPrices.with_fixed_commitment(cleared), cleared)

@@ -6,7 +6,7 @@ from typing import Self
 
 from gridgame.market.clearing.commit import Cleared
 from gridgame.market.clearing.valid_prices import ValidPrices
-from gridgame.market.pricing.selection import select_prices
+from gridgame.market.pricing.selection import merit_order_prices, select_prices
 from gridgame.market.products.prices import Prices
 
 
@@ -18,9 +18,16 @@ class Pricing:
     # The dollars by which the rule may miss its exact answer, where it proves a bound.
     bound: float | None = None
     warnings: tuple[str, ...] = ()
-    # The set from which the prices were chosen, and that set narrowed to them.
+    # The set from which the prices were chosen, and that set narrowed to them. A merit
+    # order needs neither.
     valid: ValidPrices | None = None
     posted: ValidPrices | None = None
+
+    @classmethod
+    def in_merit_order(cls, cleared: Cleared) -> Self | None:
+        """With no commitment in question, all rules that post duals post the same ones."""
+        merit = cleared.merit_order
+        return None if merit is None else cls(merit_order_prices(cleared, merit))
 
     @classmethod
     def chosen_from(cls, valid: ValidPrices, cleared: Cleared) -> Self:

@@ -5,9 +5,11 @@ import numpy as np
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array
 from gridgame.market.clearing.commit import Cleared
+from gridgame.market.clearing.merit_order import MeritOrder
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.valid_prices import ValidPrices
 from gridgame.market.products.energy import ENERGY
+from gridgame.market.products.prices import Prices
 from gridgame.market.products.registry import system_products
 
 
@@ -34,6 +36,16 @@ def select_prices(cleared: Cleared, valid: ValidPrices) -> ValidPrices:
     if not weights.all():
         valid.keep_nearest(ENERGY.name, offers, np.ones_like(weights))
     return valid
+
+
+def merit_order_prices(cleared: Cleared, merit: MeritOrder) -> Prices:
+    """The same choice where one energy price holds everywhere, and nothing else has one."""
+    problem, energy = cleared.problem, np.array(merit.lowest)
+    if merit.lowest != merit.highest:
+        energy = _marginal_offers(cleared)[0].clip(merit.lowest, merit.highest)
+    energy = energy.round(11) + 0.0
+    others = {product.name: np.zeros(problem.periods) for product in system_products()}
+    return Prices.keyed({ENERGY.name: {b: energy.copy() for b in problem.network.buses}} | others)
 
 
 def _marginal_offers(cleared: Cleared) -> Array:

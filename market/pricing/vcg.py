@@ -9,6 +9,7 @@ from gridgame.market.assets.records import AssetSchedule, Bid, Bids
 from gridgame.market.base.errors import InfeasibleError
 from gridgame.market.case.case import Case
 from gridgame.market.clearing.commit import Cleared, least_cost
+from gridgame.market.clearing.merit_order import merit_order
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.rules import Rules
 from gridgame.market.pricing.pay_as_bid import accepted_bids
@@ -58,7 +59,10 @@ def _cost_of(
     case: Case, rules: Rules, firm: str, others: tuple[tuple[str, Bid], ...]
 ) -> CostWithout:
     absent = [asset.name for asset in case.firms[firm]]
-    solution = least_cost(MarketProblem(case, rules, dict(others), absent))
+    problem = MarketProblem(case, rules, dict(others), absent)
+    if merit := merit_order(problem):
+        return CostWithout(merit.schedule.bid_cost, merit.schedule.lower_bound, False)
+    solution = least_cost(problem)
     if solution is None:
         raise InfeasibleError(
             f"{firm} is pivotal: the market cannot clear without it, so its VCG payment has no "

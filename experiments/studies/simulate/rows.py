@@ -12,8 +12,10 @@ from gridgame.agents.records import Round
 from gridgame.market.assets.misreport import Misreport
 from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import kind_of
-from gridgame.market.base.series import Array
+from gridgame.market.base.record import remembered
+from gridgame.market.base.series import Array, total
 from gridgame.market.case.case import Case
+from gridgame.market.case.conditions import conditions_of
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.registry import PRODUCTS, system_products
 
@@ -70,17 +72,18 @@ def record_round(
 ) -> RoundRows:
     played = play.round
     case, prices = played.case, played.outcome.prices
-    conditions = Conditions.of(case, played.rules)
+    conditions = conditions_of(case, played.rules)
     figures, words = [], []
     for asset in case.assets:
         name, action = asset.name, play.submissions[asset.owner].actions[asset.name]
         account, bid = played.accounts[name], played.bids[name]
         paid = account.payment
-        revenues = (*(paid.by_product[product].sum() for product in PRODUCTS), paid.side)
+        revenues = (*[total(paid.by_product[product]) for product in PRODUCTS], paid.side)
         money = (account.profit, baseline.accounts[name].profit, *revenues, account.cost)
         realised = [np.nan if by is None else by[name] for by in (play.realised, baseline_realised)]
-        figures.append((*money, *realised, *_bid_figures(asset, bid, conditions)))
-        words += [play.strategies[asset.owner].label, action, bid_as_json(asset, bid)]
+        figures_of_bid, as_json = _described(bid, asset, conditions)
+        figures.append((*money, *realised, *figures_of_bid))
+        words += [play.strategies[asset.owner].label, action, as_json]
     posted = [] if prices is None else [prices.of(*place) for place in priced_places(case)]
     wind = (
         kind_of(a).available_mw(a, case.periods)
@@ -105,6 +108,11 @@ def record_round(
             map(sys.intern, dict.fromkeys(played.outcome.warnings + baseline.outcome.warnings))
         ),
     )
+
+
+@remembered
+def _described(bid: Bid, asset: Asset, conditions: Conditions) -> tuple[tuple[float, ...], str]:
+    return tuple(map(float, _bid_figures(asset, bid, conditions))), bid_as_json(asset, bid)
 
 
 def bid_as_json(asset: Asset, bid: Bid) -> str:

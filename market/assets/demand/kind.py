@@ -11,6 +11,7 @@ from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered,
 from gridgame.market.assets.demand.records import Demand, DemandBid, DemandSchedule
 from gridgame.market.assets.kind import Kind, Ranges, check_within
 from gridgame.market.assets.misreport import Caps, Misreport, clipped
+from gridgame.market.assets.supply import Step, Supply
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.design.conditions import Conditions
@@ -51,6 +52,12 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
         }
         prices = stated(bid, asset.cost_fields, periods)
         return Physics(DemandShape(asset.p_max_mw), prices, bounds=bounds)
+
+    def supply(self, asset: Demand, bid: DemandBid, conditions: Conditions) -> Supply:
+        _, prices, _, bounds, _ = self.physics(asset, bid, conditions)
+        figures = [bounds["consumption_mw"][1], prices["value_per_mwh"], prices["value_slope"]]
+        steps = [[Step(-mw, 0.0, *value)] for mw, *value in np.array(figures).T.tolist()]
+        return Supply(steps, lambda mw: DemandSchedule(0.0 - mw))
 
     def cost(
         self, asset: Demand, bid: DemandBid, schedule: DemandSchedule, conditions: Conditions

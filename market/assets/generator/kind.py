@@ -11,7 +11,9 @@ from gridgame.market.assets.generator.misreports import GeneratorMisreports
 from gridgame.market.assets.generator.physics import declared, generator_physics
 from gridgame.market.assets.generator.real_time import GeneratorFleet
 from gridgame.market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
+from gridgame.market.assets.generator.supply import generator_supply
 from gridgame.market.assets.kind import Formula
+from gridgame.market.assets.supply import Supply
 from gridgame.market.base.periods import in_periods
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import FEASIBILITY
@@ -24,6 +26,9 @@ class GeneratorKind(GeneratorMisreports):
 
     def physics(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
         return generator_physics(asset, bid, conditions)
+
+    def supply(self, asset: Generator, bid: GeneratorBid, conditions: Conditions) -> Supply | None:
+        return generator_supply(asset, bid, conditions)
 
     def cost(
         self,
@@ -39,6 +44,8 @@ class GeneratorKind(GeneratorMisreports):
         if bid.cost_curve:
             slopes, intercepts = curve_segments(bid, conditions.periods)
             hourly += on * (slopes * expected[:, None] + intercepts).max(axis=1)
+        if not (bid.startup_cost or bid.shutdown_cost):
+            return conditions.period_hours * hourly
         change = np.diff(on, prepend=float(asset.initial_on))
         events = change.clip(0) * bid.startup_cost + (-change).clip(0) * bid.shutdown_cost
         return conditions.period_hours * hourly + events

@@ -8,6 +8,7 @@ import numpy as np
 from gridgame.market.assets.block import Physics
 from gridgame.market.assets.kind import Kind, Ranges
 from gridgame.market.assets.misreport import Misreport
+from gridgame.market.assets.supply import Step, Supply
 from gridgame.market.assets.wind.physics import available_inertia_s, firm_inertia_s, wind_physics
 from gridgame.market.assets.wind.real_time import WindFleet
 from gridgame.market.assets.wind.records import WindBid, WindFarm, WindSchedule
@@ -23,6 +24,14 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
 
     def physics(self, asset: WindFarm, bid: WindBid, conditions: Conditions) -> Physics:
         return wind_physics(asset, bid, conditions)
+
+    def supply(self, asset: WindFarm, bid: WindBid, conditions: Conditions) -> Supply | None:
+        physics = wind_physics(asset, bid, conditions)
+        if np.any(physics.bounds["inertia_s"][1]):
+            return None
+        figures = np.broadcast_arrays(*physics.bounds["output_mw"], physics.prices["linear_cost"])
+        steps = [[Step(*row)] for row in np.transpose(figures).tolist()]
+        return Supply(steps, lambda mw: WindSchedule(mw, np.zeros(len(mw)), np.zeros(len(mw))))
 
     def cost(
         self, asset: WindFarm, bid: WindBid, schedule: WindSchedule, conditions: Conditions

@@ -79,7 +79,7 @@ def test_the_dashboard_plays_on_after_a_pause_within_a_round(monkeypatch, tmp_pa
         stopped.rest()
 
     play(1)
-    monkeypatch.setattr(game_play, "let_learn", pause)
+    monkeypatch.setattr(game_play.Opening, "realised_profits", pause)
     play(1)
     assert (session.game.rounds_played, session.error) == (1, "")
     session.choose_strategy("B", "markup")
