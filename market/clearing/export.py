@@ -11,7 +11,8 @@ from scipy import sparse
 
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.solver.highs import write_model
-from gridgame.market.solver.program import Program, beside, selector, widened
+from gridgame.market.solver.matrices import selector, widened
+from gridgame.market.solver.program import Program, beside
 from gridgame.market.solver.template import Key
 
 

@@ -7,6 +7,9 @@ from gridgame.market.base.series import Array, Indices
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.margins import power_margins_mw
 from gridgame.market.products.registry import system_products
+from gridgame.market.solver.matrices import (
+    from_entries,
+)
 from gridgame.market.solver.search import Hints
 
 
@@ -33,10 +36,8 @@ def _knapsacks(problem: MarketProblem) -> sparse.csr_array:
             sums.append(kind * periods + period)
             rows.append(family)
             factors.append(weight[period])
-    return sparse.csr_array(
-        (np.concatenate(factors), (np.concatenate(sums), np.concatenate(rows))),
-        shape=((2 + len(floors)) * periods, problem.program.rows),
-    )
+    shape = ((2 + len(floors)) * periods, problem.program.rows)
+    return from_entries(np.concatenate(factors), np.concatenate(sums), np.concatenate(rows), shape)
 
 
 def _counts(problem: MarketProblem) -> list[Indices]:

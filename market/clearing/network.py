@@ -13,6 +13,7 @@ from gridgame.market.base.series import Array, Indices
 from gridgame.market.case.case import Case
 from gridgame.market.case.parts import Line
 from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.matrices import rows_of, selector, transposed
 from gridgame.market.solver.program import Program
 
 
@@ -35,6 +36,9 @@ class Network:
             touching = abs(self.incidence)
             self.island_of = connected_components(touching.T @ touching)[1].astype(np.intp)
         self.islands = int(self.island_of.max()) + 1
+        # A row for each island, with a 1 for each of its buses.
+        self.membership = transposed(selector(self.island_of, self.islands))
+        self._shifted_mw = (self.incidence.T @ (self._shift / self._reactance))[:, None]
         references = np.unique(self.island_of, return_index=True)[1]
         self._others = np.setdiff1d(np.arange(len(buses)), references)
 
@@ -57,7 +61,7 @@ class Network:
         """Flows in MW and angles in radians, for net injections by bus and period."""
         angles = np.zeros_like(net_mw)
         if self.lines:
-            shifted = net_mw + (self.incidence.T @ (self._shift / self._reactance))[:, None]
+            shifted = net_mw + self._shifted_mw
             angles[self._others] = self._factors.solve(shifted[self._others])
         flows = (self.incidence @ angles - self._shift[:, None]) / self._reactance[:, None]
         return flows, angles / self.base_mva
@@ -66,7 +70,10 @@ class Network:
         """The flow on each of these lines for 1 MW from each bus to its island's reference."""
         factors = np.zeros((len(lines), len(self.buses)))
         if len(lines):
-            ends = self.incidence[lines].toarray()[:, self._others] / self._reactance[lines, None]
+            ends = (
+                rows_of(self.incidence, lines).toarray()[:, self._others]
+                / self._reactance[lines, None]
+            )
             factors[:, self._others] = self._factors.solve(ends.T).T
         factors[np.abs(factors) < 1e-11] = 0.0
         return factors

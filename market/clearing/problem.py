@@ -23,7 +23,18 @@ from gridgame.market.design.rules import Rules
 from gridgame.market.products.energy import ENERGY, load_by_bus
 from gridgame.market.products.registry import PRODUCTS, system_products
 from gridgame.market.schedule import Schedule, Shortage
-from gridgame.market.solver.program import Program, selector
+from gridgame.market.solver.matrices import (
+    entries,
+    from_entries,
+    keeping,
+    product,
+    rows_of,
+    selector,
+    stacked,
+    transposed,
+    weighted_rows,
+)
+from gridgame.market.solver.program import Program
 from gridgame.market.solver.search import relative_gap
 from gridgame.market.solver.template import Template
 
@@ -104,7 +115,7 @@ class MarketProblem:
         """How much of a product one unit of each column sells."""
         rows = np.zeros(self.program.rows)
         rows[self.template.rows[None, f"{product}_balance"]] = 1.0
-        return rows @ self.program.matrix
+        return weighted_rows(rows, self.program.matrix)
 
     @cached_property
     def production_columns(self) -> NDArray[np.bool_] | None:
@@ -167,11 +178,12 @@ class MarketProblem:
     def with_lines_of(self, program: Program, other: Program) -> Program:
         """Add the line limits that another program of this market has gained."""
         rows = np.flatnonzero(other.row_tags >= self.first_line_family * self.periods)
-        rows = rows[~np.isin(other.row_tags[rows], program.row_tags)]
+        if len(rows):
+            rows = rows[~np.isin(other.row_tags[rows], program.row_tags)]
         if not len(rows):
             return program
         lines = other.keeping_rows(rows)
-        matrix = lines.matrix[:, : program.columns]
+        matrix = keeping(lines.matrix, lines.matrix.indices < program.columns)
         return program.with_rows(matrix, lines.row_lower, lines.row_upper, lines.row_tags)
 
     def _unwatched(self, program: Program, wanted: np.ndarray) -> np.ndarray:
@@ -185,7 +197,7 @@ class MarketProblem:
         if not len(lines):
             return program
         tags = (self.first_line_family + lines) * self.periods + periods
-        rows = sparse.csr_array(self._energy_price_matrix(tags).T) @ self.template.outputs
+        rows = product(transposed(self._energy_price_matrix(tags)), self.template.outputs)
         unloaded = self.network.power_flow(-self.load_mw)[0][lines, periods]
         limits = self.network.limits_mw[lines]
         return program.with_rows(rows, -limits - unloaded, limits - unloaded, tags)
@@ -205,16 +217,20 @@ class MarketProblem:
     def _energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
         network, (family, period) = self.network, np.divmod(tags, self.periods)
         is_island, is_line = family < network.islands, family >= self.first_line_family
-        lines, line_of = np.unique(family[is_line] - self.first_line_family, return_inverse=True)
-        membership = selector(network.island_of, network.islands).T
-        weights = sparse.vstack([membership, network.shift_factors(lines)], format="csr")
         used = np.concatenate([np.flatnonzero(is_island), np.flatnonzero(is_line)])
-        entries = weights[np.concatenate([family[is_island], network.islands + line_of])].tocoo()
-        tag = used[entries.row]
-        return sparse.csr_array(
-            (entries.data, (entries.col * self.periods + period[tag], tag)),
-            shape=(self.load_mw.size, len(tags)),
-        )
+        # A row for each tag in `used`, and a column for each bus.
+        weights = rows_of(network.membership, family[is_island])
+        if is_line.any():
+            lines, line_of = np.unique(
+                family[is_line] - self.first_line_family, return_inverse=True
+            )
+            factors = network.shift_factors(lines)
+            line, bus = np.nonzero(factors)
+            by_line = rows_of(from_entries(factors[line, bus], line, bus, factors.shape), line_of)
+            weights = stacked([weights, by_line], len(network.buses))
+        values, row, bus = entries(weights)
+        tag, shape = used[row], (self.load_mw.size, len(tags))
+        return from_entries(values, bus * self.periods + period[tag], tag, shape)
 
     def shortage(self, x: Array) -> Shortage:
         short = {name: np.zeros(self.periods) for name in self._family}

@@ -11,8 +11,11 @@ from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.products.registry import PRODUCTS
 from gridgame.market.solver.convex import solve_convex
 from gridgame.market.solver.easing import solve_within_tolerance
+from gridgame.market.solver.matrices import (
+    selector,
+)
 from gridgame.market.solver.outer import Solution
-from gridgame.market.solver.program import UNTAGGED, Program, Squares, selector
+from gridgame.market.solver.program import UNTAGGED, Program, Squares
 
 _SAME_COST = 1e-10
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 
 from gridgame.market.base.series import Array
 from gridgame.market.clearing.commit import Cleared
@@ -14,7 +13,13 @@ from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.products.prices import Prices
 from gridgame.market.products.registry import PRODUCTS
 from gridgame.market.solver.dual_face import DualFace
-from gridgame.market.solver.program import Program, selector
+from gridgame.market.solver.matrices import (
+    row_of_entries,
+    rows_of,
+    selector,
+    weighted_rows,
+)
+from gridgame.market.solver.program import Program
 
 
 class ValidPrices:
@@ -52,7 +57,7 @@ class ValidPrices:
         """Keep the prices with the lowest total for a product whose price is never negative."""
         matrix = self._matrices[product]
         if (matrix @ self.face.duals).any():
-            self.face.keep_lowest(matrix.T @ np.ones(matrix.shape[0]))
+            self.face.keep_lowest(weighted_rows(np.ones(matrix.shape[0]), matrix))
 
     def keep_nearest_zero(self, product: str) -> None:
         self.face.keep_nearest(self._matrices[product])
@@ -61,7 +66,8 @@ class ValidPrices:
         """Keep the prices nearest a target, by a weighted sum of squares over buses and periods."""
         counted = np.flatnonzero(weights)
         roots = np.sqrt(weights.ravel()[counted])
-        weighted = sparse.csr_array(sparse.diags_array(roots) @ self._matrices[product][counted])
+        weighted = rows_of(self._matrices[product], counted)
+        weighted.data *= roots[row_of_entries(weighted)]
         # Without a full line, the prices at these buses decide those at the rest of their islands.
         has_lines = len(self.face.tags) > self._problem.first_line_family * self._problem.periods
         target = roots * self._hours * target.ravel()[counted]

@@ -11,17 +11,21 @@ from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array
 from gridgame.market.solver.dominant import has_dominant_costs, without_dominant_costs
 from gridgame.market.solver.highs import Highs
+from gridgame.market.solver.matrices import (
+    by_columns,
+    entries,
+    product,
+    row_of_entries,
+    rows_of,
+    selector,
+    stacked,
+    transposed,
+    widened,
+    with_data,
+)
 from gridgame.market.solver.polish import Quadratic, polish
 from gridgame.market.solver.presolve import presolve
-from gridgame.market.solver.program import (
-    LazyRows,
-    Program,
-    Squares,
-    no_lazy_rows,
-    power_of_two,
-    selector,
-    widened,
-)
+from gridgame.market.solver.program import LazyRows, Program, Squares, no_lazy_rows, power_of_two
 
 _STATUS = clarabel.SolverStatus
 # Each attempt changes only the numerics. All of them must reach the same accuracy.
@@ -72,6 +76,10 @@ def _solve(original: Program) -> ConvexSolution | None:
             return None
         expansion, squares_left = reduced.expansion @ rest.expansion, reduced.squares[rest.squares]
         reduced = replace(rest, expansion=expansion, squares=squares_left)
+    if reduced.program.columns == 1 and not reduced.program.rows:
+        # The limits alone have decided everything.
+        x, value = reduced.expansion @ np.ones(1), reduced.program.objective(np.ones(1))
+        return ConvexSolution(original, x, value, value, original.squares.bases @ x)
     unit, program = reduced.program.cost_unit, reduced.program
     squares = replace(program.squares, weights=program.squares.weights / unit)
     is_open = squares.switches < program.columns - 1
@@ -105,23 +113,22 @@ def _solve(original: Program) -> ConvexSolution | None:
 
 def _standard_form(program: Program) -> Quadratic:
     count = program.columns
-    matrix = sparse.vstack([program.matrix, selector(np.arange(count), count)], format="csr")
+    matrix = stacked([program.matrix, selector(np.arange(count), count)], count)
     lower = np.concatenate([program.row_lower, program.lower])
     upper = np.concatenate([program.row_upper, program.upper])
     equal = np.flatnonzero(lower == upper)
     capped = np.flatnonzero((lower != upper) & np.isfinite(upper))
     floored = np.flatnonzero((lower != upper) & np.isfinite(lower))
-    signed = matrix[np.concatenate([equal, capped, floored])]
+    signed = rows_of(matrix, np.concatenate([equal, capped, floored]))
     signed.data[signed.indptr[len(equal) + len(capped)] :] *= -1
     limits = np.concatenate([upper[equal], upper[capped], -lower[floored]])
     # Clarabel's accuracy is relative to the largest limit, even one that is far from binding.
     shrink = power_of_two(_FAR / np.maximum(np.abs(limits), _FAR))
-    signed.data *= np.repeat(shrink, np.diff(signed.indptr))
+    signed.data *= shrink[row_of_entries(signed)]
     bases = program.squares.bases
-    weighted = bases.copy()
-    weighted.data *= np.repeat(2 * program.squares.weights, np.diff(bases.indptr))
+    weighted = with_data(bases, 2 * program.squares.weights[row_of_entries(bases)] * bases.data)
     return Quadratic(
-        hessian=sparse.csc_array(bases.T @ weighted),
+        hessian=product(transposed(bases), weighted),
         cost=np.append(program.cost[:-1], 0.0),
         matrix=signed,
         limits=limits * shrink,
@@ -135,7 +142,6 @@ def _span(squares: Squares) -> Array:
 
 def _run(quadratic: Quadratic, conic: Squares) -> Any:
     """Call Clarabel. Each conic square gains a column s with s·switch ≥ (y/span)²."""
-    hessian = sparse.triu(quadratic.hessian, format="csc")
     cost, matrix, limits = quadratic.cost, quadratic.matrix, quadratic.limits
     cones = [
         clarabel.ZeroConeT(quadratic.equalities),
@@ -148,11 +154,14 @@ def _run(quadratic: Quadratic, conic: Squares) -> Any:
         y = sparse.diags_array(2 / span) @ widened(conic.bases, width)
         by_cone = np.arange(3 * count).reshape(3, count).T.ravel()
         cone_rows = sparse.vstack([s + switch, s - switch, y], format="csr")[by_cone]
-        matrix = sparse.vstack([widened(matrix, width), -cone_rows])
+        matrix = stacked([matrix, -cone_rows], width)
         limits = np.concatenate([limits, np.zeros(3 * count)])
         cost = np.concatenate([cost, conic.weights * span**2])
-        hessian.resize((width, width))
         cones += [clarabel.SecondOrderConeT(3)] * count
+    values, rows, columns = entries(quadratic.hessian)
+    upper = rows <= columns
+    hessian = by_columns(values[upper], rows[upper], columns[upper], (len(cost), len(cost)))
+    problem = (hessian, cost.tolist(), by_columns(*entries(matrix), matrix.shape), limits.tolist())
 
     for attempt in _ATTEMPTS:
         settings = clarabel.DefaultSettings()
@@ -163,7 +172,7 @@ def _run(quadratic: Quadratic, conic: Squares) -> Any:
             setattr(settings, f"reduced_tol_{measure}", _LEAST_ACCURACY)
         for name, value in attempt.items():
             setattr(settings, name, value)
-        solver = clarabel.DefaultSolver(hessian, cost, matrix.tocsc(), limits, cones, settings)
+        solver = clarabel.DefaultSolver(*problem, cones, settings)
         result = solver.solve()
         if result.status in (_STATUS.Solved, _STATUS.AlmostSolved):
             return result

@@ -5,8 +5,8 @@ far as the slopes do. So a simplex vertex describes it exactly, where an interio
 """
 
 import copy
+import itertools
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,15 +17,18 @@ from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array
 from gridgame.market.solver.convex import solve_convex
 from gridgame.market.solver.highs import Highs
-from gridgame.market.solver.presolve import presolve
-from gridgame.market.solver.program import (
-    UNTAGGED,
-    Program,
-    Squares,
-    power_of_two,
+from gridgame.market.solver.matrices import (
+    product,
+    rows_of,
     selector,
+    stacked,
+    transposed,
+    weighted_rows,
     widened,
+    with_data,
 )
+from gridgame.market.solver.presolve import presolve
+from gridgame.market.solver.program import UNTAGGED, Program, Squares, power_of_two
 
 # A limit this close binds: a dispatch of 1e-14 MW sets no price.
 _BINDS = 1e-8
@@ -60,15 +63,15 @@ class DualFace:
 
         # The set is held as the steps that can be taken from the current dual. Standing still is
         # always one of them, so no rounding can leave it empty.
-        transposed = sparse.csr_array(program.matrix[rows].T)
+        by_column = transposed(rows_of(program.matrix, rows))
         at_lower, at_upper = _binding(x, program.lower, program.upper)
         floor = np.where(at_lower, -np.inf, program.cost)
         ceiling = np.where(at_upper, np.inf, program.cost)
         self._steps = Program.linear(
             np.zeros(len(rows)),
             *_room(self._point, lower, upper),
-            transposed,
-            *_room(transposed @ self._point, floor, ceiling),
+            by_column,
+            *_room(by_column @ self._point, floor, ceiling),
         )
         self._solver: Highs | None = None
 
@@ -104,7 +107,7 @@ class DualFace:
         while True:
             known = moves.sum()
             for sign in (1.0, -1.0):
-                solver.set_cost(bases.T @ (sign * direction * ~moves))
+                solver.set_cost(weighted_rows(sign * direction * ~moves, bases))
                 moves |= np.abs(bases @ solver.optimum("the range of prices")) > _SAME
             if moves.sum() == known:
                 return moves
@@ -150,7 +153,7 @@ class DualFace:
             here = bases @ self._point - target
             if not np.any(np.abs(here) > 1e-12 * np.abs(here + target)):
                 return
-            step = self._lowest(bases.T @ here / np.abs(here).max())
+            step = self._lowest(weighted_rows(here, bases) / np.abs(here).max())
             if step is None:
                 break
             change = bases @ step
@@ -167,20 +170,20 @@ class DualFace:
         steps = self._steps
         one, reach = steps.columns, 1 + np.abs(self._point).max() + np.abs(here).max()
         program = Program.linear(
-            np.append(2 * bases.T @ here, 0.0),
+            np.append(2 * weighted_rows(here, bases), 0.0),
             np.append(steps.lower, 1.0),
             np.append(steps.upper, 1.0),
             widened(steps.matrix, one + 1),
             steps.row_lower,
             steps.row_upper,
         )
-        every = sparse.vstack([bases, selector(np.arange(one), one)], format="csr")
+        every = stacked([bases, selector(np.arange(one), one)], one)
         ones = np.ones(every.shape[0])
         # Duals that cancel can run off along a ray, taking all precision with them. If they do, a
         # faint pull towards the current point holds them.
         # Very large duals are tried in their own unit too, which costs the small ones some digits.
         large = float(power_of_two(max(reach / 256, 1.0)))
-        for pull, unit in product((0.0, 1e-10, 1e-7), dict.fromkeys((1.0, large))):
+        for pull, unit in itertools.product((0.0, 1e-10, 1e-7), dict.fromkeys((1.0, large))):
             units = np.append(np.full(one, unit), 1.0)
             weights = np.where(np.arange(len(ones)) < len(here), 1.0, pull)
             squares = Squares(
@@ -210,14 +213,14 @@ class DualFace:
         self._solver = None
 
     def _spread(self, weights: Array) -> Array:
-        cost = self._to_duals.T @ weights
+        cost = weighted_rows(weights, self._to_duals)
         return cost / (np.abs(cost).max() or 1.0)
 
     def _in_steps(self, measures: sparse.csr_array) -> tuple[sparse.csr_array, float]:
         """The measures of a point of the set, divided by one size to give factors of about 1."""
-        bases = measures @ self._to_duals
+        bases = product(measures, self._to_duals)
         size = float(np.abs(bases.data).max(initial=0.0)) or 1.0
-        return bases / size, size
+        return with_data(bases, bases.data * (1 / size)), size
 
     def _simplex(self) -> Highs:
         if self._solver is None:

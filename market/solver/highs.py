@@ -11,7 +11,10 @@ from scipy import sparse
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array, Indices
 from gridgame.market.base.tolerance import COMMITMENT
-from gridgame.market.solver.program import Program, row_factors, widened
+from gridgame.market.solver.matrices import (
+    widened,
+)
+from gridgame.market.solver.program import Program, row_factors
 
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 
@@ -118,15 +121,15 @@ class Highs:
 
     @property
     def x(self) -> Array:
-        return np.array(self.highs.getSolution().col_value)
+        return _array(self.highs.getSolution().col_value)
 
     @property
     def row_duals(self) -> Array:
-        return np.array(self.highs.getSolution().row_dual)
+        return _array(self.highs.getSolution().row_dual)
 
     @property
     def reduced_costs(self) -> Array:
-        return np.array(self.highs.getSolution().col_dual)
+        return _array(self.highs.getSolution().col_dual)
 
     @property
     def value(self) -> float:
@@ -180,6 +183,10 @@ def write_model(program: Program, columns: list[str], rows: list[str], file: Pat
         _accepted(highs.passRowName(at, name))
     if highs.writeModel(str(file)) == highspy.HighsStatus.kError:
         raise OSError(0, "HiGHS could not write it")
+
+
+def _array(values: list[float]) -> Array:
+    return np.fromiter(values, float, len(values))
 
 
 def _accepted(status: Any) -> None:

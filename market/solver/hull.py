@@ -8,8 +8,9 @@ from scipy import sparse
 
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.matrices import selector
 from gridgame.market.solver.presolve import presolve
-from gridgame.market.solver.program import UNTAGGED, Program, beside, selector
+from gridgame.market.solver.program import UNTAGGED, Program, beside
 
 
 def with_hull(program: Program, columns: Indices, points: Sequence[Array]) -> Program:

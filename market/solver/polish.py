@@ -8,6 +8,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from gridgame.market.base.series import Array
+from gridgame.market.solver.matrices import (
+    by_columns,
+    entries,
+    rows_of,
+    with_data,
+)
 
 _REGULARISATION = 1e-7
 _FEASIBLE = 1e-10
@@ -18,7 +24,7 @@ _MOST_STEPS = 8
 class Quadratic:
     """Minimise ½·xᵀ·hessian·x + cost @ x with matrix @ x ≤ limits, the first rows as equalities."""
 
-    hessian: sparse.csc_array
+    hessian: sparse.csr_array
     cost: Array
     matrix: sparse.csr_array
     limits: Array
@@ -33,7 +39,9 @@ def polish(problem: Quadratic, start: Array, slacks: Array, duals: Array) -> Arr
     matrix, limits = problem.matrix, problem.limits
     binding = duals > slacks
     binding[: problem.equalities] = True
-    allowance = _FEASIBLE * (1 + np.abs(limits) + abs(matrix) @ np.abs(start))
+    allowance = _FEASIBLE * (
+        1 + np.abs(limits) + with_data(matrix, np.abs(matrix.data)) @ np.abs(start)
+    )
     x = start
     for _ in range(_MOST_STEPS):
         target = _optimum_on(problem, binding, x, duals)
@@ -46,7 +54,7 @@ def polish(problem: Quadratic, start: Array, slacks: Array, duals: Array) -> Arr
             if problem.value(target) <= before + 1e-9 * (1 + abs(before)):
                 return target
             break
-        room = np.maximum(limits[broken] - matrix[broken] @ x, 0.0)
+        room = np.maximum(limits[broken] - (matrix @ x)[broken], 0.0)
         reach = room / (room + excess[broken])
         x = x + reach.min() * (target - x)
         binding[broken[reach <= 2 * reach.min()]] = True
@@ -55,19 +63,16 @@ def polish(problem: Quadratic, start: Array, slacks: Array, duals: Array) -> Arr
 
 def _optimum_on(problem: Quadratic, binding: NDArray[np.bool_], x: Array, duals: Array) -> Array:
     """Proximal steps keep to the nearest optimum, so that ties stay evenly shared."""
-    rows, hessian = problem.matrix[binding].tocoo(), problem.hessian.tocoo()
-    count, size = len(x), len(x) + rows.shape[0]
+    limits, row, column = entries(rows_of(problem.matrix, binding.nonzero()[0]))
+    curvature, first, second = entries(problem.hessian)
+    count, size = len(x), len(x) + np.count_nonzero(binding)
     diagonal = np.arange(size)
     shift = np.where(diagonal < count, _REGULARISATION, -_REGULARISATION)
-    system = sparse.csc_array(
-        (
-            np.concatenate([hessian.data, rows.data, rows.data, shift]),
-            (
-                np.concatenate([hessian.row, rows.row + count, rows.col, diagonal]),
-                np.concatenate([hessian.col, rows.col, rows.row + count, diagonal]),
-            ),
-        ),
-        shape=(size, size),
+    system = by_columns(
+        np.concatenate([curvature, limits, limits, shift]),
+        np.concatenate([first, row + count, column, diagonal]),
+        np.concatenate([second, column, row + count, diagonal]),
+        (size, size),
     )
     try:
         factors = splu(system)

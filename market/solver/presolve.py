@@ -6,7 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from gridgame.market.base.series import Array, Indices
-from gridgame.market.solver.program import UNTAGGED, Program, row_of_entries
+from gridgame.market.solver.matrices import (
+    by_rows,
+    keeping,
+    product,
+    row_of_entries,
+    rows_of,
+    selector,
+)
+from gridgame.market.solver.program import UNTAGGED, Program
 
 # Bounds this close are one value; bounds crossed by more than _CROSSED admit none.
 _SAME = 1e-11
@@ -41,20 +49,16 @@ def presolve(original: Program) -> Reduced | None:
     one = len(free)
     new_column = np.full(program.columns, one)
     new_column[free] = np.arange(one)
-    expansion = sparse.csr_array(
-        (np.where(fixed, values, 1.0), new_column, np.arange(program.columns + 1)),
-        shape=(program.columns, one + 1),
-    )
+    expansion = selector(new_column, one + 1)
+    expansion.data = np.where(fixed, values, 1.0)
 
-    matrix = program.matrix[rows]
+    matrix = rows_of(program.matrix, rows)
     used = matrix @ values
-    matrix.data = np.where(fixed[matrix.indices], 0.0, matrix.data)
-    matrix.eliminate_zeros()
-    parts = (matrix.data, new_column[matrix.indices], matrix.indptr)
+    matrix = keeping(matrix, ~fixed[matrix.indices] & (matrix.data != 0))
 
     remaining = np.flatnonzero(upper[program.squares.switches] > 0)
     squares = program.squares.take(remaining)
-    bases = squares.bases @ expansion
+    bases = product(squares.bases, expansion)
     # An open switch is counted in its own unit, and divides its square.
     per_switch = np.where(fixed, 1.0, original.units)[squares.switches]
     squares = replace(
@@ -70,7 +74,7 @@ def presolve(original: Program) -> Reduced | None:
             lower=np.append(lower[free], 1.0),
             upper=np.append(upper[free], 1.0),
             integer=np.append(program.integer[free], False),
-            matrix=sparse.csr_array(parts, shape=(len(rows), one + 1)),
+            matrix=by_rows(matrix.data, new_column[matrix.indices], matrix.indptr, one + 1),
             row_lower=program.row_lower[rows] - used,
             row_upper=program.row_upper[rows] - used,
             row_tags=program.row_tags[rows],
@@ -90,9 +94,9 @@ def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
     matrix = program.matrix
     row = row_of_entries(matrix)
     open_rows = program.row_tags == UNTAGGED
-    column, factor = matrix.indices, matrix.data
+    column, factor = matrix.indices.astype(np.intp), matrix.data
     while True:
-        if np.any(lower - upper > _CROSSED * (1 + np.abs(lower))):
+        if np.count_nonzero(lower - upper > _CROSSED * (1 + np.abs(lower))):
             return None
         fixed = upper - lower <= _SAME
         # Of two bounds that all but meet, the one nearer zero is the cleaner number.
@@ -107,7 +111,7 @@ def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
         free = ~fixed[column]
         used = np.bincount(row[~free], (factor * at_least)[~free], count)
         slack = _CROSSED * (1 + np.abs(used))
-        if np.any(open_rows & ((least > ceiling + slack) | (most < floor - slack))):
+        if np.count_nonzero(open_rows & ((least > ceiling + slack) | (most < floor - slack))):
             return None
 
         free_count = np.bincount(row[free], minlength=count)
@@ -115,11 +119,11 @@ def _propagate(program: Program) -> tuple[Array, Array, Indices] | None:
         single = open_rows & (free_count == 1)
         forced_down = open_rows & ~single & (least >= ceiling - _SAME)
         forced_up = open_rows & ~single & (most <= floor + _SAME)
-        if not (single | forced_down | forced_up).any():
+        if not np.count_nonzero(single | forced_down | forced_up):
             return lower, upper, np.flatnonzero(open_rows | (program.row_tags != UNTAGGED))
 
         pick = free & single[row]
-        ends = (np.stack([floor, ceiling])[:, row[pick]] - used[row[pick]]) / factor[pick]
+        ends = (np.array([floor, ceiling])[:, row[pick]] - used[row[pick]]) / factor[pick]
         np.maximum.at(lower, column[pick], ends.min(axis=0))
         np.minimum.at(upper, column[pick], ends.max(axis=0))
         for forced, value in ((forced_down, at_least), (forced_up, at_most)):

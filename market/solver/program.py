@@ -9,6 +9,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.matrices import (
+    row_of_entries,
+    rows_of,
+    selector,
+    stacked,
+    weighted_rows,
+    widened,
+    with_data,
+)
 
 UNTAGGED = -1
 
@@ -40,7 +49,7 @@ class Squares:
 
     def take(self, which: Indices) -> "Squares":
         return Squares(
-            self.bases[which],
+            rows_of(self.bases, which),
             self.weights[which],
             self.switches[which],
             self.low[which],
@@ -49,8 +58,8 @@ class Squares:
 
     @classmethod
     def none(cls, columns: int) -> "Squares":
-        empty = np.zeros(0)
-        return cls(sparse.csr_array((0, columns)), empty, np.zeros(0, np.intp), empty, empty)
+        empty, nowhere = np.zeros(0), np.zeros(0, np.intp)
+        return cls(selector(nowhere, columns), empty, nowhere, empty, empty)
 
 
 @dataclass(frozen=True)
@@ -108,7 +117,7 @@ class Program:
         # A square's slope at the end of its range, over a step of about one unit.
         slopes = squares.weights * squares.span**2 / 16
         sizes = np.abs(self.cost * self.units)[(self.cost != 0) & (self.lower < self.upper)]
-        typical = max((np.median(part) for part in (sizes, slopes) if len(part)), default=0.0)
+        typical = max((_median(part) for part in (sizes, slopes) if len(part)), default=0.0)
         if typical == 0:
             return 1.0
         # Penalties may outnumber the ordinary costs, and must not shrink them out of sight.
@@ -116,7 +125,7 @@ class Program:
         # Margins that nearly cancel look like tiny costs, and must not blow up the real ones.
         largest = max(sizes.max(initial=0.0), slopes.max(initial=0.0))
         least = max(min(1.0, 1e-3 * largest), largest / 2**30)
-        return float(power_of_two(max(typical / np.clip(typical, 4.0, 512.0), least)))
+        return float(power_of_two(max(typical / min(max(typical, 4.0), 512.0), least)))
 
     def objective(self, x: Array) -> float:
         """The cost of a point whose switches are whole numbers."""
@@ -149,7 +158,7 @@ class Program:
             tags = np.full(len(lower), UNTAGGED)
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, widened(matrix, self.columns)], format="csr"),
+            matrix=stacked([self.matrix, matrix.tocsr()], self.columns),
             row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
             row_tags=np.concatenate([self.row_tags, tags]),
@@ -172,7 +181,7 @@ class Program:
     def keeping_rows(self, rows: Indices) -> Self:
         return replace(
             self,
-            matrix=self.matrix[rows],
+            matrix=rows_of(self.matrix, rows),
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
             row_tags=self.row_tags[rows],
@@ -183,9 +192,10 @@ class Program:
 
         Solver tolerances then mean the same in a microgrid and in a continent.
         """
-        matrix, bases = self.matrix.copy(), self.squares.bases.copy()
-        matrix.data *= self.units[matrix.indices]
-        bases.data *= self.units[bases.indices]
+        matrix, bases = (
+            with_data(each, each.data * self.units[each.indices])
+            for each in (self.matrix, self.squares.bases)
+        )
         # A fixed column only adds to the limit, however large its factor.
         factors = row_factors(matrix, self.lower < self.upper)
         matrix.data *= factors[row_of_entries(matrix)]
@@ -205,7 +215,7 @@ class Program:
     def linearised(self, points: Array, *, perspective: bool = False) -> Self:
         """Replace each square by its slope where y, while on, equals its entry in `points`."""
         squares = self.squares
-        cost = self.cost + squares.bases.T @ (2 * squares.weights * points)
+        cost = self.cost + weighted_rows(2 * squares.weights * points, squares.bases)
         if perspective:
             cost -= np.bincount(squares.switches, squares.weights * points**2, self.columns)
         return replace(self, cost=cost, squares=Squares.none(self.columns))
@@ -219,9 +229,14 @@ def no_lazy_rows(program: Program, x: Array) -> Program:
     return program
 
 
+def _median(values: Array) -> float:
+    ordered = np.sort(values)
+    return (ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def power_of_two(values: Array | float) -> Array:
     """The nearest powers of two, by which scaling loses no digit."""
-    return np.exp2(np.round(np.log2(values)), dtype=float)
+    return np.exp2(np.rint(np.log2(values)), dtype=float)
 
 
 def row_factors(matrix: sparse.csr_array, columns: NDArray[np.bool_]) -> Array:
@@ -232,22 +247,6 @@ def row_factors(matrix: sparse.csr_array, columns: NDArray[np.bool_]) -> Array:
     np.maximum.at(of_all, row, sizes)
     largest = np.where(largest > 0, largest, of_all)
     return power_of_two(4 / np.where(largest > 0, largest, 4))
-
-
-def row_of_entries(matrix: sparse.csr_array) -> Indices:
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-
-
-def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
-    """Pad a matrix with empty columns."""
-    parts = (matrix.data, matrix.indices, matrix.indptr)
-    return sparse.csr_array(parts, shape=(matrix.shape[0], columns))
-
-
-def selector(columns: Indices, width: int) -> sparse.csr_array:
-    """The matrix whose rows pick these columns out of a vector."""
-    parts = (np.ones(len(columns)), columns, np.arange(len(columns) + 1))
-    return sparse.csr_array(parts, shape=(len(columns), width))
 
 
 def beside(first: Program, second: Program) -> Program:

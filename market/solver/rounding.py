@@ -4,7 +4,13 @@ import numpy as np
 from scipy import sparse
 
 from gridgame.market.base.series import Array
-from gridgame.market.solver.program import Program, Rows, row_of_entries
+from gridgame.market.solver.matrices import (
+    by_rows,
+    keeping,
+    product,
+    row_of_entries,
+)
+from gridgame.market.solver.program import Program, Rows
 
 # For each row, the divisors tried are the factors of this many of its most fractional integers.
 _DIVISORS = 3
@@ -15,18 +21,16 @@ _THRESHOLDS = np.array([0.5, 0.999, 0.001])[:, None, None]
 class RoundingCuts:
     def __init__(self, program: Program, sums: sparse.csr_array) -> None:
         """Each row of `sums` weights the program's rows. Any weights give valid cuts."""
-        sums = sparse.csr_array(sums, copy=True)
-        sums.eliminate_zeros()
+        sums = keeping(sums, sums.data != 0)
         sides = np.where(
             sums.data > 0, program.row_lower[sums.indices], program.row_upper[sums.indices]
         )
         floor = np.bincount(row_of_entries(sums), sums.data * sides, sums.shape[0])
-        matrix = sums @ program.matrix[: sums.shape[1]]
+        matrix = product(sums, program.matrix)
         matrix.data[np.abs(matrix.data) < 1e-11] = 0.0
         fixed = program.lower == program.upper
         self._floor = floor - matrix @ np.where(fixed, program.lower, 0.0)
-        matrix.data[fixed[matrix.indices]] = 0.0
-        matrix.eliminate_zeros()
+        matrix = keeping(matrix, ~fixed[matrix.indices] & (matrix.data != 0))
 
         # Rows are padded with zero factors to one width, so that all are rounded at once.
         row = row_of_entries(matrix)
@@ -44,10 +48,10 @@ class RoundingCuts:
 
     def violated(self, x: Array) -> Rows | None:
         """For each row, the cut that this point breaks most."""
-        values = np.clip(x[self._columns], self._lower, self._upper)
+        values = np.minimum(np.maximum(x[self._columns], self._lower), self._upper)
         fraction = np.where(self._integer, np.abs(values - values.round()), 0.0)
         ranked = np.argsort(-fraction, axis=1, kind="stable")[:, :_DIVISORS]
-        row, rank = np.nonzero(np.take_along_axis(fraction, ranked, axis=1) > 1e-5)
+        row, rank = np.nonzero(fraction[np.arange(len(ranked))[:, None], ranked] > 1e-5)
         if not len(row):
             return None
         factors, values, integer = self._factors[row], values[row], self._integer[row]
@@ -75,6 +79,5 @@ class RoundingCuts:
         cuts = cut[threshold[pairs], pairs]
         kept = cuts != 0
         starts = np.concatenate([[0], np.cumsum(kept.sum(axis=1))])
-        parts = (cuts[kept], self._columns[row[pairs]][kept], starts)
-        matrix = sparse.csr_array(parts, shape=(len(pairs), self._width))
+        matrix = by_rows(cuts[kept], self._columns[row[pairs]][kept], starts, self._width)
         return Rows(matrix, floor[threshold[pairs], pairs], np.full(len(pairs), np.inf))

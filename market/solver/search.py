@@ -16,7 +16,12 @@ from gridgame.market.base.series import Array, Indices
 from gridgame.market.solver.convex import ConvexSolution
 from gridgame.market.solver.easing import eased, solve_within_tolerance
 from gridgame.market.solver.highs import ScaledHighs
-from gridgame.market.solver.program import LazyRows, Program, Rows, selector, widened
+from gridgame.market.solver.matrices import (
+    by_rows,
+    selector,
+    widened,
+)
+from gridgame.market.solver.program import LazyRows, Program, Rows
 from gridgame.market.solver.rounding import RoundingCuts
 from gridgame.market.solver.tangents import Tangents
 
@@ -68,10 +73,8 @@ class Search:
         if knapsacks is not None and not goal.easing:
             self._rounding = RoundingCuts(program, knapsacks)
         members = np.concatenate([np.zeros(0, np.intp), *hints.counts])
-        self._counts = sparse.csr_array(
-            (np.ones(len(members)), members, np.cumsum([0, *sizes])),
-            shape=(len(sizes), program.columns),
-        )
+        starts = np.cumsum([0, *sizes])
+        self._counts = by_rows(np.ones(len(members)), members, starts, program.columns)
         # The master's columns that must be whole: the program's integers, then the counts.
         first_count = program.columns + len(program.squares)
         self.whole = np.concatenate([self.integers, first_count + np.arange(len(sizes))])

@@ -3,7 +3,11 @@
 import numpy as np
 
 from gridgame.market.base.series import Array, Indices
-from gridgame.market.solver.program import Program, Rows, Squares, selector, widened
+from gridgame.market.solver.matrices import (
+    selector,
+    widened,
+)
+from gridgame.market.solver.program import Program, Rows, Squares
 
 
 class Tangents:

@@ -15,6 +15,11 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from gridgame.market.base.series import Array, Indices
+from gridgame.market.solver.matrices import (
+    by_rows,
+    keeping,
+    weighted_rows,
+)
 from gridgame.market.solver.program import UNTAGGED, Program, Squares
 
 # The index of the asset's block (None for the model itself) and the component's name.
@@ -58,10 +63,8 @@ class _Affine:
         self._starts = np.searchsorted(cells // width, np.arange(len(expressions) + 1))
 
     def matrix(self, data: Array) -> sparse.csr_array:
-        parts = (self._entries @ data, self._indices.copy(), self._starts.copy())
-        matrix = sparse.csr_array(parts, shape=self._shape)
-        matrix.eliminate_zeros()
-        return matrix
+        whole = by_rows(self._entries @ data, self._indices, self._starts, self._shape[1])
+        return keeping(whole, whole.data != 0)
 
     def constants(self, data: Array) -> Array:
         return self._constants @ data
@@ -155,7 +158,7 @@ class Template:
         weights, shape = self._weights.constants(data), self._squares
         squares = Squares(shape.bases, weights, shape.switches, shape.low, shape.high)
         return Program(
-            cost=self._cost.matrix(data).toarray().ravel(),
+            cost=weighted_rows(np.ones(1), self._cost.matrix(data)),
             lower=self._lower.copy(),
             upper=self._upper.copy(),
             integer=self._integer,

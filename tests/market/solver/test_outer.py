@@ -7,8 +7,9 @@ from pytest import approx
 from scipy import sparse
 
 from gridgame.market.solver.convex import solve_convex
+from gridgame.market.solver.matrices import selector
 from gridgame.market.solver.outer import solve_mixed
-from gridgame.market.solver.program import Program, Squares, selector
+from gridgame.market.solver.program import Program, Squares
 
 
 def facilities(fixed, weights, demand):
