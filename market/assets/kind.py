@@ -69,7 +69,7 @@ class Kind(ABC, Generic[A, B, S]):
         """Expected dollars in each period, by the terms of a bid. A benefit is negative."""
 
     def supply(self, asset: A, bid: B, conditions: Conditions) -> Supply | None:
-        """Its `physics` as a supply curve, if its only decision is each period's energy."""
+        """Its `physics` as a supply curve, if it sells only energy and nothing ties its periods."""
         return None
 
     def available_mw(self, asset: A, periods: int) -> Array:

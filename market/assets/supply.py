@@ -23,7 +23,9 @@ class Step(NamedTuple):
 class Supply(NamedTuple):
     # By period, one or more steps. Each begins where the last ends, and is no cheaper.
     steps: Sequence[Sequence[Step]]
-    # The schedule that sells these MW.
-    schedule: Callable[[Array], AssetSchedule]
+    # The schedule that sells these MW, given 1 or 0 for whether it is on in each period.
+    schedule: Callable[[Array, Array], AssetSchedule]
     # Dollars over the horizon that do not depend on the MW, such as those of a start.
     fixed_cost: float = 0.0
+    # The periods, from 0, in which it may instead be off, and then sells and costs nothing.
+    optional: Sequence[int] = ()

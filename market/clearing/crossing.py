@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from gridgame.market.assets.supply import Step
@@ -13,6 +14,7 @@ _TIED = 1e-10
 # Shares of all the power that changes hands. An amount this near a corner is on it, and one that
 # is only nearly so is left to the solvers, whose tolerances then decide which limits bind.
 _ON_CORNER, _NEAR_CORNER = 1e-13, 4e-6
+_OFF = (Step(0.0, 0.0, 0.0),)
 
 
 class Crossing(NamedTuple):
@@ -22,6 +24,34 @@ class Crossing(NamedTuple):
     # The ends of the range of valid prices.
     lowest: float
     highest: float
+    # The curves that are off, and how much more an hour the next best choice of them would cost.
+    off: tuple[int, ...] = ()
+    lead: float = math.inf
+
+
+def commit_and_cross(
+    curves: Sequence[Curve],
+    optional: Sequence[int],
+    load_mw: float,
+    sizes: Callable[[], Sequence[float]],
+) -> Crossing | None:
+    """Try every choice of which of the `optional` curves are off, and return the cheapest."""
+    if not optional:
+        return cross(curves, load_mw, sizes)
+    found = []
+    for off in (off for count in range(len(optional) + 1) for off in combinations(optional, count)):
+        chosen = [_OFF if at in off else curve for at, curve in enumerate(curves)]
+        least, most = sum([c[0].low for c in chosen]), sum([c[-1].high for c in chosen])
+        missed_mw = max(least - load_mw, load_mw - most)
+        if missed_mw > _NEAR_CORNER * (abs(load_mw) + sum([abs(c[0].low) for c in chosen])):
+            continue
+        if (crossing := cross(chosen, load_mw, sizes)) is None:
+            return None
+        found.append((math.fsum(crossing.costs), off, crossing))
+    if not found:
+        return None
+    (cost, off, best), *others = sorted(found)
+    return best._replace(off=off, lead=others[0][0] - cost if others else math.inf)
 
 
 def cross(

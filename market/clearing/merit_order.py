@@ -1,4 +1,4 @@
-"""Clear a market in which only energy has a price, no commitment is open and no line is full.
+"""Clear a market in which only energy has a price, no line is full and few commitments are open.
 
 Each period is then a crossing of supply curves. It gives the schedule and the valid prices that
 the solvers would, and any market of which it cannot be sure is left to them.
@@ -15,7 +15,7 @@ from gridgame.market.assets.registry import kind_of
 from gridgame.market.assets.supply import Step, Supply
 from gridgame.market.base.record import remembered
 from gridgame.market.base.series import Array
-from gridgame.market.clearing.crossing import cross
+from gridgame.market.clearing.crossing import Crossing, commit_and_cross
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.clearing.ties import share_sizes
 from gridgame.market.design.conditions import Conditions
@@ -25,6 +25,8 @@ from gridgame.market.schedule import Schedule, Shortage
 
 # The share by which a line's limit, or another product's requirement, must be clear of binding.
 _CLEAR = 1e-3
+# Past this many curves, summed over the commitments to try, a search is quicker.
+_MOST_TRIED = 1500
 
 
 class MeritOrder(NamedTuple):
@@ -32,6 +34,8 @@ class MeritOrder(NamedTuple):
     # By period, the ends of the range of valid energy prices. All other prices are 0.
     lowest: list[float]
     highest: list[float]
+    # Whether there was a commitment to choose, so that relaxing it could change the prices.
+    chose_commitment: bool
 
 
 def merit_order(problem: MarketProblem) -> MeritOrder | None:
@@ -47,6 +51,14 @@ def merit_order(problem: MarketProblem) -> MeritOrder | None:
             return None
         supplies.append(supply)
 
+    optional: list[list[int]] = [[] for _ in range(case.periods)]
+    for at, supply in enumerate(supplies):
+        for t in supply.optional:
+            optional[t].append(at)
+    tried = len(supplies) * sum([2 ** len(open_) - 1 for open_ in optional])
+    if tried > (0 if required else _MOST_TRIED):
+        return None
+
     curves = [supply.steps for supply in supplies]
     for product, sign, price, most in problem.slacks:
         if product is ENERGY:
@@ -54,13 +66,20 @@ def merit_order(problem: MarketProblem) -> MeritOrder | None:
             curves += [[[Step(low, high, sign * price)] for low, high in bus] for bus in ends]
     crossings, sizes = [], _Sizes(problem)
     for t, load_mw in enumerate(problem.load_mw.T.tolist()):
-        crossing = cross([curve[t] for curve in curves], math.fsum(load_mw), partial(sizes.at, t))
+        offers = [curve[t] for curve in curves]
+        crossing = commit_and_cross(offers, optional[t], math.fsum(load_mw), partial(sizes.at, t))
         if crossing is None:
             return None
         crossings.append(crossing)
 
-    sold_mw, hourly, lowest, highest = zip(*crossings, strict=True)
-    schedule = _schedule(problem, supplies, np.array(sold_mw).T, hourly)
+    if tried:
+        # A commitment within the gap of the best is one that the solvers might have chosen.
+        dollars = sum(abs(cost) for each in crossings for cost in each.costs)
+        dollars += sum(abs(supply.fixed_cost) for supply in supplies) / case.period_hours
+        gap = problem.rules.gap
+        if min(each.lead for each in crossings) <= (2 * gap / (1 - gap) + 1e-7) * dollars + 1e-7:
+            return None
+    schedule = _schedule(problem, supplies, crossings)
     if network.lines:
         limits = np.array([[line.limit_mw or np.inf] for line in case.lines])
         if np.any(np.abs(schedule.flows_mw) > (1 - _CLEAR) * limits):
@@ -69,7 +88,8 @@ def merit_order(problem: MarketProblem) -> MeritOrder | None:
         bought = sum(plan.sold(product.name) for plan in schedule.assets.values())
         if np.any(bought < (1 + _CLEAR) * amount):
             return None
-    return MeritOrder(schedule, list(lowest), list(highest))
+    lowest, highest = [each.lowest for each in crossings], [each.highest for each in crossings]
+    return MeritOrder(schedule, lowest, highest, bool(tried))
 
 
 @remembered
@@ -89,17 +109,20 @@ class _Sizes:
         return assets + 2 * buses[:, t].tolist()
 
 
-def _schedule(
-    problem: MarketProblem, supplies: list[Supply], sold: Array, hourly: tuple[list[float], ...]
-) -> Schedule:
-    """`sold` has a row for each asset and then, with scarcity, for each bus's shed and spill."""
+def _schedule(problem: MarketProblem, supplies: list[Supply], found: list[Crossing]) -> Schedule:
+    """The curves are each asset's and then, with scarcity, each bus's shed and spill."""
     case, network, count = problem.case, problem.network, len(supplies)
+    sold, hourly = np.array([each.sold_mw for each in found]).T, [each.costs for each in found]
+    on = np.ones((count, case.periods))
+    for t, crossing in enumerate(found):
+        for at in crossing.off:
+            on[at, t] = 0.0
     # As in the solvers' schedules, whose digits past these are noise.
     decimals = 11 - min(0, math.floor(math.log10(np.abs(sold).max(initial=0.0) or 1.0)))
     sold = np.ascontiguousarray(sold).round(decimals) + 0.0
     plans = {
-        asset.name: supply.schedule(mw)
-        for asset, supply, mw in zip(problem.assets, supplies, sold, strict=False)
+        asset.name: supply.schedule(mw, own)
+        for asset, supply, mw, own in zip(problem.assets, supplies, sold, on, strict=False)
     }
     shape = problem.load_mw.shape
     slack = sold[count:].reshape(2, *shape) if len(sold) > count else np.zeros((2, *shape))

@@ -35,8 +35,10 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
 
     Also return whether there was anything to draw for.
     """
-    rng, program = np.random.default_rng(seed), solution.program
-    on = problem.commitments
+    on, program = problem.commitments, solution.program
+    if len({solution.x[own].round().tobytes() for own in on.values()}) <= 1:
+        return solution, False
+    rng = np.random.default_rng(seed)
     integers, drew = np.flatnonzero(program.integer), False
     # Units that differ in size or place may not be exchangeable; identical ones always are.
     for identical in (False, True):
@@ -46,6 +48,9 @@ def draw_lots(problem: MarketProblem, solution: Solution, seed: int) -> tuple[So
             if len({solution.x[on[at]].round().tobytes() for at in group}) > 1
         ]
         drew |= bool(groups)
+        if not groups:
+            # Wholly equal offers have equal prices too.
+            break
         dealt = solution.x.copy()
         for group in groups:
             for at, other in zip(group, rng.permutation(group), strict=True):

@@ -53,6 +53,9 @@ class ValidPrices:
                 )
         return Prices.keyed(found)
 
+    def is_surely_unique(self, product: str) -> bool:
+        return self.face.surely_decides(self._matrices[product])
+
     def keep_lowest(self, product: str) -> None:
         """Keep the prices with the lowest total for a product whose price is never negative."""
         matrix = self._matrices[product]

@@ -24,7 +24,7 @@ _MOST_ROUNDS = 100
 
 
 def price(cleared: Cleared) -> Pricing:
-    if exact := Pricing.in_merit_order(cleared):
+    if exact := Pricing.in_merit_order(cleared, relaxed=True):
         return replace(exact, bound=0.0)
     problem, limit = cleared.problem, cleared.problem.rules.time_limit
     deadline = time.monotonic() + (math.inf if limit is None else limit)

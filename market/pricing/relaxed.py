@@ -6,7 +6,7 @@ from gridgame.market.pricing.result import Pricing
 
 
 def price(cleared: Cleared) -> Pricing:
-    if pricing := Pricing.in_merit_order(cleared):
+    if pricing := Pricing.in_merit_order(cleared, relaxed=True):
         return pricing
     _, valid = Relaxation(cleared).solve({})
     return Pricing.chosen_from(valid, cleared)

@@ -24,10 +24,12 @@ class Pricing:
     posted: ValidPrices | None = None
 
     @classmethod
-    def in_merit_order(cls, cleared: Cleared) -> Self | None:
-        """With no commitment in question, all rules that post duals post the same ones."""
+    def in_merit_order(cls, cleared: Cleared, *, relaxed: bool = False) -> Self | None:
+        """The duals with the commitment fixed, which relaxing it leaves alone if none was open."""
         merit = cleared.merit_order
-        return None if merit is None else cls(merit_order_prices(cleared, merit))
+        if merit is None or (relaxed and merit.chose_commitment):
+            return None
+        return cls(merit_order_prices(cleared, merit))
 
     @classmethod
     def chosen_from(cls, valid: ValidPrices, cleared: Cleared) -> Self:

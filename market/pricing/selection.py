@@ -28,12 +28,13 @@ def select_prices(cleared: Cleared, valid: ValidPrices) -> ValidPrices:
         if product.may_exceed:
             valid.keep_lowest(product.name)
             valid.keep_nearest_zero(product.name)
-    offers, weights = _marginal_offers(cleared)[problem.network.island_of], _bus_weights(problem)
-    valid.keep_nearest(ENERGY.name, offers, weights)
+    if has_choice := not valid.is_surely_unique(ENERGY.name):
+        offers = _marginal_offers(cleared)[problem.network.island_of]
+        valid.keep_nearest(ENERGY.name, offers, weights := _bus_weights(problem))
     for product in system_products():
         if not product.may_exceed:
             valid.keep_nearest_zero(product.name)
-    if not weights.all():
+    if has_choice and not weights.all():
         valid.keep_nearest(ENERGY.name, offers, np.ones_like(weights))
     return valid
 

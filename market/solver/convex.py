@@ -35,6 +35,11 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"equilibrate_enable": False, "max_step_fraction": 0.8},
     {"static_regularization_constant": 1e-7, "iterative_refinement_max_iter": 50},
 )
+# A small problem without cones is first tried without safeguards, and must then converge in full.
+_QUICK = {"iterative_refinement_enable": False, "equilibrate_enable": False, "max_iter": 25}
+_QUICK_COLUMNS = 1000
+# A limit in this range is tiny without being zero, and needs the safeguards.
+_SLIVERS = (1e-13, 1e-4)
 _AIMED_ACCURACY = 1e-10
 _LEAST_ACCURACY = 1e-7
 _FAR = 2.0**12
@@ -163,22 +168,30 @@ def _run(quadratic: Quadratic, conic: Squares) -> Any:
     hessian = by_columns(values[upper], rows[upper], columns[upper], (len(cost), len(cost)))
     problem = (hessian, cost.tolist(), by_columns(*entries(matrix), matrix.shape), limits.tolist())
 
+    has_slivers = np.count_nonzero((np.abs(limits) > _SLIVERS[0]) & (np.abs(limits) < _SLIVERS[1]))
+    if len(cost) <= _QUICK_COLUMNS and not (len(conic) or has_slivers):
+        result = clarabel.DefaultSolver(*problem, cones, _settings(_QUICK)).solve()
+        if result.status == _STATUS.Solved:
+            return result
     for attempt in _ATTEMPTS:
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        settings.direct_solve_method = "qdldl"
-        for measure in ("gap_abs", "gap_rel", "feas"):
-            setattr(settings, f"tol_{measure}", _AIMED_ACCURACY)
-            setattr(settings, f"reduced_tol_{measure}", _LEAST_ACCURACY)
-        for name, value in attempt.items():
-            setattr(settings, name, value)
-        solver = clarabel.DefaultSolver(*problem, cones, settings)
-        result = solver.solve()
+        result = clarabel.DefaultSolver(*problem, cones, _settings(attempt)).solve()
         if result.status in (_STATUS.Solved, _STATUS.AlmostSolved):
             return result
         if not attempt and not _is_feasible(quadratic):
             return None
     raise SolverError(f"Clarabel stopped with status {result.status}")
+
+
+def _settings(attempt: dict[str, Any]) -> Any:
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.direct_solve_method = "qdldl"
+    for measure in ("gap_abs", "gap_rel", "feas"):
+        setattr(settings, f"tol_{measure}", _AIMED_ACCURACY)
+        setattr(settings, f"reduced_tol_{measure}", _LEAST_ACCURACY)
+    for name, value in attempt.items():
+        setattr(settings, name, value)
+    return settings
 
 
 def _is_feasible(quadratic: Quadratic) -> bool:

@@ -34,6 +34,8 @@ from gridgame.market.solver.program import UNTAGGED, Program, Squares, power_of_
 _BINDS = 1e-8
 # Duals this close are the same.
 _SAME = 1e-6
+# Up to this size, a second presolve after our own takes longer than it saves.
+_FEW_ROWS = 1000
 
 
 class DualFace:
@@ -47,6 +49,8 @@ class DualFace:
         unit = program.cost_unit
         program = replace(program, cost=program.cost / unit)
         primal = Highs(program, accuracy=1e-9)
+        if program.rows <= _FEW_ROWS:
+            primal.set_options(presolve="off")
         x = primal.optimum("pricing")
 
         at_floor, at_ceiling = _binding(program.matrix @ x, program.row_lower, program.row_upper)
@@ -74,6 +78,11 @@ class DualFace:
             *_room(by_column @ self._point, floor, ceiling),
         )
         self._solver: Highs | None = None
+        # Where no more limits bind than a vertex needs, only an empty row's dual has any freedom.
+        is_empty = np.bincount(by_column.indices, minlength=len(rows)) == 0
+        binding = np.count_nonzero((at_floor | at_ceiling)[rows] & ~is_empty)
+        is_simple = binding + np.count_nonzero(at_lower | at_upper) == program.columns
+        self._is_unique = ~is_empty[self._tagged] & (is_simple and primal.is_vertex)
 
     def copy(self) -> "DualFace":
         """The set as it is now, which narrowing this one leaves alone."""
@@ -85,6 +94,10 @@ class DualFace:
     def duals(self) -> Array:
         """The current choice."""
         return self._to_duals @ self._point
+
+    def surely_decides(self, measures: sparse.csr_array) -> bool:
+        """Whether measures @ duals is plainly the same all over the set."""
+        return bool(self._is_unique[measures.indices].all())
 
     def interval(self, weights: Array) -> tuple[float, float]:
         """The least and greatest value of weights @ duals, infinite where there is none."""

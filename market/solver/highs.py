@@ -132,6 +132,10 @@ class Highs:
         return _array(self.highs.getSolution().col_dual)
 
     @property
+    def is_vertex(self) -> bool:
+        return bool(self.highs.getBasis().valid)
+
+    @property
     def value(self) -> float:
         return float(self.highs.getObjectiveValue())
 

@@ -75,7 +75,7 @@ def _optimum_on(problem: Quadratic, binding: NDArray[np.bool_], x: Array, duals:
         (size, size),
     )
     try:
-        factors = splu(system)
+        factors = splu(system, relax=1, panel_size=1)
     except RuntimeError:
         return np.full(count, np.nan)
     wanted = np.concatenate([-problem.cost, problem.limits[binding]])

@@ -27,6 +27,15 @@ from gridgame.market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
 SMALLEST_GAP = 1e-9
+# Up to this many integers, probing and diving cost more than the nodes that they save.
+_SMALL = 200
+# On a small problem with factors of ordinary size, preparing each solve takes longer than it saves.
+_ORDINARY_FACTOR = 2.0**10
+_UNPREPARED = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,9 @@ class Search:
         self._counted: float | None = None
         self.relaxation = ScaledHighs(self.master())
         self._loaded = self.size
+        self.is_small = len(self.integers) <= _SMALL
+        if self.is_small and 1 <= largest.max() <= _ORDINARY_FACTOR:
+            self.relaxation.set_options(**_UNPREPARED)
 
     @property
     def size(self) -> tuple[int, int, int]:

@@ -11,8 +11,6 @@ from gridgame.market.base.tolerance import COMMITMENT
 from gridgame.market.solver.search import Search
 
 _MOST_ROOT_ROUNDS = 40
-# Up to this many integers, probing and diving cost more than the nodes that they save.
-_SMALL = 200
 # How many untried columns are probed on both sides before branching, at the root and elsewhere.
 _PROBES_AT_ROOT, _PROBES = 30, 4
 # The share of all solves that goes into dives, and the nodes that are branched before the first.
@@ -50,7 +48,7 @@ class Tree:
         # Pseudocosts: the bound gained for each unit of rounding, down and up, and how often seen.
         self._gained, self._seen = np.zeros((2, 2, len(search.whole)))
         self._dive_solves = 0
-        self._is_small = len(search.integers) <= _SMALL
+        self._is_small = search.is_small
 
     def grow(self) -> bool:
         """Search best-first. Return whether nothing is left that could beat the best point."""
@@ -133,7 +131,8 @@ class Tree:
                 self._children(node, column, None)
         expected = self._pseudocosts()[:, open_] * [rest, 1 - rest]
         scores = np.maximum(expected, 1e-4 * search.allowance).prod(axis=0)
-        return self._children(node, open_[scores.argmax()], 0.4)
+        # In a small tree, cuts below the root cost more than the nodes that they save.
+        return self._children(node, open_[scores.argmax()], None if self._is_small else 0.4)
 
     def _pseudocosts(self) -> Array:
         """A column that was never tried is taken to matter by its size, as the others have."""

@@ -57,7 +57,7 @@ class DemandKind(Kind[Demand, DemandBid, DemandSchedule]):
         _, prices, _, bounds, _ = self.physics(asset, bid, conditions)
         figures = [bounds["consumption_mw"][1], prices["value_per_mwh"], prices["value_slope"]]
         steps = [[Step(-mw, 0.0, *value)] for mw, *value in np.array(figures).T.tolist()]
-        return Supply(steps, lambda mw: DemandSchedule(0.0 - mw))
+        return Supply(steps, lambda mw, _: DemandSchedule(0.0 - mw))
 
     def cost(
         self, asset: Demand, bid: DemandBid, schedule: DemandSchedule, conditions: Conditions

@@ -1,4 +1,4 @@
-"""A generator's supply curve, where it is sure to be on and no ramp ties its periods together."""
+"""A generator's supply curve, where nothing ties one period's decisions to another's."""
 
 from itertools import pairwise
 
@@ -20,9 +20,15 @@ def generator_supply(unit: Generator, bid: GeneratorBid, conditions: Conditions)
     shape, prices, amounts, bounds, free = generator_physics(unit, bid, conditions)
     assert isinstance(shape, GeneratorShape)
     periods, inertia_mws, (least_on, most_on) = conditions.periods, shape.inertia_mws, bounds["on"]
-    if shape.ramp_mw is not None or not np.where(free["on"], most_on, least_on).all():
+    optional = np.flatnonzero(np.where(free["on"], most_on, least_on) == 0).tolist()
+    is_coupled = optional and periods > 1 and shape.couples_periods
+    if shape.ramp_mw is not None or is_coupled or not most_on.all():
         return None
     idling = prices["no_load_cost"] + prices["inertia_price"] * inertia_mws
+    # What the first period's start or stop costs if the unit is then off, and if it is on.
+    if_off = float(prices["shutdown_cost"][0]) if unit.initial_on else 0.0
+    if_on = 0.0 if unit.initial_on else float(prices["startup_cost"][0])
+    idling[0] += (if_on - if_off) / conditions.period_hours
     figures = [amounts["min_mw"], amounts["max_mw"], prices["linear_cost"]]
     rows = np.array([*figures, 2 * prices["quadratic_cost"], idling]).T.tolist()
     steps = [[Step(*row)] for row in rows]
@@ -32,12 +38,10 @@ def generator_supply(unit: Generator, bid: GeneratorBid, conditions: Conditions)
         curves = zip(steps, prices["slope"].tolist(), prices["intercept"].tolist(), strict=True)
         steps = [_along_curve(whole, *curve) for (whole,), *curve in curves]
 
-    def schedule(mw: Array) -> GeneratorSchedule:
-        nothing = np.zeros(periods)
-        return GeneratorSchedule(nothing + 1.0, mw, nothing, nothing + inertia_mws)
+    def schedule(mw: Array, on: Array) -> GeneratorSchedule:
+        return GeneratorSchedule(on, mw, np.zeros(periods), on * inertia_mws)
 
-    start = 0.0 if unit.initial_on else float(prices["startup_cost"][0])
-    return Supply(steps, schedule, start) if all(steps) else None
+    return Supply(steps, schedule, if_off, optional) if all(steps) else None
 
 
 def _along_curve(whole: Step, slopes: list[float], intercepts: list[float]) -> list[Step]:

@@ -31,7 +31,7 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
             return None
         figures = np.broadcast_arrays(*physics.bounds["output_mw"], physics.prices["linear_cost"])
         steps = [[Step(*row)] for row in np.transpose(figures).tolist()]
-        return Supply(steps, lambda mw: WindSchedule(mw, np.zeros(len(mw)), np.zeros(len(mw))))
+        return Supply(steps, lambda mw, on: WindSchedule(mw, 0.0 * on, 0.0 * on))
 
     def cost(
         self, asset: WindFarm, bid: WindBid, schedule: WindSchedule, conditions: Conditions

@@ -32,8 +32,9 @@ def generator(dice, name, bus):
     if dice.chance(0.2):
         unit |= {"must_run": True, "p_min_mw": dice.one_of(-10, 0, 10, most)}
         unit |= dice.some(0.5, no_load_cost=100, startup_cost=50)
-    elif dice.chance(0.1):
-        unit |= dice.one_of({"p_min_mw": -20}, {"p_min_mw": -20}, {"no_load_cost": 10})
+    elif dice.chance(0.25):
+        unit |= dice.some(0.5, p_min_mw=dice.one_of(-20, 10, most), no_load_cost=100)
+        unit |= dice.some(0.2, startup_cost=100)
     if dice.chance(0.25):
         slopes = sorted(dice.series(3, 10, 20, 30, 40))
         costs = np.cumsum([0, *np.multiply(slopes, [10, 10, 30])])
@@ -116,6 +117,9 @@ def test_it_agrees_with_the_solvers(seed, monkeypatch):
             ours, theirs = (re.split(r"(\d+\.\d+)", " ".join(w)) for w in (quick[name], value))
             assert ours[::2] == theirs[::2]
             assert np.double(ours[1::2]) == pytest.approx(np.double(theirs[1::2]), rel=2e-5)
+        elif name == ".drew_lots":
+            # The solvers also draw among like prices where no other deal is as cheap.
+            assert quick[name] <= value
         elif isinstance(value, float | np.ndarray):
             dollars = "settlement" in name or "bound" in name
             assert quick[name] == pytest.approx(value, abs=1e-3 if dollars else 1e-5), name
@@ -126,6 +130,7 @@ def test_it_agrees_with_the_solvers(seed, monkeypatch):
 def test_the_random_markets_reach_it_with_many_valid_prices():
     found = [merit_order(MarketProblem(*market(seed))) for seed in range(100)]
     assert sum(each is not None for each in found) > 30
+    assert sum(each.chose_commitment for each in found if each) > 5
     assert sum(each.lowest != each.highest for each in found if each) > 5
 
 
