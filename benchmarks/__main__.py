@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks.rounds import ASSUME_ENVIRONMENT, PeerAbsentError, assume_python, in_assume
 from benchmarks.workloads import WORKLOADS
 
 _GRIDGAME = ("-m", "gridgame.experiments.cli")
@@ -68,7 +69,31 @@ def _beside_scip(name: str, repeats: int, time_limit: float, data: str | None) -
     )
 
 
+def _beside_assume(environment: Path, repeats: int) -> None:
+    try:
+        python = assume_python(environment)
+    except PeerAbsentError as error:
+        python = None
+        print(f"\n{error}.")
+    _header("Units", "Firms' strategy", "gridgame, ms a round", "ASSUME, ms a round", "Ratio")
+    for units in (3, 20):
+        ours: dict[str, list[float]] = {"truthful": [], "markup": [], "q-learning": []}
+        theirs = []
+        # In turn, so that a slow spell of the machine hits both sides alike.
+        for _ in range(repeats):
+            for strategy, times in ours.items():
+                played = _child("small_game", units=units, strategy=strategy)
+                times.append(1e3 * played["seconds"])
+            theirs += [1e3 * in_assume(python, units, played)["seconds"]] if python else []
+        for strategy, times in ours.items():
+            peer = (_spread(theirs), f"{median(theirs) / median(times):.3g}") if theirs else ()
+            _row(units, strategy, _spread(times), *(peer or ("absent", "")))
+
+
 def _other_work(names: list[str], repeats: int) -> None:
+    if "remembered" in names:
+        micros = [1e6 * _child("remembered_round")["seconds"] for _ in range(repeats)]
+        _row("An illustrative round on bids that were cleared before", f"{_spread(micros)} µs")
     if "own-problems" in names:
         seconds = [_child("own_problems")["seconds"] for _ in range(repeats)]
         _row("Every agent's own problems on ieee118, all three tests", f"{_spread(seconds)} s")
@@ -100,8 +125,12 @@ def main(
     repeats: int = 3,
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 180.0,
     rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
+    assume: Annotated[
+        Path, typer.Option(help="An environment with ASSUME. It is built if it does not exist.")
+    ] = ASSUME_ENVIRONMENT,
 ) -> None:
     everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    everything += ["assume", "remembered"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")
@@ -118,6 +147,8 @@ def main(
             _row(name, "", "skipped: needs --rts-gmlc FOLDER", *[""] * 5)
         else:
             _beside_scip(name, repeats, time_limit, str(rts_gmlc) if rts_gmlc else None)
+    if "assume" in names:
+        _beside_assume(assume, repeats)
     _header("Work", "Measured")
     _other_work(names, repeats)
 

@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from benchmarks.rounds import remembered_round, small_game
 from benchmarks.stopwatch import phases
 from benchmarks.workloads import WORKLOADS, random_bids
 from gridgame.agents.model import MarketModel
@@ -85,6 +86,7 @@ def _inputs(name: str, data: str | None) -> tuple[Case, Rules, list[Bids]]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     tasks: dict[str, Any] = {task.__name__: task for task in (ours, scip, own_problems, game)}
+    tasks |= {task.__name__: task for task in (small_game, remembered_round)}
     measured = tasks[sys.argv[1]](**json.loads(sys.argv[2]))
     # Linux counts kilobytes, and macOS bytes.
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
