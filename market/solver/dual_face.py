@@ -34,8 +34,6 @@ from gridgame.market.solver.program import UNTAGGED, Program, Squares, power_of_
 _BINDS = 1e-8
 # Duals this close are the same.
 _SAME = 1e-6
-# Up to this size, a second presolve after our own takes longer than it saves.
-_FEW_ROWS = 1000
 
 
 class DualFace:
@@ -49,8 +47,6 @@ class DualFace:
         unit = program.cost_unit
         program = replace(program, cost=program.cost / unit)
         primal = Highs(program, accuracy=1e-9)
-        if program.rows <= _FEW_ROWS:
-            primal.set_options(presolve="off")
         x = primal.optimum("pricing")
 
         at_floor, at_ceiling = _binding(program.matrix @ x, program.row_lower, program.row_upper)

@@ -5,6 +5,7 @@ from pytest import approx
 from gridgame import Rules
 from gridgame.agents.auction import Auctioneer
 from gridgame.agents.round import MarketState, play_round
+from gridgame.market import Case, Generator, Load
 from tests.builders import battery, market, merit_order, outputs, unit
 
 
@@ -38,3 +39,21 @@ def test_a_remembered_lottery_is_drawn_again_for_another_seed():
     alone = [outputs(play_round(state)[0]) for state in states]
     assert [outputs(play_round(state, None, shared)[0]) for state in states] == alone
     assert {round(each["A"][0]) for each in alone} == {0, 50}
+
+
+def test_changing_a_round_leaves_the_remembered_one_alone():
+    costs = {"A": 10, "B": 30}
+    units = [Generator(name=n, bus="1", p_max_mw=100, linear_cost=c) for n, c in costs.items()]
+    case = Case(name="m", generators=units, loads=[Load(bus="1", mw=[150])])
+    state, auctioneer = MarketState(case, Rules()), Auctioneer()
+    for _ in range(3):
+        played, _ = play_round(state, None, auctioneer)
+        outcome, account = played.outcome, played.accounts["A"]
+        assert (outcome.prices.energy["1"][0], outcome.schedule.assets["B"].output_mw[0]) == (
+            30,
+            50,
+        )
+        assert (account.revenue, account.cost) == (3000, 1000)
+        for array in (outcome.prices.energy["1"], account.cost_by_period, account.payment.energy):
+            array *= 2
+        outcome.schedule.assets.pop("B").output_mw[0] = 0

@@ -20,6 +20,8 @@ SEEDS = range(*map(int, os.environ.get("GRIDGAME_HARD_SEEDS", "2").split(":")))
 CASES = [(kind.__name__, seed) for kind in hard_cases.KINDS for seed in SEEDS]
 # Margins of billions that cancel but for rounding, a negligible square, and a 30 mW unit.
 CASES += [("any_scale", 102), ("tiny_rating", 75), ("tiny_rating", 109)]
+# The choice among valid prices fails here if it starts from a far corner of their set.
+CASES += [("huge_rating", 10)]
 # Ratings are at most 40 MW, so this is the feasibility tolerance.
 GIVE = 4e-5
 
