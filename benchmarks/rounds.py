@@ -33,7 +33,8 @@ def small_game(units: int, strategy: str, rounds: int = _ROUNDS) -> dict[str, An
         Generator(name=f"G{n}", bus="1", p_max_mw=_UNIT_MW, linear_cost=cost)
         for n, cost in enumerate(_costs(units))
     ]
-    case = Case(name="hour", generators=generators, loads=[Load(bus="1", mw=units * _UNIT_MW / 2)])
+    load = Load(bus="1", mw=(units * _UNIT_MW / 2,))
+    case = Case(name="hour", generators=tuple(generators), loads=(load,))
     settings = {"rules.offer_cap": _CAP, "variation.load": _LOAD_DEVIATION}
     settings |= {"changes.scarcity.energy": _CAP}
     choice = {"other_firms": {"strategy": strategy}}
@@ -65,7 +66,8 @@ def remembered_round(rounds: int = 2000) -> dict[str, Any]:
 def assume_python(environment: Path) -> Path:
     """Return the environment's Python. Only a folder that does not exist yet is installed into."""
     python = environment.absolute() / "bin" / "python"
-    steps = [[python, "-c", "from importlib.metadata import version; version('assume-framework')"]]
+    probe = "from importlib.metadata import version; version('assume-framework')"
+    steps: list[list[Any]] = [[python, "-c", probe]]
     if not environment.exists():
         build: list[Any] = [sys.executable, "-m", "venv", environment]
         steps[:0] = [build, [python, "-m", "pip", "install", "--quiet", ASSUME]]

@@ -8,6 +8,7 @@ from gridgame.agents.round import with_assets
 from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import Faults, InputError, located, unknown_name
+from gridgame.market.base.limits import MAX_MAGNITUDE
 from gridgame.market.base.record import Record
 from gridgame.market.base.validation import Name
 from gridgame.market.case.case import Case
@@ -62,4 +63,11 @@ class CaseChanges(Record):
 
 
 def scaled_loads(case: Case, factor: float) -> tuple[Load, ...]:
-    return tuple(load.replace(mw=[mw * factor for mw in load.mw]) for load in case.loads)
+    def scaled(load: Load) -> Load:
+        series = tuple([float(mw * factor) for mw in load.mw])
+        if all(abs(mw) <= MAX_MAGNITUDE for mw in series):
+            return load.model_copy(update={"mw": series})
+        # Checking the whole record is slow, and words the fault.
+        return load.replace(mw=series)
+
+    return tuple(map(scaled, case.loads))

@@ -168,7 +168,8 @@ class Adjustment(DataRecord):
             values = value if _by_period(name, value) else [value]
             return any(each != Misreport._field_defaults[name] for each in values)
 
-        return {name: value for name, value in self if name != "periods" and is_change(name, value)}
+        given = self.model_fields_set - {"periods"}
+        return {k: value for k, value in vars(self).items() if k in given and is_change(k, value)}
 
     def _changed(self, asset: Asset, change: Misreport, conditions: Conditions) -> Bid:
         kind, truth, caps = kind_of(asset), truthful_bid(asset), offer_caps(asset, conditions)

@@ -34,9 +34,9 @@ def check_outcome_shape(
         if asset.name in schedule.assets:
             check_asset_shape(findings, asset, schedule.assets[asset.name], periods)
     for name, paid in [*settlement.to_assets.items(), ("load", settlement.from_load)]:
-        for product in PRODUCTS:
-            if getattr(amount := paid.by_product.get(product), "shape", None) != (periods,):
-                _have_shape(findings, f"payment of {name}", {product: amount}, (periods,))
+        for each in PRODUCTS:
+            if getattr(amount := paid.by_product.get(each), "shape", None) != (periods,):
+                _have_shape(findings, f"payment of {name}", {each: amount}, (periods,))
 
     short = schedule.shortage
     _have_shape(findings, "shortage", {"surplus_mw": short.surplus_mw}, (len(buses), periods))

@@ -65,7 +65,7 @@ def _optimum_on(problem: Quadratic, binding: NDArray[np.bool_], x: Array, duals:
     """Proximal steps keep to the nearest optimum, so that ties stay evenly shared."""
     limits, row, column = entries(rows_of(problem.matrix, binding.nonzero()[0]))
     curvature, first, second = entries(problem.hessian)
-    count, size = len(x), len(x) + np.count_nonzero(binding)
+    count, size = len(x), len(x) + int(np.count_nonzero(binding))
     diagonal = np.arange(size)
     shift = np.where(diagonal < count, _REGULARISATION, -_REGULARISATION)
     system = by_columns(
