@@ -7,23 +7,36 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from gridgame.market.assets.block import Physics
 from gridgame.market.assets.records import Bids
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array, Indices
 from gridgame.market.base.tolerance import COMMITMENT
 from gridgame.market.case.case import Case
+from gridgame.market.case.conditions import conditions_of
 from gridgame.market.case.size import reach_mw
 from gridgame.market.clearing.blocks import fill, oversized, read_schedule, unit_mw, within_reach
 from gridgame.market.clearing.model import Structure, compile_market
 from gridgame.market.clearing.network import Network
 from gridgame.market.clearing.slack import slacks
-from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 from gridgame.market.products.energy import ENERGY, load_by_bus
 from gridgame.market.products.registry import PRODUCTS, system_products
 from gridgame.market.schedule import Schedule, Shortage
-from gridgame.market.solver.program import Program, selector
+from gridgame.market.solver.matrices import (
+    entries,
+    from_entries,
+    keeping,
+    product,
+    rows_of,
+    selector,
+    stacked,
+    transposed,
+    weighted_rows,
+)
+from gridgame.market.solver.program import Program
 from gridgame.market.solver.search import relative_gap
+from gridgame.market.solver.template import Template
 
 # Once a line breaks its limit, it is watched in every period in which it is this loaded.
 _NEARLY_FULL = 0.9
@@ -39,40 +52,54 @@ class MarketProblem:
     def __init__(self, case: Case, rules: Rules, bids: Bids, absent: Collection[str] = ()) -> None:
         """Assets named in `absent` make no offer, but the requirements stay as they were."""
         self.case, self.rules, self.bids = case, rules, bids
-        self.conditions = conditions = Conditions.of(case, rules)
+        self.conditions = conditions = conditions_of(case, rules)
         self.network = network = Network.of(case)
         self.periods = case.periods
         self.assets = sorted(
             (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
         )
-        self.physics = [kind_of(a).physics(a, bids[a.name], conditions) for a in self.assets]
-        self.load_mw, self.reach_mw = load_by_bus(case), reach_mw(case, bids, conditions)
+        self.load_mw = load_by_bus(case)
         self.slacks, products = list(slacks(case, conditions)), system_products()
         self._family = {each.name: network.islands + at for at, each in enumerate(products)}
         self.first_line_family = network.islands + len(products)
 
-        self.template = compile_market(
+    # A market that clears in merit order needs none of the next four.
+
+    @cached_property
+    def physics(self) -> list[Physics]:
+        return [kind_of(a).physics(a, self.bids[a.name], self.conditions) for a in self.assets]
+
+    @cached_property
+    def reach_mw(self) -> float:
+        return reach_mw(self.case, self.bids, self.conditions)
+
+    @cached_property
+    def template(self) -> Template:
+        return compile_market(
             Structure(
-                conditions,
+                self.conditions,
                 tuple(physics.shape for physics in self.physics),
-                tuple(network.bus_index[asset.bus] for asset in self.assets),
-                tuple(network.island_of.tolist()),
-                products,
+                tuple(self.network.bus_index[asset.bus] for asset in self.assets),
+                tuple(self.network.island_of.tolist()),
+                system_products(),
                 frozenset(slack.product.name for slack in self.slacks),
             )
         )
-        island_load = np.zeros((network.islands, self.periods))
-        np.add.at(island_load, network.island_of, self.load_mw)
+
+    @cached_property
+    def program(self) -> Program:
+        island_load = np.zeros((self.network.islands, self.periods))
+        np.add.at(island_load, self.network.island_of, self.load_mw)
         system: dict[str, Array | float] = {"energy_required": island_load}
-        system |= {f"{each.name}_required": each.requirement(case, conditions) for each in products}
+        for each in system_products():
+            system[f"{each.name}_required"] = each.requirement(self.case, self.conditions)
         system |= {f"{slack.name}_price": slack.price for slack in self.slacks}
-        self.program = fill(self.template, self.physics, system, self.reach_mw)
+        program = fill(self.template, self.physics, system, self.reach_mw)
         for slack in self.slacks:
             columns, per_mw = self.template.columns[None, slack.name], slack.product.per_mw
-            self.program.upper[columns] = slack.most.ravel()
-            self.program.units[columns] = (
-                per_mw * unit_mw(self.physics, self.reach_mw) if per_mw else 1
-            )
+            program.upper[columns] = slack.most.ravel()
+            program.units[columns] = per_mw * unit_mw(self.physics, self.reach_mw) if per_mw else 1
+        return program
 
     def columns_of(self, at: int) -> Indices:
         """Every column of one asset."""
@@ -88,7 +115,7 @@ class MarketProblem:
         """How much of a product one unit of each column sells."""
         rows = np.zeros(self.program.rows)
         rows[self.template.rows[None, f"{product}_balance"]] = 1.0
-        return rows @ self.program.matrix
+        return weighted_rows(rows, self.program.matrix)
 
     @cached_property
     def production_columns(self) -> NDArray[np.bool_] | None:
@@ -123,6 +150,10 @@ class MarketProblem:
         injection = self.template.outputs @ x[: self.program.columns]
         return self.network.power_flow(injection.reshape(self.load_mw.shape) - self.load_mw)
 
+    def in_case_order(self, flows: Array) -> Array:
+        row_of = {line.name: at for at, line in enumerate(self.network.lines)}
+        return flows[[row_of[line.name] for line in self.case.lines]]
+
     def with_broken_lines(self, program: Program, x: Array) -> Program:
         """Add the limits of the lines that this point overloads."""
         if not self.network.lines:
@@ -147,11 +178,12 @@ class MarketProblem:
     def with_lines_of(self, program: Program, other: Program) -> Program:
         """Add the line limits that another program of this market has gained."""
         rows = np.flatnonzero(other.row_tags >= self.first_line_family * self.periods)
-        rows = rows[~np.isin(other.row_tags[rows], program.row_tags)]
+        if len(rows):
+            rows = rows[~np.isin(other.row_tags[rows], program.row_tags)]
         if not len(rows):
             return program
         lines = other.keeping_rows(rows)
-        matrix = lines.matrix[:, : program.columns]
+        matrix = keeping(lines.matrix, lines.matrix.indices < program.columns)
         return program.with_rows(matrix, lines.row_lower, lines.row_upper, lines.row_tags)
 
     def _unwatched(self, program: Program, wanted: np.ndarray) -> np.ndarray:
@@ -165,7 +197,7 @@ class MarketProblem:
         if not len(lines):
             return program
         tags = (self.first_line_family + lines) * self.periods + periods
-        rows = sparse.csr_array(self._energy_price_matrix(tags).T) @ self.template.outputs
+        rows = product(transposed(self._energy_price_matrix(tags)), self.template.outputs)
         unloaded = self.network.power_flow(-self.load_mw)[0][lines, periods]
         limits = self.network.limits_mw[lines]
         return program.with_rows(rows, -limits - unloaded, limits - unloaded, tags)
@@ -185,16 +217,20 @@ class MarketProblem:
     def _energy_price_matrix(self, tags: Indices) -> sparse.csr_array:
         network, (family, period) = self.network, np.divmod(tags, self.periods)
         is_island, is_line = family < network.islands, family >= self.first_line_family
-        lines, line_of = np.unique(family[is_line] - self.first_line_family, return_inverse=True)
-        membership = selector(network.island_of, network.islands).T
-        weights = sparse.vstack([membership, network.shift_factors(lines)], format="csr")
         used = np.concatenate([np.flatnonzero(is_island), np.flatnonzero(is_line)])
-        entries = weights[np.concatenate([family[is_island], network.islands + line_of])].tocoo()
-        tag = used[entries.row]
-        return sparse.csr_array(
-            (entries.data, (entries.col * self.periods + period[tag], tag)),
-            shape=(self.load_mw.size, len(tags)),
-        )
+        # A row for each tag in `used`, and a column for each bus.
+        weights = rows_of(network.membership, family[is_island])
+        if is_line.any():
+            lines, line_of = np.unique(
+                family[is_line] - self.first_line_family, return_inverse=True
+            )
+            factors = network.shift_factors(lines)
+            line, bus = np.nonzero(factors)
+            by_line = rows_of(from_entries(factors[line, bus], line, bus, factors.shape), line_of)
+            weights = stacked([weights, by_line], len(network.buses))
+        values, row, bus = entries(weights)
+        tag, shape = used[row], (self.load_mw.size, len(tags))
+        return from_entries(values, bus * self.periods + period[tag], tag, shape)
 
     def shortage(self, x: Array) -> Shortage:
         short = {name: np.zeros(self.periods) for name in self._family}
@@ -213,13 +249,12 @@ class MarketProblem:
             for at, asset in enumerate(self.assets)
         }
         flows, angles = self.power_flow(x)
-        row_of = {line.name: at for at, line in enumerate(self.network.lines)}
         cost = self.program.objective(x)
         bound, sellers = min(bound, cost), self.production_columns
         production = None if sellers is None else self.program.cost_of(sellers, x)
         return Schedule(
             assets={asset.name: schedules[asset.name] for asset in self.case.assets},
-            flows_mw=flows[[row_of[line.name] for line in self.case.lines]],
+            flows_mw=self.in_case_order(flows),
             angles_rad=angles,
             shortage=self.shortage(x),
             bid_cost=cost,

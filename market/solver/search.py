@@ -16,12 +16,26 @@ from gridgame.market.base.series import Array, Indices
 from gridgame.market.solver.convex import ConvexSolution
 from gridgame.market.solver.easing import eased, solve_within_tolerance
 from gridgame.market.solver.highs import ScaledHighs
-from gridgame.market.solver.program import LazyRows, Program, Rows, selector, widened
+from gridgame.market.solver.matrices import (
+    by_rows,
+    selector,
+    widened,
+)
+from gridgame.market.solver.program import LazyRows, Program, Rows
 from gridgame.market.solver.rounding import RoundingCuts
 from gridgame.market.solver.tangents import Tangents
 
 # The solvers' own accuracy: no smaller gap can be proved.
 SMALLEST_GAP = 1e-9
+# Up to this many integers, probing and diving cost more than the nodes that they save.
+_SMALL = 200
+# On a small problem with factors of ordinary size, preparing each solve takes longer than it saves.
+_ORDINARY_FACTOR = 2.0**10
+_UNPREPARED = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -68,10 +82,8 @@ class Search:
         if knapsacks is not None and not goal.easing:
             self._rounding = RoundingCuts(program, knapsacks)
         members = np.concatenate([np.zeros(0, np.intp), *hints.counts])
-        self._counts = sparse.csr_array(
-            (np.ones(len(members)), members, np.cumsum([0, *sizes])),
-            shape=(len(sizes), program.columns),
-        )
+        starts = np.cumsum([0, *sizes])
+        self._counts = by_rows(np.ones(len(members)), members, starts, program.columns)
         # The master's columns that must be whole: the program's integers, then the counts.
         first_count = program.columns + len(program.squares)
         self.whole = np.concatenate([self.integers, first_count + np.arange(len(sizes))])
@@ -91,6 +103,9 @@ class Search:
         self._counted: float | None = None
         self.relaxation = ScaledHighs(self.master())
         self._loaded = self.size
+        self.is_small = len(self.integers) <= _SMALL
+        if self.is_small and 1 <= largest.max() <= _ORDINARY_FACTOR:
+            self.relaxation.set_options(**_UNPREPARED)
 
     @property
     def size(self) -> tuple[int, int, int]:
