@@ -62,13 +62,14 @@ class Variation(Record):
 
 
 class FinalSearch(Record):
-    """How hard to look for what firms could still gain when play ends."""
+    """How hard to look for each firm's regret when play ends."""
 
-    # For each firm; 0 searches nothing.
+    # For each search of a firm's bids; 0 measures no regret.
     bids: int = Field(default=12, ge=0)
     # None: all the firms of a small case, and as many of a large one as play itself took.
     firms: int | None = Field(default=None, ge=1)
-    replications: int = Field(default=1, ge=1)
+    # None: all of them.
+    replications: int | None = Field(default=None, ge=1)
 
 
 class Experiment(Record):
@@ -224,6 +225,10 @@ class Experiment(Record):
 
 
 def identify(experiment: Experiment) -> Fingerprint:
+    search = experiment.final_search
+    if search.replications == 1:
+        # Saved sweep runs are named by fingerprints in which 1 was the default, and so left out.
+        experiment = experiment.replace(final_search=search.replace(replications=None))
     return fingerprint_of(as_data(experiment.loaded()))
 
 

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
+import pandas as pd
 from scipy.special import stdtrit
 
 from gridgame.experiments.results.wording import HALF_A_CENT
@@ -54,6 +55,11 @@ def paired_difference(
 ) -> Estimate:
     """Estimate b less a, over the replications that both have. Each pair shares its draws."""
     return estimate((b[key] - a[key] for key in a if key in b), confidence)
+
+
+def half_widths(table: pd.DataFrame) -> pd.Series:
+    """The interval's half width for the mean of each row, with a column for each replication."""
+    return table.sem(axis=1) * stdtrit(table.count(axis=1) - 1, (1 + CONFIDENCE) / 2)
 
 
 def in_figures(found: Estimate, unit: str = "", *, decimals: int = 2) -> str:

@@ -28,13 +28,13 @@ def reply_to(function: Callable[[Task], Answer], task: Task) -> Reply[Answer]:
         outcome = attempt(function, task)
     if isinstance(outcome, Exception):
         where = "".join(traceback.format_exception(outcome))
-        outcome = _portable(outcome)
+        outcome = portable(outcome)
         outcome.add_note(f"In the worker:\n{where}")
-    raised = [_portable(each.message) for each in caught if isinstance(each.message, Warning)]
+    raised = [portable(each.message) for each in caught if isinstance(each.message, Warning)]
     return Reply(outcome, tuple(each for each in raised if isinstance(each, Warning)))
 
 
-def _portable(error: Exception) -> Exception:
+def portable(error: Exception) -> Exception:
     """Return the error, or else the same words in its nearest class that survives pickling."""
     with suppress(Exception):
         if str(pickle.loads(pickle.dumps(error))) == str(error):

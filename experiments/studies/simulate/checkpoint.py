@@ -8,7 +8,7 @@ import json
 import sqlite3
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from importlib.metadata import version
@@ -26,11 +26,14 @@ from gridgame.agents.games.fingerprints.fingerprint import (
 from gridgame.agents.games.memory import UnsavableError, decode, encode
 from gridgame.agents.games.play import GameState
 from gridgame.experiments.studies.simulate.game import Game
+from gridgame.experiments.studies.simulate.migration import in_present_format
 from gridgame.experiments.studies.simulate.rows import RoundRows
+from gridgame.experiments.studies.simulate.tables import Gain
 from gridgame.market.base.errors import InputError
 from gridgame.market.base.storing import format_fault
 
-FORMAT = 1
+# Format 2 adds the table `regrets`, and two figures to each round.
+FORMAT = 2
 # "grid", which marks the file as ours.
 _APPLICATION_ID = 0x67726964
 
@@ -40,6 +43,10 @@ _TABLES = (
     " PRIMARY KEY (variant, replication))",
     "CREATE TABLE rounds (variant TEXT, replication INT, round INT, rows TEXT,"
     " PRIMARY KEY (variant, replication, round))",
+)
+_REGRETS = (
+    "CREATE TABLE IF NOT EXISTS regrets (variant TEXT, replication INT, settings TEXT, gains TEXT,"
+    " PRIMARY KEY (variant, replication))"
 )
 _REMEDY = "Start again with --restart, or choose another folder"
 
@@ -78,8 +85,7 @@ class Checkpoint:
                 return
             rounds = self._database.execute(f"SELECT rows FROM rounds {where} ORDER BY round", key)
             try:
-                parts = json.loads(saved[0])
-                state = GameState(**{name: decode(part) for name, part in parts.items()})
+                state = state_from_json(saved[0])
                 rows = [_rows_from_json(text) for (text,) in rounds]
             except (ValueError, TypeError, LookupError, AttributeError) as error:
                 raise sqlite3.DatabaseError(error) from None
@@ -90,7 +96,7 @@ class Checkpoint:
                 f"{self._path} is already at round {state.rounds}, past the "
                 f"{game.experiment.rounds} asked for. {_REMEDY}"
             )
-        game.restore(state, rows)
+        game.restore(state, in_present_format(game, rows))
         self._saved_rounds[key] = state.rounds
 
     def save(self, game: Game) -> None:
@@ -99,15 +105,9 @@ class Checkpoint:
         if state.rounds == saved:
             return
         try:
-            parts = {part.name: encode(getattr(state, part.name)) for part in fields(state)}
+            text = state_as_json(state)
         except UnsavableError as error:
-            if not self._has_warned:
-                self._has_warned = True
-                warnings.warn(
-                    f"this game cannot resume past round {saved}: a strategy's memory holds "
-                    f"{error}. Keep numbers, text, lists, tuples, dicts and NumPy arrays there",
-                    stacklevel=2,
-                )
+            self.warn_unsavable(game, error)
             return
         new_rows = enumerate(game.ledger(after_round=saved).rows, start=saved + 1)
         with self._explained(), self._transaction():
@@ -115,10 +115,35 @@ class Checkpoint:
                 "REPLACE INTO rounds VALUES (?, ?, ?, ?)",
                 ((*key, number, _rows_as_json(rows)) for number, rows in new_rows),
             )
-            self._database.execute(
-                "REPLACE INTO states VALUES (?, ?, ?)", (*key, json.dumps(parts))
-            )
+            self._database.execute("REPLACE INTO states VALUES (?, ?, ?)", (*key, text))
         self._saved_rounds[key], self._is_empty = state.rounds, False
+
+    def warn_unsavable(self, game: Game, error: UnsavableError) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            saved = self._saved_rounds.get((game.variant, game.replication), 0)
+            warnings.warn(
+                f"this game cannot resume past round {saved}: a strategy's memory holds "
+                f"{error}. Keep numbers, text, lists, tuples, dicts and NumPy arrays there",
+                stacklevel=2,
+            )
+
+    def save_gains(self, game: Game, gains: Sequence[Gain]) -> None:
+        """A search that failed is tried again, and rounds that are not saved are played again."""
+        is_saved = self._saved_rounds.get((game.variant, game.replication)) == game.rounds_played
+        if is_saved and all(gain.gain is not None for gain in gains):
+            row = (*_measured(game), json.dumps(gains))
+            with self._explained(), self._transaction():
+                self._database.execute("REPLACE INTO regrets VALUES (?, ?, ?, ?)", row)
+
+    def saved_gains(self, game: Game) -> list[Gain]:
+        query = "SELECT gains FROM regrets WHERE variant = ? AND replication = ? AND settings = ?"
+        with self._explained():
+            saved = self._database.execute(query, _measured(game)).fetchone()
+            try:
+                return [Gain(*each) for each in json.loads(saved[0])] if saved else []
+            except (ValueError, TypeError) as error:
+                raise sqlite3.DatabaseError(error) from None
 
     def close(self) -> None:
         """A checkpoint that holds no round leaves no file."""
@@ -137,9 +162,11 @@ class Checkpoint:
                 run(statement)
         if fault := format_fault(run("PRAGMA user_version").fetchone()[0], FORMAT, "it is damaged"):
             raise InputError(f"{self._path}: format {fault}. To start again, delete the file")
+        run(_REGRETS)
+        run(f"PRAGMA user_version = {FORMAT}")
         self._is_empty = restart or not run("SELECT 1 FROM states").fetchone()
         if self._is_empty:
-            for table in ("inputs", "states", "rounds"):
+            for table in ("inputs", "states", "rounds", "regrets"):
                 run(f"DELETE FROM {table}")
             digest = fingerprint.digest if fingerprint else ""
             run("INSERT INTO inputs VALUES (?, ?)", (digest, version("gridgame")))
@@ -191,6 +218,21 @@ class Checkpoint:
             raise InputError(
                 f"the checkpoint {self._path} is damaged ({error}): delete it to start again"
             ) from None
+
+
+def state_as_json(state: GameState) -> str:
+    return json.dumps({part.name: encode(getattr(state, part.name)) for part in fields(state)})
+
+
+def state_from_json(text: str) -> GameState:
+    return GameState(**{name: decode(part) for name, part in json.loads(text).items()})
+
+
+def _measured(game: Game) -> tuple[str, int, str]:
+    """A game, and all that its regret depends on and that may change when it resumes."""
+    rounds, search = game.experiment.rounds, game.experiment.final_search
+    settings = [rounds, search.bids, search.firms, version("gridgame")]
+    return game.variant, game.replication, json.dumps(settings)
 
 
 def _rows_as_json(rows: RoundRows) -> str:

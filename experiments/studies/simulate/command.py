@@ -33,6 +33,8 @@ def command(
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard an unfinished game in --out; do not resume.")
     ] = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
     as_json: options.Json = False,
     plot_format: options.PlotFormat = options.PlotFormats.png,
@@ -41,7 +43,7 @@ def command(
 
     With --out, a game that was stopped resumes when the command is run again.
     """
-    from gridgame.experiments.studies.simulate.result import LAYOUT
+    from gridgame.experiments.studies.simulate.layout import LAYOUT
     from gridgame.experiments.studies.simulate.run import simulate
 
     checkpoint = None if out is None else out / CHECKPOINT
@@ -62,6 +64,8 @@ def command(
                     misreport=misreport,
                     checkpoint=checkpoint,
                     restart=restart,
+                    jobs=jobs,
+                    scheduler=scheduler,
                     on_step=show,
                     on_progress=line.solving,
                 )

@@ -89,6 +89,10 @@ class Game:
         return self._lineup.case
 
     @property
+    def lineup(self) -> Lineup:
+        return self._lineup
+
+    @property
     def rounds_played(self) -> int:
         return self._state.rounds
 
@@ -171,7 +175,7 @@ class Game:
         return round_tables([self.ledger()])
 
     def result(self) -> Result:
-        """Return the rounds so far with their verdict and plots, without the final search.
+        """Return the rounds so far with their verdict and plots, without measuring regret.
 
         Raises:
             InputError: No round has been played.
@@ -183,7 +187,8 @@ class Game:
         held = self._lineup.experiment.replace(rounds=so_far.rounds, replications=self.replication)
         with self._hearing():
             provenance = provenance_of(so_far, held, command)
-        return game_result(so_far, [self.ledger()], [], provenance, raised=self._warnings)
+        lineups = {self.variant: self._lineup}
+        return game_result(so_far, lineups, [self.ledger()], [], provenance, raised=self._warnings)
 
     def close(self) -> None:
         """Free the model and the remembered clearings. The game can still be played on."""

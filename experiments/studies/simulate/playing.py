@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from gridgame.agents.games.experiment import ONLY_VARIANT
 from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
 from gridgame.experiments.studies.simulate.game import Game
 from gridgame.market.base.errors import GridgameError
@@ -21,11 +22,7 @@ def play_to_the_end(
     saved_at = time.monotonic()
     try:
         while game.rounds_played < game.experiment.rounds:
-            try:
-                game.play_round()
-            except GridgameError as error:
-                error.args = (", ".join([*where, str(error)]),)
-                raise
+            play_one_round(game, where)
             if time.monotonic() - saved_at >= seconds_between_saves:
                 save(game)
                 saved_at = time.monotonic()
@@ -36,3 +33,17 @@ def play_to_the_end(
             save(game)
         raise
     save(game)
+
+
+def play_one_round(game: Game, where: Sequence[str]) -> None:
+    try:
+        game.play_round()
+    except GridgameError as error:
+        error.args = (", ".join([*where, str(error)]),)
+        raise
+
+
+def place_of(game: Game) -> list[str]:
+    """What tells a game from the others of its experiment."""
+    where = [] if game.variant == ONLY_VARIANT else [f"variant {game.variant}"]
+    return where + ([f"replication {game.replication}"] if game.experiment.replications > 1 else [])

@@ -1,6 +1,6 @@
 """A game's tables, gathered into a result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,39 +8,38 @@ from typing import Any
 import pandas as pd
 
 from gridgame.agents.games.experiment import Experiment, identify
-from gridgame.experiments.results.findings import Layout
+from gridgame.agents.games.lineup import Lineup
+from gridgame.experiments.results.intervals import CONFIDENCE, Estimate
 from gridgame.experiments.results.provenance import Provenance, record_run
 from gridgame.experiments.results.result import Result
+from gridgame.experiments.studies.simulate.comparison import amount
+from gridgame.experiments.studies.simulate.layout import LAYOUT
+from gridgame.experiments.studies.simulate.means import (
+    PROFITS,
+    LateMeans,
+    is_free_of_chance,
+    late_means,
+)
 from gridgame.experiments.studies.simulate.remarks import tallied
 from gridgame.experiments.studies.simulate.rows import price_columns
-from gridgame.experiments.studies.simulate.settling import late_play, least_settled, settling_table
+from gridgame.experiments.studies.simulate.settling import (
+    convergence_of,
+    least_settled,
+    settling_table,
+)
 from gridgame.experiments.studies.simulate.tables import Gain, Ledger, round_tables
 from gridgame.experiments.studies.simulate.text import title_of, verdict_of
-from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InputError
-
-LAYOUT = Layout(
-    kind="simulate",
-    tables={
-        "variants": "The market in late play, in $ a round",
-        "firms": "Each firm in late play, in $ a round",
-        "gains": "What firms could still gain against the others' final bids, in $ a round",
-        "settling": "Whether each firm's play has come to rest",
-        "rounds": "The market in each round, beside truthful play on the same draws",
-        "profits": "Each agent's profit in each round, in $ at true cost",
-        "bids": "Each agent's bid in each round",
-        "prices": "The posted prices of each round",
-    },
-    shown=("variants", "firms"),
-    attachments=("experiment.toml",),
-)
 
 _MARKET_MEANS = ["consumer_payment", "baseline_consumer_payment", "system_cost", "efficiency_loss"]
 _WELFARE_MEANS = ["welfare", "consumer_surplus"]
+_SHORTAGE_MEANS = ["lost_load_mwh", "consumer_cost"]
+_CONVERGED = {True: "yes", False: "no", None: "not measured"}
 
 
 def game_result(
     experiment: Experiment,
+    lineups: Mapping[str, Lineup],
     ledgers: Sequence[Ledger],
     gains: Sequence[Gain],
     provenance: Provenance,
@@ -50,24 +49,29 @@ def game_result(
 ) -> Result:
     """`ledgers` must hold at least one round. `raised` are the warnings issued so far."""
     tables = round_tables(ledgers)
-    tables["settling"] = settling_table(tables["profits"], tables["bids"])
+    played = {name: lineup.experiment for name, lineup in lineups.items()}
+    tables["settling"] = settling_table(tables, gains, played)
     tables["gains"] = pd.DataFrame(gains, columns=Gain._fields).astype(
-        {"replication": int, "gain": float, "bids_tried": int, "offer_cap": float}
+        {"replication": int, "bids_tried": int, "screened": bool}
+        | dict.fromkeys(["gain", "offer_cap", "upper_bound"], float)
     )
-    firms, variants = _firms(tables), _variants(tables)
+    exact = [
+        name
+        for name, lineup in lineups.items()
+        if is_free_of_chance(lineup, [each for each in ledgers if each.variant == name])
+    ]
+    means = late_means(tables, gains, exact, experiment.rounds)
+    has_demand = any(asset.is_buyer for asset in ledgers[0].case.assets)
+    variants = _summed_up(tables, means, has_demand)
+    tables["differences"] = means.differences()
     summary = {
         "complete": stopped_by is None,
         "rounds_played": len(tables["rounds"]),
         "gap": tables["rounds"]["gap"].max(),
-        "variants": {
-            name: row | {"firms": _records(firms[firms["variant"] == name], "firm")}
-            for name, row in _records(variants, "variant").items()
-        },
+        "confidence": CONFIDENCE,
+        "variants": variants,
+        "differences": tables["differences"].to_dict("records"),
     }
-    tables["firms"] = firms
-    has_demand = any(kind_of(asset).side < 0 for asset in ledgers[0].case.assets)
-    shown = [*_MARKET_MEANS, *(_WELFARE_MEANS if has_demand else ())]
-    tables["variants"] = variants[["variant", "state", *shown]]
     attachments = {}
     # An experiment that holds its own case has no file.
     with suppress(InputError):
@@ -75,7 +79,7 @@ def game_result(
     return Result(
         layout=LAYOUT,
         title=title_of(experiment),
-        verdict=verdict_of(experiment, tables, stopped_by),
+        verdict=verdict_of(experiment, played, tables, means, stopped_by),
         summary=summary,
         tables={name: tables[name] for name in LAYOUT.tables},
         provenance=provenance,
@@ -100,34 +104,54 @@ def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Proven
     return replace(recorded, inputs_hash=fingerprint.digest)
 
 
-def _late_means(table: pd.DataFrame, keys: list[str], values: list[str]) -> pd.DataFrame:
-    """Average over each game's late rounds, then over replications."""
-    by_game = late_play(table).groupby([*keys, "replication"], sort=False)[values].mean()
-    return by_game.groupby(keys, sort=False).mean()
-
-
-def _firms(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    keys, profits = ["variant", "firm"], tables["profits"]
-    values = [name for name in ("profit", "baseline_profit", "realised_profit") if name in profits]
-    by_round = profits.groupby([*keys, "replication", "round"], sort=False)[values].sum()
-    firms = _late_means(by_round.reset_index(), keys, values)
-    settling = tables["settling"].groupby(keys, sort=False)
-    firms.insert(0, "strategy", settling["strategy"].first())
-    firms["state"] = settling["state"].agg(least_settled)
-    firms["could_still_gain"] = tables["gains"].groupby(keys)["gain"].mean()
-    return firms.reset_index()
-
-
-def _variants(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def _summed_up(
+    tables: dict[str, pd.DataFrame], means: LateMeans, has_demand: bool
+) -> dict[str, dict[str, Any]]:
+    """Add the tables of variants and firms, in full and as printed, and return the summary's."""
+    main = [*_MARKET_MEANS, *(_WELFARE_MEANS if has_demand else ())]
+    printed = [*main, *(_SHORTAGE_MEANS if tables["rounds"]["shortage_cost"].any() else ())]
     both_ways = [*price_columns(), *_WELFARE_MEANS]
-    figures = [*_MARKET_MEANS, *both_ways, *(f"baseline_{name}" for name in both_ways)]
-    variants = _late_means(tables["rounds"], ["variant"], figures)
-    variants.insert(0, "state", tables["settling"].groupby("variant")["state"].agg(least_settled))
-    return variants.reset_index()
+    further = [*both_ways, *(f"baseline_{name}" for name in both_ways)]
+    profits = [name for name in PROFITS if name in tables["profits"]]
+    rows: dict[str, list[dict[str, Any]]] = {}
+    summary: dict[str, dict[str, Any]] = {}
+
+    def add(table: str, row: dict[str, Any]) -> None:
+        rows.setdefault(table, []).append(row)
+
+    for name, settling in tables["settling"].groupby("variant", sort=False):
+        variant, checks, exact = str(name), convergence_of(settling), name in means.exact
+        found = {each: means.of(variant, each) for each in (*main, *_SHORTAGE_MEANS)}
+        row = {"state": least_settled(settling["state"])} | _columns(found) | checks
+        row |= {"replications": settling["replication"].nunique(), "exact": exact}
+        add("variants", {"variant": variant} | row)
+        words = {each: amount(found[each], exact, "") for each in printed}
+        add("estimates", {"variant": variant, "converged": _CONVERGED[row["converged"]]} | words)
+        summary[variant] = row | _columns({each: means.of(variant, each) for each in further})
+        summary[variant]["firms"] = {}
+        for firm, own in settling.groupby("firm", sort=False):
+            found = {each: means.of(variant, each, str(firm)) for each in (*profits, "regret")}
+            who, row = {"variant": variant, "firm": firm}, {"strategy": own["strategy"].iloc[0]}
+            words = {key: amount(x, exact, "") if x.samples else "" for key, x in found.items()}
+            add("firm_estimates", who | row | words)
+            row |= {each: found[each].mean for each in profits}
+            row |= {"state": least_settled(own["state"]), "could_still_gain": found["regret"].mean}
+            row |= _columns(found) | convergence_of(own)
+            add("firms", who | row)
+            summary[variant]["firms"][firm] = row
+    tables |= {name: pd.DataFrame(each) for name, each in rows.items()}
+    for name in ("variants", "firms"):
+        tables[name]["converged"] = tables[name]["converged"].astype("boolean")
+    return summary
 
 
-def _records(table: pd.DataFrame, key: str) -> dict[Any, dict[Any, Any]]:
-    return table.set_index(key).drop(columns="variant", errors="ignore").to_dict("index")
+def _columns(found: Mapping[str, Estimate]) -> dict[str, float]:
+    intervals = {
+        f"{name}_{end}": getattr(each, end)
+        for name, each in found.items()
+        for end in ("ci_low", "ci_high")
+    }
+    return {name: each.mean for name, each in found.items()} | intervals
 
 
 def _warnings(ledgers: Sequence[Ledger], gains: Sequence[Gain]) -> Iterator[str]:

@@ -41,7 +41,8 @@ def price_columns() -> tuple[str, ...]:
 def round_columns() -> tuple[str, ...]:
     both_ways = ("consumer_payment", "system_cost", "shortage_cost", *price_columns())
     baseline = (f"baseline_{name}" for name in both_ways)
-    return ("load_mwh", "wind_mwh", *both_ways, *baseline, "efficiency_loss", "gap")
+    whole = ("efficiency_loss", "gap", "lost_load_mwh", "drew_lots")
+    return ("load_mwh", "wind_mwh", *both_ways, *baseline, *whole)
 
 
 def priced_places(case: Case) -> list[tuple[str, str]]:
@@ -63,6 +64,11 @@ class RoundRows:
     warnings: tuple[str, ...]
     # Python warnings, such as a strategy's own, that the game first met in this round.
     raised: tuple[str, ...] = ()
+
+    @property
+    def may_have_drawn_lots(self) -> bool:
+        """A round from a checkpoint of format 1 does not say, and holds NaN."""
+        return bool(self.system[-1] != 0)
 
 
 def record_round(
@@ -94,6 +100,8 @@ def record_round(
         *_system_figures(baseline),
         baseline.welfare - played.welfare,
         max(played.outcome.schedule.gap, baseline.outcome.schedule.gap),
+        lost_load_mwh(played),
+        played.outcome.drew_lots or baseline.outcome.drew_lots,
     )
     return RoundRows(
         assets=np.array(figures, dtype=float),
@@ -105,6 +113,10 @@ def record_round(
             map(sys.intern, dict.fromkeys(played.outcome.warnings + baseline.outcome.warnings))
         ),
     )
+
+
+def lost_load_mwh(played: Round) -> float:
+    return played.case.period_hours * float(played.outcome.schedule.shortage.energy_mw.sum())
 
 
 def bid_as_json(asset: Asset, bid: Bid) -> str:

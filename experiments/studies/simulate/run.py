@@ -3,15 +3,15 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from gridgame.agents.games.experiment import ONLY_VARIANT, Experiment
+from gridgame.agents.games.experiment import Experiment
 from gridgame.agents.games.lineup import check_variants
 from gridgame.experiments.results.provenance import command_line
 from gridgame.experiments.results.result import Result
 from gridgame.experiments.results.warned import collected_warnings
+from gridgame.experiments.runtime.workers.choice import open_workers
 from gridgame.experiments.runtime.workers.out_of_memory import in_words
 from gridgame.experiments.studies.simulate.arguments import (
     checkpoint_path,
@@ -20,20 +20,16 @@ from gridgame.experiments.studies.simulate.arguments import (
 )
 from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
 from gridgame.experiments.studies.simulate.file import Source, read_experiment
-from gridgame.experiments.studies.simulate.final_search import firms_to_search, remaining_gains
 from gridgame.experiments.studies.simulate.game import Game
 from gridgame.experiments.studies.simulate.interrupts import noted_interrupts
-from gridgame.experiments.studies.simulate.playing import play_to_the_end
 from gridgame.experiments.studies.simulate.result import game_result, provenance_of
-from gridgame.experiments.studies.simulate.tables import Gain
+from gridgame.experiments.studies.simulate.running import Games
 from gridgame.market.base.arguments import check_callbacks
 from gridgame.market.base.errors import Faults, InputError
 from gridgame.market.base.progress import OnProgress
 
-# Called with what is being done, the clearings done so far, and the clearings in all.
+# Called with what is being done, the steps done so far, and the steps in all.
 OnGameProgress = Callable[[str, int, int], None]
-
-_SECONDS_BETWEEN_SAVES = 1.0
 
 
 def simulate(
@@ -44,6 +40,8 @@ def simulate(
     misreport: str | Sequence[str] | None = None,
     checkpoint: str | Path | None = None,
     restart: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     on_step: OnGameProgress | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
@@ -56,8 +54,10 @@ def simulate(
         misreport: Replaces `misreport` in its [rules]. A variant that sets its own keeps it.
         checkpoint: A file in which progress is kept, and from which a later call carries on.
         restart: Whether to discard what the checkpoint holds.
-        on_step: Called with what is being done, the clearings done, and the clearings in all.
-        on_progress: Called with news of a long clearing.
+        jobs: How many local processes share the games. The tables do not depend on it.
+        scheduler: The address of a Dask scheduler, in place of `jobs`.
+        on_step: Called with what is being done, the steps done, and the steps in all.
+        on_progress: Called with news of a long clearing, unless it is on a worker.
 
     Returns:
         The tables, verdict and plots. Whatever stops play, Ctrl-C included, is raised with the
@@ -76,7 +76,8 @@ def simulate(
     check_callbacks(on_step=on_step, on_progress=on_progress)
     saved_in = checkpoint_path(checkpoint, restart)
     given = {key: value for key, value in (("rounds", rounds), ("seed", seed)) if value is not None}
-    with collected_warnings() as raised:
+    with collected_warnings() as raised, open_workers(jobs=jobs, scheduler=scheduler) as workers:
+        workers.preload("gridgame.experiments.studies.simulate.on_workers")
         named, loaded = _checked(experiment, given | misreport_setting(misreport))
         source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
         options = {key: getattr(named, key) for key in given} | misreport_flag(misreport)
@@ -87,27 +88,24 @@ def simulate(
             for variant in named.variant_names
             for replication in range(1, named.replications + 1)
         ]
-        gains: list[Gain] = []
 
         def result(stopped_by: str | None = None) -> Result:
+            lineups = {game.variant: game.lineup for game in games}
             played = [game.ledger() for game in games]
             return game_result(
-                named, played, gains, provenance, raised=raised, stopped_by=stopped_by
+                named, lineups, played, run.gains, provenance, raised=raised, stopped_by=stopped_by
             )
+
+        def count(label: str, done: int, total: int) -> None:
+            stop_if_pressed()
+            if on_step is not None:
+                on_step(label, done, total)
 
         opened = Checkpoint(saved_in, loaded, restart=restart) if saved_in else None
         with closing(opened) if opened else nullcontext(), noted_interrupts() as stop_if_pressed:
-            if opened:
-                for game in games:
-                    opened.restore(game)
-            progress = _Progress(games, on_step, stop_if_pressed)
+            run = Games(loaded, games, opened, count)
             try:
-                _play_all(games, opened, progress)
-                for game in games:
-                    searched = f" {game.variant}" if named.variants else ""
-                    gains += remaining_gains(
-                        game, progress.ticker(f"searching{searched} for gains")
-                    )
+                run.finish(workers)
             except BaseException as error:
                 if any(game.rounds_played for game in games):
                     why = "interrupted" if isinstance(error, KeyboardInterrupt) else in_words(error)
@@ -129,49 +127,3 @@ def _checked(source: Source, settings: Mapping[str, Any]) -> tuple[Experiment, E
     check_variants(loaded, faults)
     faults.raise_any()
     return named, loaded.loaded()
-
-
-class _Progress:
-    def __init__(
-        self,
-        games: Sequence[Game],
-        report: OnGameProgress | None,
-        stop_if_pressed: Callable[[], None],
-    ) -> None:
-        self._report, self._stop_if_pressed = report, stop_if_pressed
-        self._done = sum(game.rounds_played for game in games)
-        self._total = sum(
-            game.experiment.rounds + game.experiment.final_search.bids * len(firms_to_search(game))
-            for game in games
-        )
-
-    def ticker(self, label: str) -> Callable[[], None]:
-        """Return the function that counts one more clearing."""
-
-        def tick() -> None:
-            self._stop_if_pressed()
-            self._done = min(self._done + 1, self._total)
-            if self._report is not None:
-                self._report(label, self._done, self._total)
-
-        return tick
-
-
-def _play_all(games: Sequence[Game], checkpoint: Checkpoint | None, progress: _Progress) -> None:
-    for _, of_variant in groupby(games, key=lambda game: game.variant):
-        replications = list(of_variant)
-        for game in replications:
-            game.share_clearings(replications[0])
-        for game in replications:
-            _play(game, checkpoint, progress)
-
-
-def _play(game: Game, checkpoint: Checkpoint | None, progress: _Progress) -> None:
-    experiment = game.experiment
-    where = [] if game.variant == ONLY_VARIANT else [f"variant {game.variant}"]
-    where += [f"replication {game.replication}"] if experiment.replications > 1 else []
-    tick = progress.ticker(" ".join(["playing", ", ".join(where)]).strip())
-    try:
-        play_to_the_end(game, checkpoint, _SECONDS_BETWEEN_SAVES, tick, where)
-    finally:
-        game.close()

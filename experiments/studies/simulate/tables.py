@@ -25,9 +25,13 @@ class Ledger(NamedTuple):
     case: Case
     rows: Sequence[RoundRows]
 
+    @property
+    def recorded_bids(self) -> list[tuple[str, ...]]:
+        return [row.words[2::3] for row in self.rows]
+
 
 class Gain(NamedTuple):
-    """What one firm could still gain when a game has ended."""
+    """One firm's regret in one game."""
 
     variant: str
     replication: int
@@ -39,6 +43,9 @@ class Gain(NamedTuple):
     # The bids that earn the gain, as the `replay` strategy takes them.
     bids: str
     note: str
+    upper_bound: float | None = None
+    # Whether some candidate bids were dropped on a sample of the late rounds.
+    screened: bool = False
 
 
 def round_tables(ledgers: Sequence[Ledger]) -> dict[str, pd.DataFrame]:
@@ -106,10 +113,12 @@ def _rounds(ledger: Ledger) -> pd.DataFrame:
     names, assets = round_columns(), _asset_figures(ledger)
     figures = np.reshape([row.system for row in ledger.rows], (-1, len(names)))
     columns = dict(zip(names, figures.T, strict=True))
+    del columns["drew_lots"]
     # These follow from the recorded figures, so a checkpoint need not hold them.
     welfare = 0.0 - assets["cost"].sum(axis=1) - columns["shortage_cost"]
     buys = [asset.is_buyer for asset in ledger.case.assets]
     columns |= {
+        "consumer_cost": columns["consumer_payment"] + columns["shortage_cost"],
         "welfare": welfare,
         "baseline_welfare": welfare + columns["efficiency_loss"],
         "consumer_surplus": assets["profit"][:, buys].sum(axis=1),

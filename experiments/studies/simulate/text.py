@@ -1,20 +1,18 @@
 """A game's outcome in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from gridgame.agents.games.experiment import Experiment
-from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
-from gridgame.experiments.studies.simulate.settling import LEAST_WINDOW, window
+from gridgame.experiments.results.intervals import interval_note
+from gridgame.experiments.results.wording import HALF_A_CENT, counted
+from gridgame.experiments.studies.simulate import convergence_text
+from gridgame.experiments.studies.simulate.comparison import Ranking, amount, lost_load, size_of
+from gridgame.experiments.studies.simulate.means import LateMeans
+from gridgame.experiments.studies.simulate.settling import window
 from gridgame.market.base.spelling import listed
-
-_STATE_WORDS = {
-    "settled": "Play has settled",
-    "steady": "Bids still vary, but profits are steady",
-    "moving": "Play has not settled",
-    "too short": f"Under {2 * LEAST_WINDOW} rounds are too few to tell whether play has settled",
-}
+from gridgame.market.design.rules import Rules
 
 
 def title_of(experiment: Experiment) -> str:
@@ -22,111 +20,131 @@ def title_of(experiment: Experiment) -> str:
 
 
 def verdict_of(
-    experiment: Experiment, tables: Mapping[str, pd.DataFrame], stopped_by: str | None
+    experiment: Experiment,
+    variants: Mapping[str, Experiment],
+    tables: Mapping[str, pd.DataFrame],
+    means: LateMeans,
+    stopped_by: str | None,
 ) -> str:
-    variants = tables["variants"].set_index("variant")
-    rounds = tables["rounds"]
+    rounds, names = tables["rounds"], list(means.samples)
     slack = (rounds["gap"] * rounds["welfare"].abs()).groupby(rounds["variant"]).mean()
-    variants = variants.assign(solver_slack=slack)
-    lines = [_headline(variants)]
+    has_demand = "welfare" in tables["variants"]
+    effects = {name: _effect(means, name, has_demand, slack[name]) for name in names}
+    lines = []
     if stopped_by is not None:
         planned = experiment.rounds * experiment.replications * len(experiment.variant_names)
-        done = f"{len(tables['rounds']):,} of {counted(planned, 'round')}"
-        lines = [f"Stopped after {done}: {' '.join(stopped_by.split())}", *lines]
+        done = f"{len(rounds):,} of {counted(planned, 'round')}"
+        lines.append(f"Stopped after {done}: {' '.join(stopped_by.split())}")
+    further: list[str] = []
+    if len(names) > 1:
+        ranking = Ranking(means, has_demand, {name: slack[name] for name in names})
+        lines += [ranking.headline(), convergence_text.convergence_of_all(tables["settling"])]
+        further += ranking.further_differences()
     else:
-        replications = tables["rounds"]["replication"].nunique()
-        lines.append(
-            f"Late play is the last {window(experiment.rounds):,} of "
-            f"{counted(experiment.rounds, 'round')}, averaged over "
-            f"{counted(replications, 'replication')}. "
-            "The baseline is truthful play on the same draws."
-        )
-    for name, market in variants.iterrows():
-        own = {key: table[table["variant"] == name] for key, table in tables.items()}
-        if len(variants) > 1:
-            lines.append(f"{name}: {_effect(market)}.")
-        points = [_winners(own["firms"]), _rest(market["state"], own["settling"])]
-        points += [_shortage(own["rounds"]), _gains(own["gains"], len(own["firms"]))]
+        lines += [f"In late play, {effects[names[0]]}."]
+        lines += [convergence_text.convergence(tables["settling"])]
+    lines.append(" ".join(_basis(experiment, tables, means, stopped_by is None)))
+    lines.append(_allowed({name: variants[name].rules for name in names}, tables["gains"]))
+    lines += further
+    for name in names:
+        own = {key: table[table["variant"] == name] for key, table in _with_variants(tables)}
+        points = [_winners(means, name, own["firms"]), _shortage(own["rounds"])]
+        if len(names) > 1:
+            lines.append(f"{name}: {effects[name]}.")
+            points.append(convergence_text.convergence(own["settling"]))
+        points.append(convergence_text.regret(means, name, own["gains"], len(own["firms"])))
         lines += [f"- {point}" for point in points if point]
     return "\n".join(lines)
 
 
-def _headline(variants: pd.DataFrame) -> str:
-    if len(variants) == 1:
-        return f"In late play, {_effect(variants.iloc[0])}."
-    # Where demand responds to prices, consumers may pay less only because they get less.
-    if "welfare" in variants:
-        welfare = variants["welfare"]
-        if welfare.max() - welfare.min() < HALF_A_CENT:
-            return f"In late play, welfare is {dollars(welfare.min())} a round in every variant."
-        return (
-            f"In late play, welfare is highest with {welfare.idxmax()} ({dollars(welfare.max())} "
-            f"a round) and lowest with {welfare.idxmin()} ({dollars(welfare.min())})."
-        )
-    paid = variants["consumer_payment"]
-    if paid.max() - paid.min() < HALF_A_CENT:
-        return f"In late play, consumers pay {dollars(paid.min())} a round in every variant."
-    return (
-        f"In late play, consumers pay least with {paid.idxmin()} ({dollars(paid.min())} a round) "
-        f"and most with {paid.idxmax()} ({dollars(paid.max())})."
+def allowed_bids(rules: Rules) -> str:
+    groups = listed(list(rules.misreport), len(rules.misreport)) if rules.misreport else "nothing"
+    cap = (
+        "no offer cap" if rules.offer_cap is None else f"an offer cap of {rules.offer_cap:g} $/MWh"
     )
+    return f"may misreport {groups}, with {cap}"
 
 
-def _effect(market: pd.Series) -> str:
-    baseline = market["baseline_consumer_payment"]
-    extra, loss = market["consumer_payment"] - baseline, market["efficiency_loss"]
-    if abs(extra) < HALF_A_CENT:
-        paying = "the same as"
+def _with_variants(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+    return ((name, tables[name]) for name in ("firms", "rounds", "settling", "gains"))
+
+
+def _basis(
+    experiment: Experiment, tables: Mapping[str, pd.DataFrame], means: LateMeans, is_whole: bool
+) -> Iterator[str]:
+    if all(name in means.exact for name in means.samples):
+        yield "Nothing in this game is left to chance, so its figures are exact."
     else:
-        share = f" ({abs(extra) / baseline:.1%})" if baseline > HALF_A_CENT else ""
-        paying = f"{dollars(abs(extra))} a round{share} {'more' if extra > 0 else 'less'} than"
-    measure, rise = ("welfare", -loss) if "welfare" in market else ("the true system cost", loss)
+        yield interval_note(int(tables["variants"]["replications"].max()))
+    if is_whole:
+        rounds = experiment.rounds
+        yield f"Late play is the last {window(rounds):,} of {counted(rounds, 'round')}."
+    yield "The baseline is truthful play on the same draws."
+
+
+def _allowed(rules: Mapping[str, Rules], gains: pd.DataFrame) -> str:
+    alike: dict[str, list[str]] = {}
+    for name, each in rules.items():
+        alike.setdefault(allowed_bids(each), []).append(name)
+    words = " ".join(
+        f"Bids {allowed}." if len(alike) == 1 else f"In {listed(names, 8)}, bids {allowed}."
+        for allowed, names in alike.items()
+    )
+    uncapped = [name for name, each in rules.items() if each.offer_cap is None]
+    caps = gains.loc[gains["variant"].isin(uncapped), "offer_cap"].dropna()
+    if len(caps):
+        words += f" The search for regret needs a cap, and took at least {caps.min():g} $/MWh."
+    return words
+
+
+def _effect(means: LateMeans, variant: str, has_demand: bool, slack: float) -> str:
+    is_exact = variant in means.exact
+    extra, loss = (means.of(variant, name) for name in ("extra_payment", "efficiency_loss"))
+    baseline = means.of(variant, "baseline_consumer_payment").mean
+    # With one replication the figure is only what happened, as the next lines say.
+    is_unclear = extra.samples > 1 and not extra.sign()
+    if abs(extra.mean) < HALF_A_CENT and not extra.half_width >= HALF_A_CENT:
+        paying = "the same as under truthful bidding"
+    else:
+        share = ""
+        if baseline > HALF_A_CENT and not is_unclear:
+            digits = 0 if extra.half_width > 0.01 * baseline else 1
+            share = f" ({abs(extra.mean) / baseline:.{digits}%})"
+        paying = (
+            f"{amount(size_of(extra), is_exact)} a round{share} "
+            f"{'more' if extra.mean > 0 else 'less'} than under truthful bidding"
+            f"{', which could be chance' if is_unclear else ''}"
+        )
+    if shed := lost_load(means, variant):
+        paying += f", but {shed}"
+    measure, rise = ("welfare", -loss.mean) if has_demand else ("the true system cost", loss.mean)
     costing = "is the same"
-    if abs(loss) >= HALF_A_CENT:
-        costing = f"is {dollars(abs(loss))} {'higher' if rise > 0 else 'lower'}"
-        if abs(loss) <= market["solver_slack"]:
+    if abs(loss.mean) >= HALF_A_CENT:
+        costing = f"is {amount(size_of(loss), is_exact)} {'higher' if rise > 0 else 'lower'}"
+        if abs(loss.mean) <= slack:
             costing += ", which is within the solver's gap"
-    return f"consumers pay {paying} under truthful bidding, and {measure} {costing}"
+        elif loss.samples > 1 and not loss.sign():
+            costing += ", which could be chance"
+    return f"consumers pay {paying}, and {measure} {costing}"
 
 
-def _winners(firms: pd.DataFrame) -> str:
-    change = (firms["profit"] - firms["baseline_profit"]).set_axis(firms["firm"]).sort_values()
+def _winners(means: LateMeans, variant: str, firms: pd.DataFrame) -> str:
+    """Over several replications, only the firms whose interval excludes 0."""
+    changes = {firm: means.of(variant, "extra_profit", firm) for firm in firms["firm"]}
+    largest = sorted(changes.items(), key=lambda pair: -abs(pair[1].mean))
     parts = []
-    for verb, amounts in (("Better", change[::-1]), ("Worse", -change)):
-        named = [f"{firm} ({dollars(x)})" for firm, x in amounts.items() if x >= HALF_A_CENT]
+    for verb, sign in (("Better", 1), ("Worse", -1)):
+        named = [
+            f"{firm} ({amount(size_of(change), variant in means.exact)})"
+            for firm, change in largest
+            if sign * change.mean >= HALF_A_CENT and (change.samples < 2 or change.sign())
+        ]
         parts += [f"{verb} off: {listed(named, 4)}."] if named else []
     return " ".join(parts)
-
-
-def _rest(state: str, settling: pd.DataFrame) -> str:
-    if state in ("settled", "too short"):
-        return f"{_STATE_WORDS[state]}."
-    restless = settling[settling["state"] == state]
-    games, some = settling["replication"].nunique(), restless["replication"].nunique()
-    where = f" in {some} of {games} replications" if games > 1 else ""
-    return f"{_STATE_WORDS[state]}{where}: see {listed(restless['firm'].unique().tolist())}."
 
 
 def _shortage(rounds: pd.DataFrame) -> str:
     short = int((rounds["shortage_cost"] >= HALF_A_CENT).sum())
     return (
         f"The market went short, at scarcity prices, in {counted(short, 'round')}." if short else ""
-    )
-
-
-def _gains(gains: pd.DataFrame, firms: int) -> str:
-    gains = gains.dropna(subset="gain")
-    if gains.empty:
-        return ""
-    means = gains.groupby("firm")["gain"].mean().sort_values(ascending=False)
-    tried = counted(int(gains["bids_tried"].sum()), "bid")
-    scope = f"{tried} for {counted(len(means), 'firm')}"
-    if len(means) < firms:
-        scope += f" of {firms}; the others were not searched"
-    if not (means > 0).any():
-        return f"No better reply to the final bids was found (among {scope})."
-    named = [f"{firm} {dollars(gain)}" for firm, gain in means.items() if gain > 0]
-    return (
-        "Against the others' final bids, firms could still gain at least this much a round: "
-        f"{listed(named, 4)} (among {scope})."
     )

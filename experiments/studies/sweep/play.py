@@ -1,7 +1,7 @@
 """Play one run of a sweep and measure it. This is all that a worker does."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
@@ -13,8 +13,16 @@ from gridgame.experiments.studies.simulate.checkpoint import Checkpoint
 from gridgame.experiments.studies.simulate.final_search import remaining_gains
 from gridgame.experiments.studies.simulate.game import Game
 from gridgame.experiments.studies.simulate.playing import play_to_the_end
-from gridgame.experiments.studies.simulate.settling import least_settled, settling_table, window
-from gridgame.experiments.studies.sweep.measures import PROFIT_MEASURES, round_measures
+from gridgame.experiments.studies.simulate.settling import (
+    PASSED,
+    UNMEASURED,
+    convergence_of,
+    least_settled,
+    settling_table,
+    window,
+)
+from gridgame.experiments.studies.simulate.tables import Gain
+from gridgame.experiments.studies.sweep.measures import CHECKS, PROFIT_MEASURES, round_measures
 from gridgame.experiments.studies.sweep.plan import Run
 from gridgame.experiments.studies.sweep.record import RunRecord
 
@@ -52,10 +60,9 @@ def _record(run: Run, checkpoint: Path | None) -> RunRecord:
     game = Game(run.experiment.replace(seed=run.seed), replication=run.replication)
     _play(game, checkpoint)
     rows = game.ledger().rows
-    values = list(_measure(game, run.last_rounds))
+    gains = list(remaining_gains(game, game.ledger().recorded_bids))
+    values = list(_measure(game, run.last_rounds, gains))
     remarks = [remark for each in rows for remark in (*each.raised, *each.warnings)]
-
-    gains = list(remaining_gains(game, lambda: None))
     found = [(each.firm, "gain", each.gain) for each in gains if each.gain is not None]
     values += found
     remarks += [f"the search for {g.firm} failed: {g.note}" for g in gains if g.gain is None]
@@ -80,7 +87,7 @@ def _play(game: Game, path: Path | None) -> None:
         play_to_the_end(game, checkpoint, _SECONDS_BETWEEN_SAVES)
 
 
-def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:
+def _measure(game: Game, last_rounds: int | None, gains: Sequence[Gain]) -> Iterator[Value]:
     tables, played = game.tables(), game.rounds_played
     counted = min(last_rounds or window(played), played)
     rounds, profits = (
@@ -88,9 +95,16 @@ def _measure(game: Game, last_rounds: int | None) -> Iterator[Value]:
     )
     for name in round_measures():
         yield "", name, rounds[name].mean()
-    state = least_settled(settling_table(tables["profits"], tables["bids"])["state"])
-    if state != "too short":
+    yield "", "total_profit", profits["profit"].sum() / counted
+    settling = settling_table(tables, gains, {game.variant: game.experiment})
+    if (state := least_settled(settling["state"])) != "too short":
         yield "", "at_rest", float(state != "moving")
+    found = convergence_of(settling)
+    if found["converged"] is not None:
+        yield "", "converged", float(found["converged"])
+    for name in CHECKS:
+        if found[name] != UNMEASURED:
+            yield "", name, float(found[name] == PASSED)
     for firm, own in profits.groupby("firm", sort=False):
         for name in PROFIT_MEASURES:
             if name in own:

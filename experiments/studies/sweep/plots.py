@@ -194,7 +194,7 @@ PLOTS = (
     Plot("market", f"The market at each setting. {_MARKS}", _market),
     Plot(
         "gains",
-        f"The most that each firm was found to gain by changing its last bid. {_MARKS}",
+        f"Each firm's regret: the gain from its best single bid found in late play. {_MARKS}",
         partial(_by_firm, measure="gain", title="Gain"),
     ),
     Plot(

@@ -1,12 +1,11 @@
-"""A sweep's records, gathered into a result and put into words."""
+"""A sweep's records, gathered into a result."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
 
-import pandas as pd
-
 from gridgame.agents.games.fingerprints.fingerprint import CORRECTED_SINCE, FIRST_RELEASE
+from gridgame.experiments.results.intervals import CONFIDENCE
 from gridgame.experiments.results.provenance import record_run
 from gridgame.experiments.results.result import Result
 from gridgame.experiments.results.wording import counted
@@ -14,10 +13,10 @@ from gridgame.experiments.studies.simulate.remarks import tallied
 from gridgame.experiments.studies.simulate.result import settings_of
 from gridgame.experiments.studies.sweep.definition import Definition
 from gridgame.experiments.studies.sweep.layout import LAYOUT
-from gridgame.experiments.studies.sweep.measures import market_measures
-from gridgame.experiments.studies.sweep.plan import Run, described
+from gridgame.experiments.studies.sweep.plan import Run
 from gridgame.experiments.studies.sweep.record import RunRecord
-from gridgame.experiments.studies.sweep.tables import CONFIDENCE, sweep_tables
+from gridgame.experiments.studies.sweep.tables import samples_of, sweep_tables
+from gridgame.experiments.studies.sweep.text import verdict_of
 from gridgame.market.base.spelling import listed
 
 
@@ -30,18 +29,18 @@ def sweep_result(
 ) -> Result:
     """`raised` holds the warnings that this process has already issued."""
     experiment = sweep.experiment
-    tables = sweep_tables(runs, records, sweep.show)
+    samples = samples_of(runs, records)
+    tables = sweep_tables(runs, records, samples, sweep.show)
     in_order = [records[run.key] for run in runs]
     grid = {axis.key: axis.labels for axis in sweep.axes}
     grid |= {"variant": experiment.variant_names} if experiment.variants else {}
     settings = settings_of(experiment)
     settings["sweep"] = {"grid": grid, "seeds": sweep.seeds, "last_rounds": sweep.last_rounds}
     varied = [key for key, labels in grid.items() if len(labels) > 1]
-    lines = [experiment.question, *_findings(tables, varied), *_cautions(tables)]
     return Result(
         layout=LAYOUT,
         title=f"gridgame sweep: {experiment.name}",
-        verdict="\n".join([_headline(len(runs), tables), *filter(None, lines)]),
+        verdict=verdict_of(experiment.question, runs, tables, samples, varied),
         summary={
             "runs": len(runs),
             "failed": len(tables["failures"]),
@@ -49,62 +48,28 @@ def sweep_result(
             "confidence": CONFIDENCE,
             "grid": grid,
             "means": tables["means"].to_dict("records"),
+            "differences": tables["differences"].to_dict("records"),
             "failures": tables["failures"].to_dict("records"),
         },
         tables=tables,
         provenance=record_run(
             command=command, settings=settings, seed=sweep.seeds[0], inputs=[r.key for r in runs]
         ),
-        warnings=tuple(_warnings(in_order, raised)),
+        warnings=(*_warnings(in_order, raised), *_of_earlier_runs(runs, records)),
     )
 
 
-def _headline(runs: int, tables: Mapping[str, pd.DataFrame]) -> str:
-    settings, failed = len(tables["overview"]), len(tables["failures"])
-    ending = f"{failed:,} failed" if failed else "none failed"
-    each = f", {runs // settings:,} at each of {settings:,} settings" if settings > 1 else ""
-    return f"{counted(runs, 'run')}{each}: {ending}."
-
-
-def _findings(tables: Mapping[str, pd.DataFrame], varied: Sequence[str]) -> Iterator[str]:
-    means = tables["means"]
-    for name in tables["overview"].columns.intersection(list(market_measures()), sort=False):
-        rows = means[(means["firm"] == "") & (means["measure"] == name)].to_dict("records")
-        low, high = (pick(rows, key=lambda row: row["mean"]) for pick in (min, max))
-        start = f"- {name.replace('_', ' ').capitalize()} ({market_measures()[name]}):"
-        if len(rows) > 1 and _figure(low["mean"]) == _figure(high["mean"]):
-            yield f"{start} {_figure(low['mean'])} wherever it was measured."
-        elif len(rows) > 1:
-            yield f"{start} lowest {_estimate(low, varied)}; highest {_estimate(high, varied)}."
-        else:
-            yield f"{start} {_estimate(low, varied)}."
-
-
-def _estimate(row: Mapping, varied: Sequence[str]) -> str:
-    words = _figure(row["mean"])
-    if row["runs"] > 1:
-        words += f" ± {_figure(row['ci_high'] - row['mean'])}"
-    return f"{words} at {described({key: row[key] for key in varied})}" if varied else words
-
-
-def _figure(value: float) -> str:
-    return f"{value:z,.{4 if 5e-5 < abs(value) < 0.1 else 2}f}"
-
-
-def _cautions(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    means, results = tables["means"], tables["results"]
-    if (means["runs"] > 1).any():
-        yield f"Each ± is a {CONFIDENCE:.0%} interval for the mean over runs."
-    elif len(means):
-        yield "One run at a setting gives no interval: add seeds."
-    if (results["measure"] == "gain").any():
+def _of_earlier_runs(runs: Sequence[Run], records: Mapping[str, RunRecord]) -> Iterator[str]:
+    """Runs that were saved before regret was measured are known by their lack of lost load."""
+    measures = (
+        {v[1] for v in records[run.key].values} for run in runs if run.experiment.rounds > 1
+    )
+    if count := sum(bool(m & {"gain", "at_rest"}) and "lost_load_mwh" not in m for m in measures):
         yield (
-            "A gain is the most that a search found one firm could add by changing its last bid. "
-            "It is a lower bound."
+            f"in {counted(count, 'run')} that an earlier release saved, `gain` is against the last "
+            "round alone, `at_rest` may miss a trend, and lost load is not recorded. To measure "
+            "them again, use --restart"
         )
-    at_rest = results.loc[results["measure"] == "at_rest", "value"]
-    if moving := int((at_rest == 0).sum()):
-        yield f"Play was still moving at the end of {counted(moving, 'run')}: try more rounds."
 
 
 def _warnings(records: Sequence[RunRecord], raised: Sequence[str]) -> Iterator[str]:

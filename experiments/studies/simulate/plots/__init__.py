@@ -4,10 +4,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.intervals import CONFIDENCE, half_widths
 from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
 from gridgame.experiments.results.wording import price_unit
 from gridgame.experiments.studies.simulate.plots import lines
+from gridgame.experiments.studies.simulate.plots.differences import differences
 from gridgame.experiments.studies.simulate.plots.profits import (
     cumulative_profits,
     profit_map,
@@ -16,7 +18,7 @@ from gridgame.experiments.studies.simulate.plots.profits import (
 from gridgame.market.products.registry import PRODUCTS, system_products
 
 _MOST_BIDDERS = 6
-# With more lines than this in a panel, their bands would hide them.
+# With more lines than this in a panel, their bands are drawn faintly.
 _MOST_BANDS = 3
 _MOST_SIDE_BY_SIDE = 3
 
@@ -139,6 +141,15 @@ def revenue(result: Findings) -> Figure:
         keys["true cost"] = axes.scatter(
             own["cost"], range(len(own)), 40, style.INK, marker="|", zorder=3
         )
+        if table["replication"].nunique() > 1:
+            rows = table[table["variant"] == variant]
+            for amounts, shift in ((rows[list(labels)].sum(axis=1), -0.2), (rows["cost"], 0.2)):
+                each = amounts.groupby([rows["agent"], rows["replication"]]).mean().unstack()
+                mean, reach = each.loc[own.index].mean(axis=1), half_widths(each.loc[own.index])
+                places = [place + shift for place in range(len(own))]
+                keys[f"{CONFIDENCE:.0%} intervals of revenue and cost"] = axes.hlines(
+                    places, mean - reach, mean + reach, style.INK, linewidth=1, zorder=3
+                )
         axes.set_title(style.shortened(variant) if len(variants) > 1 else "Revenue by product")
         axes.set_xlabel("$ a round, over all rounds")
         axes.tick_params(labelbottom=True)
@@ -164,9 +175,10 @@ def _market_panels(
 PLOTS = (
     Plot("profits", "Each agent's profit in each round, as a mean over replications", profits),
     Plot("cumulative_profits", "Each agent's profit so far", cumulative_profits),
-    Plot("profit_map", "Every agent's profit above its truthful baseline", profit_map),
+    Plot("profit_map", "Mean profits above the baseline, without intervals", profit_map),
     Plot("bids", "How far bids stray from the truth, as means over periods", bids),
     Plot("prices", "Prices as means over periods; energy is weighted by load", prices),
     Plot("revenue", "Each agent's revenue by product, against its true cost", revenue),
     Plot("efficiency", "What the bids cost the system and consumers", efficiency),
+    Plot("differences", "Late play less the first variant's, with 95% intervals", differences),
 )

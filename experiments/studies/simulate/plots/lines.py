@@ -1,4 +1,4 @@
-"""Trajectories over rounds: a mean, a band over replications, and the truthful baseline."""
+"""Trajectories over rounds: a mean, its interval over replications, and the truthful baseline."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from gridgame.experiments.results.intervals import CONFIDENCE, half_widths
 from gridgame.experiments.results.plots.style import (
     GREY,
     INK,
@@ -63,7 +64,7 @@ def trajectory(
     spread: bool = True,
     **style: Any,
 ) -> None:
-    """`table` has one row for each replication and round."""
+    """`table` has one row for each replication and round. Without `spread` the band is faint."""
     rounds = grouped_rounds(table, pace.rounds_per_point)
     # Rounded, or the axis of a flat line would zoom in on the solver's noise.
     raw = table[column].groupby([rounds, table["replication"]]).mean().unstack().round(6)
@@ -76,9 +77,10 @@ def trajectory(
     )
     if spread and pace.points_smoothed > 1:
         axes.plot(raw.index, raw.mean(axis=1), color=colour, linewidth=0.5, alpha=0.45)
-    if spread and raw.shape[1] > 1:
-        low, high = smooth.quantile([0.1, 0.9], axis=1).to_numpy()
-        axes.fill_between(raw.index, low, high, color=colour, alpha=0.18, linewidth=0)
+    if raw.shape[1] > 1 and options.get("linestyle") != "none":
+        mean, reach = smooth.mean(axis=1), half_widths(smooth)
+        alpha = 0.18 if spread else 0.07
+        axes.fill_between(raw.index, mean - reach, mean + reach, color=colour, alpha=alpha, lw=0)
 
 
 def panels(count: int, columns: int, *, height: float = 2.3) -> tuple[Figure, list[Axes]]:
@@ -136,8 +138,8 @@ def reading_keys(
         keys["unsmoothed"] = Line2D([], [], color=INK, linewidth=0.5, alpha=0.6)
     if baseline:
         keys["truthful baseline"] = Line2D([], [], color=INK, **BASELINE)
-    if table["replication"].nunique() > 1 and spread:
-        keys["10-90% of replications"] = Patch(color=GREY, alpha=0.6, linewidth=0)
+    if table["replication"].nunique() > 1:
+        keys[f"{CONFIDENCE:.0%} interval of the mean"] = Patch(color=GREY, alpha=0.6, linewidth=0)
     return keys
 
 

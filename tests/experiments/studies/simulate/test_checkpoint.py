@@ -1,5 +1,8 @@
+import shutil
 import sqlite3
+import warnings
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -42,8 +45,29 @@ def test_an_interrupted_experiment_resumes_to_the_same_tables(tmp_path):
         assert raised.value.partial_result.summary["rounds_played"] == kept
     counts = []
     resumed = simulate(plan, checkpoint=tmp_path / "saved", on_step=lambda *n: counts.append(n))
-    assert counts[0] == ("searching for gains", 17, 20)
+    assert counts[0] == ("searching for gains", 17, 24)
     assert as_text(resumed) == as_text(simulate(plan))
+
+
+def test_regret_that_was_measured_is_kept_until_its_settings_change(tmp_path):
+    plan, counts = experiment(firms={"B": "exp3"}, final_search={"bids": 2, "firms": 1}), []
+    first = simulate(plan, checkpoint=tmp_path / "saved")
+    again = simulate(plan, checkpoint=tmp_path / "saved", on_step=lambda *n: counts.append(n))
+    assert (counts, as_text(again)) == ([], as_text(first))
+    for change in ({"final_search.firms": 2}, {"rounds": 5}):
+        plan = plan.with_settings(change)
+        assert as_text(simulate(plan, checkpoint=tmp_path / "saved")) == as_text(simulate(plan))
+
+
+def test_a_checkpoint_of_format_1_gets_its_lost_load_and_regret(tmp_path):
+    # Saved by the first release after 3 rounds. Without B, A's 100 MW leave 50 MW unserved.
+    folder = shutil.copytree(Path(__file__).parent / "blackout-in-format-1", tmp_path / "saved")
+    with warnings.catch_warnings(action="ignore"):
+        result = simulate(folder / "experiment.toml", checkpoint=folder / "checkpoint.sqlite")
+    assert result.tables["rounds"]["lost_load_mwh"].tolist() == pytest.approx([50] * 4)
+    # B could sell those 50 MW at the cap of 60, at a cost of 30.
+    assert result.tables["gains"]["gain"].tolist() == pytest.approx([1500], rel=0.01)
+    assert not result.summary["variants"]["main"]["exact"]
 
 
 def test_a_game_can_be_made_longer_but_not_shorter(saved):
@@ -69,7 +93,7 @@ def test_changed_inputs_are_refused_unless_the_game_restarts(saved, change):
 @pytest.mark.parametrize(
     ("statement", "complaint"),
     [
-        ("PRAGMA user_version = 2", "format is 2.*upgrade"),
+        ("PRAGMA user_version = 3", "format is 3.*upgrade"),
         ("PRAGMA application_id = 0", "not a gridgame checkpoint"),
         ("DELETE FROM rounds WHERE round = 2", "damaged"),
         ("UPDATE states SET state = '{'", "damaged"),

@@ -40,7 +40,7 @@ def test_variants_replications_and_realised_profit():
         every_kind(), other_firms="exp3", variation=EVERY_VARIATION, variants=variants, rounds=2
     )
     figures = readable_figures(simulate(plan.replace(replications=2)))
-    assert len(figures) == 6
+    assert len(figures) == 7
     assert {*variants, "realised profit", "10-90% of replications"} <= texts(figures["profits"])
     assert figures["profits"].axes[0].collections
 

@@ -8,7 +8,7 @@ from gridgame import Game, Strategy, simulate
 from gridgame.experiments.bundled.examples import experiment_path, experiment_questions
 from gridgame.experiments.studies.simulate.file import load_experiment
 from gridgame.experiments.studies.simulate.final_search import firms_to_search
-from gridgame.experiments.studies.simulate.text import verdict_of
+from gridgame.experiments.studies.simulate.tables import round_tables
 from gridgame.market.base.errors import InputError
 from gridgame.market.design.pricing_rules import PRICING_RULES
 from tests.builders import market, unit
@@ -42,7 +42,8 @@ def test_variants_face_the_same_draws():
     one, two = (rows for _, rows in result.tables["rounds"].groupby("variant"))
     assert one["load_mwh"].tolist() == two["load_mwh"].tolist()
     assert one["load_mwh"].nunique() == 4
-    assert "least with two" in result.verdict
+    assert "no variant is shown to be best" in result.verdict
+    assert "With one replication, nothing can be said of chance" in result.verdict
 
 
 def test_a_fault_in_the_last_variant_is_found_before_any_round():
@@ -81,7 +82,7 @@ def test_the_summary_of_a_game_worked_by_hand():
     gains = [firm["could_still_gain"] for firm in main["firms"].values()]
     assert gains == pytest.approx([0, 250, 0], abs=2.5)
     tried = result.tables["gains"]["bids_tried"].sum()
-    for words in ("$2,250.00 a round (50.0%) more", "Play has settled", f"among {tried} bids"):
+    for words in ("$2,250.00 a round (50.0%) more", "regret is large for B", f"among {tried} bids"):
         assert words in result.verdict
     bids = json.loads(result.tables["gains"]["bids"][1])
     replayed = played(rounds=1, firms={"B": {"strategy": "replay", "bids": bids}})
@@ -89,12 +90,15 @@ def test_the_summary_of_a_game_worked_by_hand():
 
 
 @pytest.mark.parametrize(("gap", "is_within"), [(0.1, False), (0.2, True)])
-def test_a_loss_within_the_solvers_gap_is_called_so(gap, is_within):
+def test_a_loss_within_the_solvers_gap_is_called_so(gap, is_within, monkeypatch):
+    def with_gap(ledgers):
+        tables = round_tables(ledgers)
+        return tables | {"rounds": tables["rounds"].assign(gap=gap)}
+
+    monkeypatch.setattr("gridgame.experiments.studies.simulate.result.round_tables", with_gap)
     # A loss of 500 on a cost of 4000.
     plan = experiment(firms={"A": {"strategy": "markup", "markup": 1}})
-    tables = dict(simulate(plan).tables)
-    tables["rounds"] = tables["rounds"].assign(gap=gap)
-    assert ("within the solver's gap" in verdict_of(plan, tables, None)) == is_within
+    assert ("within the solver's gap" in simulate(plan).verdict) == is_within
 
 
 def test_a_firm_with_two_assets_is_summed():

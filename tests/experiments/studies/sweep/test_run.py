@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from gridgame import simulate, sweep
-from gridgame.experiments.studies.sweep.tables import mean_and_interval
 from tests.builders import merit_order
 from tests.experiments.studies.sweep.small_sweeps import measured, one_round
 
@@ -18,7 +17,8 @@ def test_each_point_of_the_grid_is_its_own_market():
     assert overview["system_cost"].tolist() == pytest.approx([1500, 1500, 6000, 6500])
     assert measured(result, "profit", "B") == pytest.approx([0, 0, 1000, 3000], abs=1e-3)
     assert result.tables["means"]["ci_low"].isna().all()
-    assert "lowest 1,500.00 at changes.load_scale = 0.5" in result.verdict
+    assert "from 1,500.00 at changes.load_scale = 0.5" in result.verdict
+    assert "nothing can be said of chance" in result.verdict
 
 
 def test_strategies_and_owners_can_vary():
@@ -64,11 +64,35 @@ def test_seeds_and_replications_differ_but_settings_share_their_draws():
     assert result.tables["overview"]["energy_price"].isna().tolist() == [False, True]
 
 
-def test_the_interval_is_students():
-    # With 3 degrees of freedom, tables give t = 3.182.
-    mean, deviation, low, high = mean_and_interval([1, 3, 5, 7])
-    assert (mean, deviation) == pytest.approx((4, (20 / 3) ** 0.5))
-    assert (high - 4, 4 - low) == pytest.approx((3.182 * deviation / 2,) * 2, abs=1e-3)
+def test_variants_and_settings_are_compared_on_the_same_draws():
+    variants = {"uniform": {}, "as bid": {"rules": {"pricing": "pay-as-bid"}}}
+    experiment = one_round(variation={"load": 0.05}, variants=variants)
+    result = sweep(experiment, grid={"case.generators.A.linear_cost": [20, 25]}, seeds=3)
+    rows = [row for row in result.summary["differences"] if row["measure"] == "consumer_payment"]
+    assert [(row["case.generators.A.linear_cost"], row["a"], row["b"]) for row in rows] == [
+        (20, "uniform", "as bid"),
+        (25, "uniform", "as bid"),
+        (None, 20, 25),
+        (None, 20, 25),
+    ]
+    # Whatever the load, A's 100 MW are paid their cost in place of 30.
+    for end in ("mean", "ci_low", "ci_high"):
+        assert [row[end] for row in rows] == pytest.approx([-1000, -500, 0, 500], abs=1e-3)
+    overview = result.tables["overview"]
+    assert (overview["consumer_payment_ci_high"] > overview["consumer_payment"] + 10).all()
+    assert "several comparisons" in result.verdict
+
+
+def test_a_setting_that_sheds_load_is_not_called_cheapest():
+    firms = ["truthful", {"strategy": "withholding", "withhold_mw": 0.6}]
+    experiment = one_round(changes={"scarcity": {"energy": 1000}}, rules={"pricing": "pay-as-bid"})
+    result = sweep(experiment, grid={"other_firms": firms}, seeds=2, show="consumer_payment")
+    # Three firms offer 40 MW each, for 4,000 in all.
+    assert measured(result, "lost_load_mwh") == pytest.approx([0, 30])
+    assert measured(result, "consumer_cost") == pytest.approx([3500, 34000])
+    firms[1]["withhold_mw"] = 0.8
+    result = sweep(experiment, grid={"other_firms": firms}, seeds=2, show="consumer_payment")
+    assert "no saving, since it sheds more load" in result.verdict
 
 
 def test_a_failed_run_is_recorded_and_stops_no_other():

@@ -1,0 +1,89 @@
+"""Convergence and regret in plain words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gridgame.experiments.results.wording import counted, dollars
+from gridgame.experiments.studies.simulate.comparison import amount
+from gridgame.experiments.studies.simulate.means import LateMeans
+from gridgame.experiments.studies.simulate.settling import (
+    CONDITIONS,
+    FAILED,
+    LEAST_WINDOW,
+    UNMEASURED,
+    convergence_of,
+)
+from gridgame.market.base.spelling import listed
+
+FAILURES = {"actions": "actions trend", "profits": "profits trend", "regret": "regret is large"}
+
+
+def convergence(settling: pd.DataFrame) -> str:
+    """For the rows of one variant."""
+    converged = convergence_of(settling)["converged"]
+    if converged:
+        return "Play has converged: actions and profits do not trend, and little regret was found."
+    start = "Convergence is not shown" if converged is None else "Play has not converged"
+    return f"{start}: {'; '.join(_reasons(settling))}."
+
+
+def convergence_of_all(settling: pd.DataFrame) -> str:
+    """For several variants at once."""
+    by_variant = settling.groupby("variant", sort=False)
+    found = {str(name): convergence_of(own)["converged"] for name, own in by_variant}
+    if all(found.values()):
+        return "Play has converged in every variant."
+    parts = []
+    for outcome, words in ((False, "play has not converged"), (None, "convergence is not shown")):
+        if names := [name for name, converged in found.items() if converged is outcome]:
+            where = "any variant" if len(names) == len(found) else listed(names)
+            parts.append(f"{words} in {where}")
+    return f"This compares the bids that were played, and not equilibria: {', and '.join(parts)}."
+
+
+def regret(means: LateMeans, variant: str, gains: pd.DataFrame, firms: int) -> str:
+    gains = gains.dropna(subset="gain")
+    if gains.empty:
+        return ""
+    found = {firm: means.of(variant, "regret", firm) for firm in gains["firm"].unique()}
+    scope = f"{counted(int(gains['bids_tried'].sum()), 'bid')} for {counted(len(found), 'firm')}"
+    if len(found) < firms:
+        scope += f" of {firms}; the others were not searched"
+    if gains["screened"].any():
+        scope += "; some bids were dropped on a sample of the rounds"
+    bounds = gains["upper_bound"]
+    bound = f" No allowed bid gains over {dollars(bounds.max())}." if bounds.notna().all() else ""
+    bound = bound if len(found) == firms else ""
+    named = [
+        f"{firm} {amount(each, variant in means.exact)}"
+        for firm, each in sorted(found.items(), key=lambda pair: -pair[1].mean)
+        if each.mean > 0
+    ]
+    if not named:
+        ending = bound or " That does not prove that there is none."
+        return f"No regret was found (among {scope}).{ending}"
+    return (
+        "Regret, the gain a round from one bid kept through late play, is at least: "
+        f"{listed(named, 4)} (among {scope}).{bound}"
+    )
+
+
+def _reasons(settling: pd.DataFrame) -> Iterator[str]:
+    games = settling["replication"].nunique()
+
+    def who(rows: pd.DataFrame) -> str:
+        some = rows["replication"].nunique()
+        where = f" in {some} of {games} replications" if games > 1 else ""
+        return f"{listed(rows['firm'].unique().tolist(), 4)}{where}"
+
+    if settling["switched"].any():
+        yield f"the strategy of {who(settling[settling['switched']])} switches in late play"
+    for name in CONDITIONS:
+        if len(failed := settling[settling[f"{name}_check"] == FAILED]):
+            yield f"{FAILURES[name]} for {who(failed)}"
+    if (settling["profits_check"] == UNMEASURED).any():
+        yield f"trends were not measured, which takes {2 * LEAST_WINDOW} rounds"
+    if len(unknown := settling[settling["regret_check"] == UNMEASURED]):
+        whose = "" if len(unknown) == len(settling) else f" for {who(unknown)}"
+        yield f"regret was not measured{whose}"

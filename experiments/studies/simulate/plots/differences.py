@@ -1,0 +1,39 @@
+"""The paired differences between a game's variants."""
+
+from matplotlib.figure import Figure
+
+from gridgame.experiments.results.findings import Findings
+from gridgame.experiments.results.plots import marks, style
+
+_MONEY = "$ a round"
+_VIEWS = {
+    "consumer_payment": ("Consumer payment", _MONEY),
+    "system_cost": ("System cost", _MONEY),
+    "total_profit": ("All firms' profit", _MONEY),
+    "lost_load_mwh": ("Lost load", "MWh a round"),
+}
+
+
+def differences(result: Findings) -> Figure | None:
+    table = result.tables.get("differences")
+    if table is None or table.empty:
+        return None
+    first = table["a"].iloc[0]
+    table = table[table["a"] == first]
+    names = table["b"].unique().tolist()
+    height = max(marks.rows_height(len(names)) - 0.6, 1.6)
+    figure, grid = style.new_grid(len(_VIEWS), 2, width=9.0, row_height=height, margin=0.6)
+    for axes, (measure, (title, unit)) in zip(grid, _VIEWS.items(), strict=True):
+        # Rounded, or the axis would zoom in on the solver's noise.
+        own = table[table["measure"] == measure].set_index("b").reindex(names).round(4)
+        axes.axvline(0, color=style.GREY, linewidth=1)
+        axes.hlines(range(len(names)), own["ci_low"], own["ci_high"], style.PALETTE[0])
+        axes.plot(own["mean"], range(len(names)), "o", color=style.PALETTE[0])
+        marks.name_rows(axes, names)
+        axes.locator_params(axis="x", nbins=5)
+        axes.set_title(title, fontsize="medium")
+        axes.set_xlabel(unit)
+    unsure = ". One replication gives no interval" if table["ci_low"].isna().all() else ""
+    title = f"Difference from {style.shortened(str(first))}{unsure}"
+    figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
+    return figure
