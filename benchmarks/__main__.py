@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks.replications import two_workers_against_one
 from benchmarks.workloads import WORKLOADS
 
 _GRIDGAME = ("-m", "gridgame.experiments.cli")
@@ -86,6 +87,8 @@ def _other_work(names: list[str], repeats: int) -> None:
         _row(
             "`sweep wind-growth` on two workers", f"{ratio} times faster than {alone:.3g} s on one"
         )
+    if "replications" in names:
+        _row(*two_workers_against_one(repeats))
     if "long-game" in names:
         short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
         _row(
@@ -101,7 +104,7 @@ def main(
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 180.0,
     rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
 ) -> None:
-    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    everything = [*WORKLOADS, "own-problems", "help", "sweep", "replications", "long-game"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")

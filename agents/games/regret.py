@@ -104,10 +104,16 @@ class LatePlay:
         return list(distinct.values())
 
     def _searches(self, firm: str, faced: Sequence[int], budget: int) -> dict[int, FirmSearch]:
-        """Search the rounds that the firm faced most often, and of equals the latest."""
-        count = min(max(len(faced) // budget, 1), _MOST_SEARCHES)
+        """Search the round that the firm faced most often, and the one in which it earned least.
+
+        A longer game affords the next most frequent too. Of equals, the latest comes first.
+        """
         latest, searches = dict(zip(faced, self._rounds, strict=True)), {}
-        for problem, _ in Counter(reversed(faced)).most_common(count):
+        usual, *others = (problem for problem, _ in Counter(reversed(faced)).most_common())
+        earned = {p: round(self._actual(latest[p], firm).profit, 2) for p in others}
+        worst = sorted(others, key=earned.__getitem__)[:1]
+        count = min(max(len(faced) // budget, 2), _MOST_SEARCHES)
+        for problem in list(dict.fromkeys([usual, *worst, *others]))[:count]:
             market, bids = latest[problem].market, latest[problem].bids
             searches[problem] = search_firm(
                 market.case,
@@ -128,7 +134,7 @@ class LatePlay:
         After a pass that takes over half the allowance, only the better half go on.
         """
         order = np.random.default_rng(0).permutation(len(faced)).tolist()
-        actual = [self._clear(each, each.bids)[0][firm] for each in self._rounds]
+        actual = [self._actual(each, firm) for each in self._rounds]
         remembered: dict[tuple[int, int], _Earned] = {}
 
         def earned(candidate: int, at: int) -> _Earned:
@@ -179,8 +185,11 @@ class LatePlay:
         # A search's own cap is no limit on a game that has none.
         if most.keys() != set(faced) or self._rules.offer_cap is None:
             return None
-        actual = fmean(self._clear(each, each.bids)[0][firm].profit for each in self._rounds)
+        actual = fmean(self._actual(each, firm).profit for each in self._rounds)
         return max(fmean(most[problem] for problem in faced) - actual, gain)
+
+    def _actual(self, each: RecordedRound, firm: str) -> _Earned:
+        return self._clear(each, each.bids)[0][firm]
 
     def _clear(self, each: RecordedRound, bids: Bids) -> tuple[dict[str, _Earned], bool]:
         """Return what each firm earns, and whether the lottery had a say in it."""

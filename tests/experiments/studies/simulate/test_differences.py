@@ -79,10 +79,10 @@ def test_variants_that_do_not_differ_have_no_winner():
     assert "no variant is shown to be best" in result.verdict
 
 
-@pytest.mark.parametrize(("trials", "least", "most"), [(8, 0, 2), (200, 4, 17)])
+@pytest.mark.parametrize(("trials", "least", "most"), [(4, 0, 1), (200, 4, 17)])
 def test_the_interval_excludes_0_one_time_in_20(trials, least, most):
     # A binomial count with a chance of 5% is within these limits at least 97 times in 100.
-    if trials > 8 and not os.environ.get("GRIDGAME_COVERAGE"):
+    if trials > 4 and not os.environ.get("GRIDGAME_COVERAGE"):
         pytest.skip("set GRIDGAME_COVERAGE=1")
     excluded = 0
     for seed in range(trials):

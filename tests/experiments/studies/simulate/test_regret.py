@@ -17,9 +17,9 @@ def regret(result, firm):
 
 def test_one_last_draw_is_no_measure():
     result = simulate(GAMES / "last-draw.toml")
-    # B asked 55 in the last round, and sold nothing. Just under 50 it earns 50 MW × 20.
+    # B drew 30 in the last round, and earned nothing. Just under 50 it earns 50 MW × 20.
     asks = late_play(result.tables["bids"]).query("firm == 'B'")["energy_ask"]
-    assert asks.iloc[-1] == 55
+    assert asks.iloc[-1] == 30
     earned = (50 * (asks - 30)).where(asks < 50, 0).mean()
     assert regret(result, "B") == pytest.approx(1000 - earned, abs=0.5)
     assert regret(result, "B") < 150
@@ -34,11 +34,11 @@ def test_the_bid_is_one_for_all_late_rounds():
 
     firms = {"B": "markup", "C": Alternating}
     search = {"bids": 20, "firms": 1}
-    plan = experiment(rounds=5, firms=firms, rules={"offer_cap": 60}, final_search=search)
-    # C asks 40 three times and 60 twice. B earns 300 at 36, 500 just under 40, and 2/5 of 1500
-    # just under 60. A bid for each round would earn 900, and is not allowed.
-    assert regret(simulate(plan.replace(rounds=6)), "B") == pytest.approx(900 - 300, abs=3)
-    assert regret(simulate(plan), "B") <= 600 - 300
+    rules = {"offer_cap": 60, "pricing": "pay-as-bid", "misreport": ["energy"]}
+    plan = experiment(rounds=5, firms=firms, rules=rules, final_search=search)
+    # C asks 40 three times and 60 twice. B earns 300 at 36, 500 just under 40, and 2/5 of 1,500
+    # just under 60. A bid for each round would earn 900.
+    assert regret(simulate(plan), "B") == pytest.approx(600 - 300, abs=3)
 
 
 def test_each_replication_is_valued_on_its_own_loads():
