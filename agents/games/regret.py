@@ -9,18 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgame.agents.games.play import _standing_bid
+from gridgame.agents.games.candidates import Candidate, bids_in, finds_of, known_candidates
 from gridgame.agents.games.recorded import RecordedRound
 from gridgame.agents.incentives.search import FirmSearch, confirming_rules, search_firm
 from gridgame.agents.round import play_round
 from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.informed import rules_for_search
-from gridgame.agents.strategies.learner import Learner, default_actions
 from gridgame.market.assets.records import Bids
 from gridgame.market.base.errors import BidError, InfeasibleError
 from gridgame.market.base.tolerance import FEASIBILITY
-from gridgame.market.bids.adjustment import Adjustment
-from gridgame.market.design.conditions import Conditions
 
 _MOST_SEARCHES = 3
 # A search's best bid may suit one round only, so some of its runners-up are valued too.
@@ -28,8 +25,6 @@ _RUNNERS_UP = 4
 _FIRST_SAMPLE = 4
 # The clearings that one pass over the candidates may take, for each bid of the search's budget.
 _CLEARINGS_PER_BID = 4
-
-Candidate = Adjustment | Bids
 
 
 @dataclass(frozen=True)
@@ -71,37 +66,20 @@ class LatePlay:
         numbers: dict[Hashable, int] = {}
         faced = [numbers.setdefault(_faced(each, firm), len(numbers)) for each in self._rounds]
         searches = self._searches(firm, faced, budget)
-        candidates = self._played(firm, strategy, budget)
+        candidates = known_candidates(self._rounds, firm, strategy, budget)
         known = len(candidates)
         for search in searches.values():
-            candidates += _finds(search, _RUNNERS_UP if len(numbers) > 1 else 0)
+            candidates += finds_of(search, _RUNNERS_UP if len(numbers) > 1 else 0)
         allowance = max(_CLEARINGS_PER_BID * budget, len(self._rounds))
         gain, best, is_screened = self._best(firm, candidates, faced, allowance)
         return Regret(
             gain=gain,
-            bid=_bids_in(last, firm, best) if best is not None else {},
+            bid=bids_in(last, firm, best) if best is not None else {},
             upper_bound=self._upper_bound(firm, faced, searches, gain),
             bids_tried=known + sum(len(search.trials) for search in searches.values()),
             offer_cap=min(s.baseline.rules.offer_cap or math.inf for s in searches.values()),
             is_screened=is_screened,
         )
-
-    def _played(self, firm: str, strategy: Strategy, most: int) -> list[Candidate]:
-        """The truth, the firm's menu, and the late bids that it made most often or last."""
-        market = self._rounds[-1].market
-        assets = market.case.firms[firm]
-        menu: Sequence[Adjustment] = ()
-        if isinstance(strategy, Learner):
-            conditions = Conditions.of(market.case, market.rules)
-            menu = strategy.actions or default_actions(assets, conditions)
-        names = [asset.name for asset in assets]
-        made = Counter(tuple(each.bids[name] for name in names) for each in self._rounds[::-1])
-        own = [dict(zip(names, bids, strict=True)) for bids, _ in made.most_common(most)]
-        distinct: dict[Hashable, Candidate] = {}
-        offers: list[Candidate] = [Adjustment(), *menu, *own]
-        for offer in offers:
-            distinct.setdefault(tuple(_bids_in(self._rounds[-1], firm, offer).values()), offer)
-        return list(distinct.values())
 
     def _searches(self, firm: str, faced: Sequence[int], budget: int) -> dict[int, FirmSearch]:
         """Search the round that the firm faced most often, and the one in which it earned least.
@@ -142,7 +120,7 @@ class LatePlay:
                 return known
             each = self._rounds[at]
             try:
-                own = _bids_in(each, firm, candidates[candidate])
+                own = bids_in(each, firm, candidates[candidate])
                 by_firm, drew_lots = self._clear(each, {**each.bids, **own})
             except (InfeasibleError, BidError):
                 # A bid that is refused in one round is no single bid for them all.
@@ -216,21 +194,3 @@ class LatePlay:
 def _faced(each: RecordedRound, firm: str) -> Hashable:
     rivals = (each.bids[asset.name] for asset in each.market.case.assets if asset.owner != firm)
     return each.situation, tuple(rivals)
-
-
-def _finds(search: FirmSearch, runners_up: int) -> list[Bids]:
-    """The best bid, and others that gained, from across their range."""
-    floor = search.baseline_profit + search.noise
-    gainful = sorted((t for t in search.trials if t.profit > floor), key=lambda t: t.profit)
-    step = max(len(gainful) // (runners_up or 1), 1)
-    others = [trial.bid for trial in gainful[::step][:runners_up] if trial.bid != search.bid]
-    return [search.bid, *others] if search.gain > 0 else others
-
-
-def _bids_in(each: RecordedRound, firm: str, candidate: Candidate) -> Bids:
-    """A candidate as the firm's bids, with amounts brought within what it has in that round."""
-    case = each.market.case
-    conditions = Conditions.of(case, each.market.rules)
-    if isinstance(candidate, Adjustment):
-        return {asset.name: candidate.bid(asset, conditions) for asset in case.firms[firm]}
-    return {asset.name: _standing_bid(asset, candidate, conditions) for asset in case.firms[firm]}

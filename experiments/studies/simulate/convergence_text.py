@@ -28,18 +28,26 @@ def convergence(settling: pd.DataFrame) -> str:
     return f"{start}: {'; '.join(_reasons(settling))}."
 
 
-def convergence_of_all(settling: pd.DataFrame) -> str:
-    """For several variants at once."""
+def qualified(ranking: str, settling: pd.DataFrame) -> list[str]:
+    """A ranking of several variants, and their convergence. A failure to converge comes first."""
     by_variant = settling.groupby("variant", sort=False)
     found = {str(name): convergence_of(own)["converged"] for name, own in by_variant}
     if all(found.values()):
-        return "Play has converged in every variant."
-    parts = []
-    for outcome, words in ((False, "play has not converged"), (None, "convergence is not shown")):
-        if names := [name for name, converged in found.items() if converged is outcome]:
-            where = "any variant" if len(names) == len(found) else listed(names)
-            parts.append(f"{words} in {where}")
-    return f"This compares the bids that were played, and not equilibria: {', and '.join(parts)}."
+        return [ranking, "Play has converged in every variant."]
+
+    def where(outcome: bool | None) -> str:
+        names = [name for name, converged in found.items() if converged is outcome]
+        return "any variant" if len(names) == len(found) else listed(names)
+
+    played = "This ranks only the bids that were played"
+    if not where(False):
+        return [ranking, f"{played}: convergence is not shown in {where(None)}."]
+    unknown = f", and is not shown to have in {where(None)}" if where(None) else ""
+    return [
+        f"Play has not converged in {where(False)}{unknown}, so this game does not show which "
+        "variant is best at equilibrium.",
+        f"{played}. {ranking}",
+    ]
 
 
 def regret(means: LateMeans, variant: str, gains: pd.DataFrame, firms: int) -> str:
@@ -74,7 +82,7 @@ def _reasons(settling: pd.DataFrame) -> Iterator[str]:
 
     def who(rows: pd.DataFrame) -> str:
         some = rows["replication"].nunique()
-        where = f" in {some} of {games} replications" if games > 1 else ""
+        where = f" in {some} of {games} replications" if some < games else ""
         return f"{listed(rows['firm'].unique().tolist(), 4)}{where}"
 
     if settling["switched"].any():

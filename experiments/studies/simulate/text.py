@@ -38,7 +38,7 @@ def verdict_of(
     further: list[str] = []
     if len(names) > 1:
         ranking = Ranking(means, has_demand, {name: slack[name] for name in names})
-        lines += [ranking.headline(), convergence_text.convergence_of_all(tables["settling"])]
+        lines += convergence_text.qualified(ranking.headline(), tables["settling"])
         further += ranking.further_differences()
     else:
         lines += [f"In late play, {effects[names[0]]}."]

@@ -30,6 +30,7 @@ def differences(result: Findings) -> Figure | None:
         axes.hlines(range(len(names)), own["ci_low"], own["ci_high"], style.PALETTE[0])
         axes.plot(own["mean"], range(len(names)), "o", color=style.PALETTE[0])
         marks.name_rows(axes, names)
+        axes.set_ylim(len(names) - 0.5, -0.5)
         axes.locator_params(axis="x", nbins=5)
         axes.set_title(title, fontsize="medium")
         axes.set_xlabel(unit)

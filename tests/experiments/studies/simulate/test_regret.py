@@ -69,6 +69,16 @@ def test_a_bid_outside_the_menu_is_found():
     assert json.loads(result.tables["gains"]["bids"][0])["A"].keys() - {"linear_cost"}
 
 
+def test_a_pivotal_firms_no_load_adder_is_caught_by_the_shortest_search():
+    rules = {"pricing": "pay-as-bid", "offer_cap": 20}
+    variants = {"as bid": {"rules": rules}, "uniform": {}}
+    case = market(50, unit("A", 100, 20, no_load_cost=10, p_min_mw=10))
+    result = simulate(experiment(case, rounds=1, variants=variants, final_search={"bids": 1}))
+    # Its energy is at the cap already, but it may ask 20 for each of its 100 MW to be on.
+    assert result.tables["gains"]["gain"][0] == pytest.approx(2000 - 10)
+    assert result.verdict.startswith("Play has not converged in any variant, so this game does not")
+
+
 def test_rounds_begin_in_the_states_that_they_had():
     # The battery sells 10 MWh and then 5, and is empty from round 3. Late play is rounds 3 to 7.
     case = market(150, unit("A", 100, 20), unit("B", 100, 30), storage=[battery()])
