@@ -126,7 +126,7 @@ def _summed_up(
         row |= {"replications": settling["replication"].nunique(), "exact": exact}
         add("variants", {"variant": variant} | row)
         words = {each: amount(found[each], exact, "") for each in printed}
-        add("estimates", {"variant": variant, "converged": _CONVERGED[row["converged"]]} | words)
+        add("estimates", {"variant": variant, "converged": _CONVERGED[checks["converged"]]} | words)
         summary[variant] = row | _columns({each: means.of(variant, each) for each in further})
         summary[variant]["firms"] = {}
         for firm, own in settling.groupby("firm", sort=False):

@@ -64,7 +64,7 @@ def _finding(name: str, samples: Mapping[Point, Sample], places: Mapping[Point, 
     rise = paired_difference(samples[low]["", name], samples[high]["", name])
     # A released run records its shortage, but not how much of that was lost load.
     what = "lost_load_mwh" if ("", "lost_load_mwh") in samples[low] else "shortage_cost"
-    shed = paired_difference(*(samples[point].get(("", what), {}) for point in (high, low)))
+    shed = paired_difference(samples[high].get(("", what), {}), samples[low].get(("", what), {}))
     if name == "consumer_payment" and shed.mean > NO_LOST_LOAD:
         return (
             f"{start} from {least} to {most}. The first is no saving, since it sheds more load: "

@@ -41,7 +41,7 @@ def test_variants_replications_and_realised_profit():
     )
     figures = readable_figures(simulate(plan.replace(replications=2)))
     assert len(figures) == 7
-    assert {*variants, "realised profit", "10-90% of replications"} <= texts(figures["profits"])
+    assert {*variants, "realised profit", "95% interval of the mean"} <= texts(figures["profits"])
     assert figures["profits"].axes[0].collections
 
 
