@@ -11,7 +11,7 @@ from gridgame.experiments.studies.simulate.run import simulate
 # New loads in every round, so that no clearing is remembered.
 GAME = Experiment(
     case="illustrative",
-    rounds=100,
+    rounds=400,
     replications=4,
     variation={"load": 0.02},
     firms={"G1": "exp3", "G2": "q-learning"},
