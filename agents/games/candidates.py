@@ -1,5 +1,6 @@
 """The bids whose gain over a game's late rounds is worth measuring."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
@@ -16,6 +17,8 @@ from gridgame.market.design.conditions import Conditions
 
 # No-load adders, as parts of their cap.
 _NO_LOAD_SHARES = (1 / 64, 1 / 8, 1)
+# The part of a price by which an ask stays under it.
+_UNDERCUT = 1e-4
 
 Candidate = Adjustment | Bids
 
@@ -50,12 +53,20 @@ def _bold_asks(each: RecordedRound, firm: str) -> list[Adjustment]:
     return [ask for ask in asks if ask.is_allowed(conditions)]
 
 
-def finds_of(search: FirmSearch, runners_up: int) -> list[Bids]:
+def finds_of(search: FirmSearch, runners_up: int) -> list[Candidate]:
     """The best bid, and others that gained, from across their range."""
     floor = search.baseline_profit + search.noise
     gainful = sorted((t for t in search.trials if t.profit > floor), key=lambda t: t.profit)
     step = max(len(gainful) // (runners_up or 1), 1)
-    others = [trial.bid for trial in gainful[::step][:runners_up] if trial.bid != search.bid]
+    others: list[Candidate] = [
+        trial.bid for trial in gainful[::step][:runners_up] if trial.bid != search.bid
+    ]
+    price = search.best.mean_price("energy")
+    if runners_up and search.gain > 0 and math.isfinite(price):
+        # The best bid's amounts may fit one load alone, where asking its price suits many.
+        flat = Adjustment(energy_price=price - _UNDERCUT * abs(price))
+        if flat.is_allowed(Conditions.of(search.best.case, search.best.rules)):
+            others.append(flat)
     return [search.bid, *others] if search.gain > 0 else others
 
 
