@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks.replications import two_workers_against_one
 from benchmarks.rounds import ASSUME_ENVIRONMENT, PeerAbsentError, assume_python, in_assume
 from benchmarks.workloads import WORKLOADS
 
@@ -111,6 +112,8 @@ def _other_work(names: list[str], repeats: int) -> None:
         _row(
             "`sweep wind-growth` on two workers", f"{ratio} times faster than {alone:.3g} s on one"
         )
+    if "replications" in names:
+        _row(*two_workers_against_one(repeats))
     if "long-game" in names:
         short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
         _row(
@@ -129,7 +132,7 @@ def main(
         Path, typer.Option(help="An environment with ASSUME. It is built if it does not exist.")
     ] = ASSUME_ENVIRONMENT,
 ) -> None:
-    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    everything = [*WORKLOADS, "own-problems", "help", "sweep", "replications", "long-game"]
     everything += ["assume", "remembered"]
     names = only or everything
     if unknown := set(names) - set(everything):

@@ -43,7 +43,8 @@ def price_columns() -> tuple[str, ...]:
 def round_columns() -> tuple[str, ...]:
     both_ways = ("consumer_payment", "system_cost", "shortage_cost", *price_columns())
     baseline = (f"baseline_{name}" for name in both_ways)
-    return ("load_mwh", "wind_mwh", *both_ways, *baseline, "efficiency_loss", "gap")
+    whole = ("efficiency_loss", "gap", "lost_load_mwh", "drew_lots")
+    return ("load_mwh", "wind_mwh", *both_ways, *baseline, *whole)
 
 
 def priced_places(case: Case) -> list[tuple[str, str]]:
@@ -65,6 +66,11 @@ class RoundRows:
     warnings: tuple[str, ...]
     # Python warnings, such as a strategy's own, that the game first met in this round.
     raised: tuple[str, ...] = ()
+
+    @property
+    def may_have_drawn_lots(self) -> bool:
+        """A round from a checkpoint of format 1 does not say, and holds NaN."""
+        return bool(self.system[-1] != 0)
 
 
 def record_round(
@@ -97,6 +103,8 @@ def record_round(
         *_system_figures(baseline),
         baseline.welfare - played.welfare,
         max(played.outcome.schedule.gap, baseline.outcome.schedule.gap),
+        lost_load_mwh(played),
+        played.outcome.drew_lots or baseline.outcome.drew_lots,
     )
     return RoundRows(
         assets=np.array(figures, dtype=float),
@@ -113,6 +121,10 @@ def record_round(
 @remembered
 def _described(bid: Bid, asset: Asset, conditions: Conditions) -> tuple[tuple[float, ...], str]:
     return tuple(map(float, _bid_figures(asset, bid, conditions))), bid_as_json(asset, bid)
+
+
+def lost_load_mwh(played: Round) -> float:
+    return played.case.period_hours * float(played.outcome.schedule.shortage.energy_mw.sum())
 
 
 def bid_as_json(asset: Asset, bid: Bid) -> str:
