@@ -10,6 +10,7 @@ COMMANDS = {
     "incentives": "gridgame.experiments.studies.incentives",
     "simulate": "gridgame.experiments.studies.simulate",
     "sweep": "gridgame.experiments.studies.sweep",
+    "equilibria": "gridgame.experiments.studies.equilibria",
     "compare": "gridgame.experiments.studies.compare",
     "explain": "gridgame.experiments.studies.explain",
     "stress": "gridgame.experiments.studies.stress",

@@ -1,0 +1,1 @@
+"""`equilibria`: the equilibria of the game whose menus are the firms' actions."""
