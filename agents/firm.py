@@ -47,7 +47,11 @@ def ask_for_bids(strategy: Strategy, turn: Turn) -> Submission:
 
 
 def let_learn(
-    strategy: Strategy, submitted: Submission, played: Round, realised: Mapping[str, float] | None
+    strategy: Strategy,
+    submitted: Submission,
+    played: Round,
+    realised: Mapping[str, float] | None,
+    actions: Mapping[str, int | str] | None = None,
 ) -> dict[str, Any]:
     """Tell the strategy how the firm fared, and return its new memory."""
     turn, names = submitted.turn, list(submitted.bids)
@@ -59,6 +63,7 @@ def let_learn(
         profit=sum(played.accounts[name].profit for name in names),
         realised_profit=None if realised is None else sum(realised[name] for name in names),
         prices=copy.deepcopy(played.outcome.prices),
+        actions=dict(actions or {}),
     )
     with blamed(turn.firm, strategy, f"in round {turn.round}"), _unchanged(strategy):
         strategy.learn(turn, feedback)

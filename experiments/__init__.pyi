@@ -8,6 +8,7 @@ from gridgame.experiments.results.result import load_result as load_result
 from gridgame.experiments.results.saving import rebuild_report as rebuild_report
 from gridgame.experiments.studies.clear.run import Clearing as Clearing
 from gridgame.experiments.studies.clear.run import clear as clear
+from gridgame.experiments.studies.collusion.run import collusion as collusion
 from gridgame.experiments.studies.compare.run import compare as compare
 from gridgame.experiments.studies.equilibria.run import equilibria as equilibria
 from gridgame.experiments.studies.explain.run import explain as explain

@@ -11,6 +11,7 @@ COMMANDS = {
     "simulate": "gridgame.experiments.studies.simulate",
     "sweep": "gridgame.experiments.studies.sweep",
     "equilibria": "gridgame.experiments.studies.equilibria",
+    "collusion": "gridgame.experiments.studies.collusion",
     "compare": "gridgame.experiments.studies.compare",
     "explain": "gridgame.experiments.studies.explain",
     "stress": "gridgame.experiments.studies.stress",

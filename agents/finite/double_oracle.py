@@ -139,7 +139,7 @@ class _Deviations:
         actions = [Action.of(each.bid, self._assets, self._conditions) for each in answers]
         if len(answers) > 1:
             actions += [under for each in actions for under in self._shaded(each, _JUST_UNDER)]
-        distinct = [each for at, each in enumerate(actions) if each not in actions[:at]]
+        distinct = list(dict.fromkeys(actions))
         valued = list(zip(self._gains(distinct), distinct, strict=True))
         self._ranked = [(gain, action) for gain, action in valued if not math.isnan(gain)]
         self._ranked.sort(key=lambda pair: -pair[0])
@@ -157,8 +157,7 @@ class _Deviations:
         for gain, action in best:
             lower = (each for shade in _SHADES for each in self._shaded(action, shade))
             found.append(next((a for a in lower if self._gains([a])[0] >= gain / 2), action))
-        known = list(self._game.menus[self.firm])
-        return [each for at, each in enumerate(found) if each not in known + found[:at]]
+        return [each for each in dict.fromkeys(found) if each not in self._game.menus[self.firm]]
 
     def _shaded(self, action: Action, shade: float) -> list[Action]:
         bids = shaded(action.bids, self._assets, self._conditions, shade)

@@ -27,6 +27,9 @@ class Action:
     label: str = field(compare=False)
     bids: Bids
 
+    def __hash__(self) -> int:
+        return hash(tuple(self.bids.values()))
+
     @classmethod
     def of(cls, offer: Offer, assets: tuple[Asset, ...], conditions: Conditions) -> "Action":
         read = read_offer(offer, assets, conditions)
@@ -48,6 +51,9 @@ class MenuGame:
     menus: Mapping[str, tuple[Action, ...]]
     # By firm, the one action of each that is no player.
     others: Mapping[str, Action]
+
+    def __hash__(self) -> int:
+        return hash((self.case, self.rules, *self.menus.items(), *self.others.items()))
 
     @classmethod
     def of(cls, case: Case, rules: Rules, strategies: Mapping[str, Strategy]) -> "MenuGame":

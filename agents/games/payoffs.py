@@ -10,13 +10,13 @@ import numpy as np
 from gridgame.agents.games.menus import MenuGame, Profile
 from gridgame.agents.records import Round
 from gridgame.agents.round import MarketState, play_round
-from gridgame.market.assets.records import Asset, Bids
+from gridgame.agents.strategies.learner import price_seen
+from gridgame.market.assets.records import Bids
 from gridgame.market.base.errors import InfeasibleError, SolverError
 from gridgame.market.base.series import Array
 from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.case.case import Case
 from gridgame.market.design.rules import Rules
-from gridgame.market.products.prices import Prices
 
 # The figures of the whole market that are kept for each profile.
 MEASURES = (
@@ -112,11 +112,6 @@ def _figures(played: Round, players: Sequence[str]) -> Figures:
     return figures
 
 
-def price_seen(prices: Prices, assets: Sequence[Asset]) -> float:
-    """The mean LMP at a firm's assets."""
-    return float(np.mean([prices.energy[asset.bus] for asset in assets]))
-
-
 @dataclass(frozen=True)
 class PayoffTable:
     game: MenuGame
@@ -146,3 +141,17 @@ class PayoffTable:
     def uncleared(self) -> list[tuple[Profile, str]]:
         pairs = zip(self.game.profiles(), self.cells, strict=True)
         return [(profile, cell.cause) for profile, cell in pairs if cell.cause is not None]
+
+    def against_random(self, firm: str) -> Array:
+        """Each of a player's actions' mean profit, over all that its rivals can play."""
+        n = self.game.players.index(firm)
+        return np.moveaxis(self.profits[n], n, 0).reshape(self.game.shape[n], -1).mean(axis=1)
+
+    def require_every_payoff(self, need: str) -> None:
+        if self.uncleared:
+            profile, cause = self.uncleared[0]
+            raise InfeasibleError(
+                f"{need}, but {len(self.uncleared):,} of its {self.game.size:,} profiles cannot be "
+                f"cleared, such as {self.game.named(profile)}: {cause.rstrip('.')}. To price a "
+                "shortage, give prices under [changes.scarcity]"
+            )

@@ -10,9 +10,11 @@ from gridgame.agents.auction import Auctioneer
 from gridgame.agents.firm import Submission, ask_for_bids, let_learn
 from gridgame.agents.games.draws import Draws
 from gridgame.agents.games.lineup import Lineup
+from gridgame.agents.games.openings import against_random
 from gridgame.agents.records import Round
 from gridgame.agents.round import Carried, MarketState, play_round
 from gridgame.agents.strategies.base import Strategy, Turn, WholeMarket
+from gridgame.agents.strategies.learner import Learner
 from gridgame.market.assets.records import Asset, Bid, Bids, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.errors import InfeasibleError, SolverError
@@ -85,6 +87,9 @@ def play_strategies(
             shown = WholeMarket(case, rules, standing)
         memory = {} if firm in fresh else state.memories.get(firm, {})
         turn = Turn(firm, number, assets, conditions, draws.firm_stream(firm), memory, shown)
+        if not memory and isinstance(strategy, Learner) and strategy.needs_the_table():
+            earned = against_random(opening.lineup.case, rules, strategies, firm)
+            turn = replace(turn, against_random=earned)
         submissions[firm] = ask_for_bids(strategy, turn)
     bids = {asset: bid for each in submissions.values() for asset, bid in each.bids.items()}
     try:
@@ -100,7 +105,7 @@ def play_strategies(
         ) from error
     realised = opening.realised_profits(played)
     memories = {
-        firm: let_learn(strategies[firm], each, played, realised)
+        firm: let_learn(strategies[firm], each, played, realised, _seen(firm, strategies, submissions))
         for firm, each in submissions.items()
     }
     following = GameState(
@@ -119,6 +124,20 @@ def play_baseline(
         number = opening.draws.round
         raise type(error)(f"round {number}, with every firm truthful: {error}") from error
     return played, replace(state, baseline_carried=market.carried)
+
+
+def _seen(
+    firm: str, strategies: Mapping[str, Strategy], submissions: Mapping[str, Submission]
+) -> dict[str, int | str]:
+    """Every firm's action, if this one's strategy observes them."""
+    if not (isinstance(watcher := strategies[firm], Learner) and watcher.sees_actions()):
+        return {}
+    return {
+        name: each.turn.memory["action"]
+        if isinstance(strategies[name], Learner) and "action" in each.turn.memory
+        else "; ".join(each.actions.values())
+        for name, each in submissions.items()
+    }
 
 
 def _standing_bid(asset: Asset, last: Bids, conditions: Conditions) -> Bid:

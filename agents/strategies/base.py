@@ -1,7 +1,7 @@
 """What a strategy is, and all that it gets to see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -33,6 +33,8 @@ class Feedback:
     realised_profit: float | None
     # None under a rule that posts no prices.
     prices: Prices | None
+    # Only for a learner that observes them: by firm, its place in its menu or its offer in words.
+    actions: Mapping[str, int | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Turn:
     # The strategy's to fill. It lasts from round to round, and is saved in checkpoints.
     memory: dict[str, Any]
     market: WholeMarket | None = None
+    # Only for a learner that starts from them: its actions' mean profits against random rivals.
+    against_random: tuple[float, ...] | None = None
 
 
 class Strategy(Record):

@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
 from pydantic import Field
+from scipy.special import inv_boxcox
 
-from gridgame.agents.strategies.learner import Bandit
+from gridgame.agents.strategies.learner import Bandit, as_kept, is_played
 
 
 class Exp3(Bandit):
@@ -16,16 +18,18 @@ class Exp3(Bandit):
     # Multiplies the step √(ln K / (t·K)), for K actions after t rounds.
     learning_rate: float = Field(default=2.0, gt=0)
 
-    def begin(self, memory: dict[str, Any], rewards: list[float]) -> None:
+    def begin(self, memory: dict[str, Any], rewards: list[Any]) -> None:
         # The opening stands for K rounds in which each action had a chance of 1/K.
-        memory["losses"] = [len(rewards) * (1 - reward) for reward in rewards]
+        memory["losses"] = as_kept(len(rewards) * (1 - np.array(rewards)))
         memory["plays"] = len(rewards)
 
-    def weights(self, memory: dict[str, Any], count: int) -> list[float]:
+    def weights(self, memory: dict[str, Any], count: int) -> Any:
         step = self.learning_rate * math.sqrt(math.log(count) / (memory["plays"] * count))
-        least = min(memory["losses"])
-        return [math.exp(-step * (loss - least)) for loss in memory["losses"]]
+        losses = np.asarray(memory["losses"])
+        # This is C's exp. NumPy's differs in the last digit by processor, and play magnifies that.
+        return as_kept(inv_boxcox(-step * (losses - losses.min(axis=0)), 0))
 
-    def reinforce(self, memory: dict[str, Any], action: int, reward: float, chance: float) -> None:
-        memory["losses"][action] += (1 - reward) / chance
+    def reinforce(self, memory: dict[str, Any], action: Any, reward: Any, chance: Any) -> None:
+        losses = np.asarray(memory["losses"])
+        memory["losses"] = as_kept(losses + is_played(action, len(losses)) * ((1 - reward) / chance))
         memory["plays"] += 1

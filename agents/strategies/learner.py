@@ -1,20 +1,25 @@
 """What the learners share: a menu of actions, and rewards that ignore the scale of profit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from gridgame.agents.strategies.base import Feedback, Offer, Strategy, Turn
+from gridgame.agents.strategies.dice import Dice, GameDice
+from gridgame.agents.strategies.seat import Seat, TablePlayer
 from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
+from gridgame.market.base.arguments import plain
 from gridgame.market.base.errors import InputError, unknown_name
 from gridgame.market.bids.adjustment import Adjustment, unaliased
 from gridgame.market.bids.caps import dearest_true_price, offer_caps
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
+from gridgame.market.products.prices import Prices
 
 # Profits closer than this, relative to their size, differ only by the solver's rounding.
 SAME_PROFIT = 1e-6
@@ -67,12 +72,24 @@ class Learner(Strategy):
         ]
         return [dict(zip(actions, values, strict=True)) for values in product(*axes)]
 
+    def needs_the_table(self) -> bool:
+        """Whether its first `turn` holds `against_random`."""
+        return False
+
+    def sees_actions(self) -> bool:
+        """Whether its `feedback` holds every firm's `actions`."""
+        return False
+
     def choose(self, turn: Turn, count: int) -> int:
         """Return the index of the action to play, of `count`."""
         raise NotImplementedError
 
     def update(self, turn: Turn, action: int, profit: float, feedback: Feedback) -> None:
         """Learn that `action` earned `profit`."""
+        raise NotImplementedError
+
+    def at_table(self, seat: Seat) -> TablePlayer:
+        """Return a player that follows the same rule in many replications at once."""
         raise NotImplementedError
 
     def bid(self, turn: Turn) -> Offer:
@@ -98,52 +115,102 @@ def _is_an_array(values: Any) -> bool:
     return isinstance(values, range) or getattr(values, "ndim", 0) > 0
 
 
-def place_in_range(memory: dict[str, Any], key: str, value: float) -> float:
-    """Widen the range kept under `key` to hold `value`, and return its place there, 0 to 1."""
+def price_seen(prices: Prices, assets: Sequence[Asset]) -> float:
+    """The mean LMP at a firm's assets."""
+    return float(np.mean([prices.energy[asset.bus] for asset in assets]))
+
+
+def as_kept(values: np.ndarray) -> Any:
+    """One game's memory holds plain lists. Many replications' holds arrays."""
+    return values.tolist() if values.ndim == 1 else values
+
+
+def widen(memory: dict[str, Any], key: str, value: Any) -> Any:
+    """Widen the range kept under `key` to hold `value`, and return it."""
     low, high = memory.get(key, (value, value))
-    low, high = memory[key] = [min(low, value), max(high, value)]
-    if high - low <= SAME_PROFIT * max(abs(low), abs(high), 1.0):
-        return 0.5
-    return (value - low) / (high - low)
+    memory[key] = as_kept(np.array([np.minimum(low, value), np.maximum(high, value)]))
+    return memory[key]
+
+
+def place_in(seen: Any, value: Any) -> np.ndarray:
+    """Return a value's place in a range, which is 0 at its low end and 1 at its high end."""
+    low, high = seen
+    is_narrow = high - low <= SAME_PROFIT * np.maximum(np.maximum(-low, high), 1.0)
+    return np.where(is_narrow, 0.5, (value - low) / (high - low + is_narrow))
+
+
+def place_in_range(memory: dict[str, Any], key: str, value: Any) -> Any:
+    """Widen the range kept under `key` to hold `value`, and return its place there, 0 to 1."""
+    return plain(place_in(widen(memory, key, value), value))
 
 
 class Bandit(Learner):
     """Tries each action once, then plays by chance on rewards between 0 and 1.
 
     A reward is a profit's place in the range seen so far. The opening trials set that range
-    before any of them is judged, so the order in which they came does not matter.
+    before any of them is judged, so the order in which they came does not matter. On a payoff
+    table, each number here is an array with an entry for each replication.
     """
 
-    def weights(self, memory: dict[str, Any], count: int) -> list[float]:
+    def weights(self, memory: dict[str, Any], count: int) -> Any:
         """Return numbers in proportion to each action's chance."""
         raise NotImplementedError
 
-    def reinforce(self, memory: dict[str, Any], action: int, reward: float, chance: float) -> None:
+    def reinforce(self, memory: dict[str, Any], action: Any, reward: Any, chance: Any) -> None:
         """Learn the reward of an action that was played with this chance."""
         raise NotImplementedError
 
-    def begin(self, memory: dict[str, Any], rewards: list[float]) -> None:
+    def begin(self, memory: dict[str, Any], rewards: list[Any]) -> None:
         """Set out from the reward of each action's opening trial."""
         raise NotImplementedError
 
-    def choose(self, turn: Turn, count: int) -> int:
-        trials = turn.memory.setdefault("opening_profits", [None] * count)
-        untried = [action for action, profit in enumerate(trials) if profit is None]
-        if untried:
-            return int(turn.rng.choice(untried))
-        weights = self.weights(turn.memory, count)
-        chances = [weight / sum(weights) for weight in weights]
-        action = int(turn.rng.choice(count, p=chances))
-        turn.memory["chance"] = chances[action]
+    def pick(self, memory: dict[str, Any], dice: Dice) -> Any:
+        untried = np.isnan(np.asarray(memory["opening_profits"], dtype=float))
+        if untried.any():
+            return dice.among(untried)
+        action, memory["chance"] = dice.weighted(self.weights(memory, len(untried)))
         return action
 
-    def update(self, turn: Turn, action: int, profit: float, feedback: Feedback) -> None:
-        memory = turn.memory
+    def take_in(self, memory: dict[str, Any], action: Any, profit: Any) -> None:
         reward = place_in_range(memory, "profit_range", profit)
         trials = memory["opening_profits"]
-        if trials[action] is not None:
+        if not np.isnan(np.asarray(trials, dtype=float)).any():
             self.reinforce(memory, action, reward, memory["chance"])
             return
-        trials[action] = profit
-        if None not in trials:
+        trials = np.where(is_played(action, len(trials)), profit, trials)
+        memory["opening_profits"] = trials = as_kept(trials)
+        if not np.isnan(np.asarray(trials, dtype=float)).any():
             self.begin(memory, [place_in_range(memory, "profit_range", each) for each in trials])
+
+    def choose(self, turn: Turn, count: int) -> int:
+        turn.memory.setdefault("opening_profits", [None] * count)
+        return self.pick(turn.memory, GameDice(turn.rng))
+
+    def update(self, turn: Turn, action: int, profit: float, feedback: Feedback) -> None:
+        self.take_in(turn.memory, action, profit)
+
+    def at_table(self, seat: Seat) -> TablePlayer:
+        return _BanditAtTable(self, seat)
+
+
+def is_played(action: Any, count: int) -> np.ndarray:
+    return np.equal.outer(np.arange(count), action)
+
+
+class _BanditAtTable(TablePlayer):
+    def __init__(self, rule: Bandit, seat: Seat) -> None:
+        super().__init__(seat)
+        self._rule = rule
+        self._memory = {"opening_profits": np.full((seat.count, seat.replications), np.nan)}
+
+    def choose(self, dice: Dice) -> np.ndarray:
+        return self._rule.pick(self._memory, dice)
+
+    def learn(self, action: np.ndarray, profile: np.ndarray, profit: Any) -> None:
+        self._rule.take_in(self._memory, action, profit)
+
+    def habit(self, state: np.ndarray) -> np.ndarray:
+        """Its likeliest action, or its most profitable while the opening trials last."""
+        if np.isnan(trials := self._memory["opening_profits"]).any():
+            return np.nanargmax(trials, axis=0)
+        return self._rule.weights(self._memory, self.seat.count).argmax(axis=0)

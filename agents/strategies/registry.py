@@ -3,6 +3,7 @@
 from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.exp3 import Exp3
 from gridgame.agents.strategies.fixed import Markup, Replay, Truthful, Withholding
+from gridgame.agents.strategies.grim_trigger import GrimTrigger
 from gridgame.agents.strategies.informed import BestResponse
 from gridgame.agents.strategies.price_following import PriceFollowing
 from gridgame.agents.strategies.q_learning import QLearning
@@ -17,6 +18,7 @@ _SHIPPED: tuple[type[Strategy], ...] = (
     RothErev,
     QLearning,
     Exp3,
+    GrimTrigger,
     BestResponse,
 )
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
-from gridgame.agents.strategies.learner import Bandit
+from gridgame.agents.strategies.learner import Bandit, as_kept, is_played
 
 # Keeps a long run of zero rewards from wearing every propensity down to nothing.
 LEAST_PROPENSITY = 1e-12
@@ -23,19 +24,17 @@ class RothErev(Bandit):
     experimentation: float = Field(default=0.05, ge=0, lt=1)
     initial_propensity: float = Field(default=3.0, gt=0)
 
-    def begin(self, memory: dict[str, Any], rewards: list[float]) -> None:
-        gained = 1 - self.experimentation
-        memory["propensities"] = [self.initial_propensity + gained * each for each in rewards]
+    def begin(self, memory: dict[str, Any], rewards: list[Any]) -> None:
+        gained = (1 - self.experimentation) * np.array(rewards)
+        memory["propensities"] = as_kept(self.initial_propensity + gained)
 
-    def weights(self, memory: dict[str, Any], count: int) -> list[float]:
+    def weights(self, memory: dict[str, Any], count: int) -> Any:
         return memory["propensities"]
 
-    def reinforce(self, memory: dict[str, Any], action: int, reward: float, chance: float) -> None:
-        before = memory["propensities"]
+    def reinforce(self, memory: dict[str, Any], action: Any, reward: Any, chance: Any) -> None:
+        before = np.asarray(memory["propensities"])
         spread = self.experimentation / (len(before) - 1)
-        gains = [propensity * spread for propensity in before]
-        gains[action] = reward * (1 - self.experimentation)
-        memory["propensities"] = [
-            max((1 - self.recency) * propensity + gain, LEAST_PROPENSITY)
-            for propensity, gain in zip(before, gains, strict=True)
-        ]
+        earned = reward * (1 - self.experimentation)
+        gains = np.where(is_played(action, len(before)), earned, before * spread)
+        after = np.maximum((1 - self.recency) * before + gains, LEAST_PROPENSITY)
+        memory["propensities"] = as_kept(after)

@@ -6,10 +6,11 @@ from gridgame.market.io.write import write_case
 
 
 def test_the_bundled_cases_carry_their_credits_and_survive_a_copy(tmp_path):
-    assert case_names() == ("ieee118", "illustrative")
+    of_the_paper = ("ieee118", "illustrative")
+    assert case_names() == (*of_the_paper, "slack-duopoly", "tight-duopoly", "triopoly")
     for name in case_names():
         case = load_case(name)
-        assert "Liang, Mieth and Dvorkin" in " ".join(case.notes)
+        assert ("Liang, Mieth and Dvorkin" in " ".join(case.notes)) == (name in of_the_paper)
         write_case(case, tmp_path / name)
         assert load_case(tmp_path / name) == load_case(case) == case
 

@@ -124,6 +124,7 @@ def variants_at_equilibrium(result: Findings) -> Figure:
                 axes.plot(np.array(values, dtype=float), [row] * len(values), **look)
         low, high = min(0, axes.dataLim.x0), max(1, axes.dataLim.x1)
         axes.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+        axes.locator_params(axis="x", nbins=5)
         axes.set_xlabel(f"{measure.replace('_', ' ')} ($)")
     marks.name_rows(panels[0], list(summaries))
     panels[0].set_ylim(len(summaries) - 0.5, -0.5)

@@ -77,19 +77,15 @@ def _comparison(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) 
     best = min(costs, key=lambda name: max(costs[name]))
     others = {name: min(values) for name, values in costs.items() if name != best}
     margin = min(others.values()) - max(costs[best])
-    # Where firms can still gain, what consumers pay may yet move by as much.
-    doubt = sum(
-        summaries[name]["nash_conv"] + solved[name].solution.table.noise
-        for name in (best, min(others, key=others.__getitem__))
-    )
     is_all = all(summary["complete"] for summary in summaries.values())
     opening = f"At the Nash equilibria {'of' if is_all else 'found in'} the menus, consumers pay"
-    if margin <= doubt:
-        why = "" if margin <= HALF_A_CENT else " by more than firms could still gain"
-        return f"{opening} {spans}. No variant is better for them at every equilibrium{why}."
+    if rough := [n for n, each in solved.items() if each.history and not each.history[-1].converged]:
+        return f"{opening} {spans}. They are not ranked: firms can still gain in {listed(rough)}."
+    if margin <= max(each.solution.table.noise for each in solved.values()):
+        return f"{opening} {spans}. No variant is better for them at every equilibrium."
     is_payment = all(np.allclose(costs[name], paid[name]) for name in costs)
     counting = "" if is_payment else ", counting the value of what they go without"
-    return f"{opening} {spans}. They are best off in {best}, by {dollars(margin)}{counting}."
+    return f"{opening} {spans}. They are best off in {best}, by at least {dollars(margin)}{counting}."
 
 
 def _details(solved: Solved, summary: Summary) -> Iterator[str]:
