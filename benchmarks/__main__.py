@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks import learning
 from benchmarks.workloads import WORKLOADS
 
 _GRIDGAME = ("-m", "gridgame.experiments.cli")
@@ -86,6 +87,9 @@ def _other_work(names: list[str], repeats: int) -> None:
         _row(
             "`sweep wind-growth` on two workers", f"{ratio} times faster than {alone:.3g} s on one"
         )
+    if "learning" in names:
+        for row in learning.rows():
+            _row(*row)
     if "long-game" in names:
         short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
         _row(
@@ -101,7 +105,7 @@ def main(
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 180.0,
     rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
 ) -> None:
-    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game", "learning"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")

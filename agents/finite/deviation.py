@@ -38,13 +38,17 @@ class Deviation(NamedTuple):
     # The change in its discounted profit, in $.
     gain: Array
     is_punished: np.ndarray
+    # Whether any rival then played otherwise. If none did, a loss is the deviator's own doing.
+    is_answered: np.ndarray
     # The profile in each of `PATH_ROUNDS`, with the deviation and without it.
     path: np.ndarray
     usual_path: np.ndarray
 
 
 class Habits:
-    def __init__(self, players: Sequence[TablePlayer], shape: tuple[int, ...], money: Array) -> None:
+    def __init__(
+        self, players: Sequence[TablePlayer], shape: tuple[int, ...], money: Array
+    ) -> None:
         self._players, self._shape, self._money = players, shape, money
 
     def profile_of(self, actions: Sequence[np.ndarray]) -> np.ndarray:
@@ -63,7 +67,10 @@ class Habits:
                 profile, states = self._play(states)
                 total += self._money[:, profile]
                 is_back = (states == marked).all(axis=0) & np.isnan(means[0])
-                found[:, is_back], means[:, is_back] = states[:, is_back], total[:, is_back] / rounds
+                found[:, is_back], means[:, is_back] = (
+                    states[:, is_back],
+                    total[:, is_back] / rounds,
+                )
             length *= 2
         return Cycle(found, means)
 
@@ -80,7 +87,9 @@ class Habits:
         weights = DISCOUNT ** np.arange(_HORIZON)[:, None]
         gain = (weights * (profit[path] - profit[usual])).cumsum(axis=0)[-1]
         kept = (np.vstack([earlier, each[: len(PATH_ROUNDS) - 1]]) for each in (path, usual))
-        return Deviation(is_forced, gain, gain < -tolerance / (1 - DISCOUNT), *kept)
+        moved = np.not_equal(*(np.unravel_index(each, self._shape) for each in (path, usual)))
+        is_answered = np.delete(moved, n, axis=0).any(axis=(0, 1))
+        return Deviation(is_forced, gain, gain < -tolerance / (1 - DISCOUNT), is_answered, *kept)
 
     def _path(self, states: States, first: list[np.ndarray]) -> np.ndarray:
         profiles: list[np.ndarray] = []

@@ -25,7 +25,9 @@ class MixedEquilibria(NamedTuple):
     complete: bool
 
 
-def mixed_equilibria(profits: Array, tolerance: float, *, most: int = MOST_LISTED) -> MixedEquilibria:
+def mixed_equilibria(
+    profits: Array, tolerance: float, *, most: int = MOST_LISTED
+) -> MixedEquilibria:
     """Enumerate vertices where that is quick, and otherwise follow paths. Each find is checked."""
     kept = _undominated(profits, tolerance)
     reduced = profits[np.ix_([0, 1], *kept)]
@@ -54,7 +56,9 @@ def mixed_equilibria(profits: Array, tolerance: float, *, most: int = MOST_LISTE
             extreme = list(checked(_vertex_pairs(a, b)))
         except QhullError:
             extreme = []
-        mixed = sorted(filter(is_mixed, extreme), key=lambda pair: (-np.hstack(pair)).round(6).tolist())
+        mixed = sorted(
+            filter(is_mixed, extreme), key=lambda pair: (-np.hstack(pair)).round(6).tolist()
+        )
         # There is always an equilibrium, and each exact pure one is a pair of vertices.
         if extreme and len(extreme) - len(mixed) >= len(pure_equilibria(profits, 0.0)[0]):
             return MixedEquilibria(mixed[:most], len(mixed) <= most)

@@ -46,7 +46,9 @@ class Solution:
         profits, shape = self.table.profits, self.table.game.shape
         if self.pure:
             totals = np.array([profits[:, *places].sum() for places in self.pure])
-            return as_mixture(self.pure[np.argmax(totals >= totals.max() - self.table.noise)], shape)
+            return as_mixture(
+                self.pure[np.argmax(totals >= totals.max() - self.table.noise)], shape
+            )
         if self.mixed:
             return self.mixed[0]
         least = np.nanargmin(best_gains(profits).sum(axis=0))

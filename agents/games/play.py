@@ -105,7 +105,9 @@ def play_strategies(
         ) from error
     realised = opening.realised_profits(played)
     memories = {
-        firm: let_learn(strategies[firm], each, played, realised, _seen(firm, strategies, submissions))
+        firm: let_learn(
+            strategies[firm], each, played, realised, _seen(firm, strategies, submissions)
+        )
         for firm, each in submissions.items()
     }
     following = GameState(

@@ -31,5 +31,7 @@ class Exp3(Bandit):
 
     def reinforce(self, memory: dict[str, Any], action: Any, reward: Any, chance: Any) -> None:
         losses = np.asarray(memory["losses"])
-        memory["losses"] = as_kept(losses + is_played(action, len(losses)) * ((1 - reward) / chance))
+        memory["losses"] = as_kept(
+            losses + is_played(action, len(losses)) * ((1 - reward) / chance)
+        )
         memory["plays"] += 1

@@ -86,7 +86,9 @@ class QLearning(Learner):
         memory["state"] = self._state(turn, feedback)
         if self.observes == "actions":
             memory["values"].setdefault(memory["state"], list(memory["first_values"]))
-        old, ahead = (np.array(row, dtype=float) for row in (values, memory["values"][memory["state"]]))
+        old, ahead = (
+            np.array(row, dtype=float) for row in (values, memory["values"][memory["state"]])
+        )
         values[action] = float(self.revalued(old[action], profit, ahead))
         memory["exploration"] *= self.exploration_decay
 

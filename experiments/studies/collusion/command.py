@@ -20,6 +20,7 @@ def command(
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="The seed, in place of the file's.")
     ] = None,
+    misreport: options.MisreportInstead = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     restart: Restart = False,
@@ -40,6 +41,7 @@ def command(
         rounds=rounds,
         replications=replications,
         seed=seed,
+        misreport=misreport,
         jobs=jobs,
         scheduler=scheduler,
         checkpoint=None if out is None else out / PROFILES,

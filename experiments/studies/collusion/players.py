@@ -48,7 +48,10 @@ def players_of(lineup: Lineup) -> dict[str, Strategy]:
 def _check_rule(firm: str, strategy: Strategy) -> None:
     shipped = {name: kind for name, kind in STRATEGIES.items() if issubclass(kind, Learner)}
     if not isinstance(strategy, Learner) or not any(
-        all(getattr(type(strategy), name, None) is getattr(kind, name, None) for name in _OF_ONE_GAME)
+        all(
+            getattr(type(strategy), name, None) is getattr(kind, name, None)
+            for name in _OF_ONE_GAME
+        )
         for kind in shipped.values()
     ):
         raise InputError(

@@ -76,7 +76,9 @@ def learning(result: Findings) -> Figure:
         is_shared = len(set(levels.values())) == 1
         for variant, level in levels.items():
             if level is not None:
-                axes.axhline(level, linestyle=dashes, color=style.INK if is_shared else colours[variant])
+                axes.axhline(
+                    level, linestyle=dashes, color=style.INK if is_shared else colours[variant]
+                )
                 legend[label] = Line2D([], [], linestyle=dashes, color=style.INK)
     marks.span_from_zero([axes])
     style.whole_number_axis(axes, "round")
@@ -101,7 +103,9 @@ def index(result: Findings) -> Figure | None:
     for axes, (variant, own) in zip(panels, variants.items(), strict=True):
         weights = [own["punished_share"], 1 - own["punished_share"]]
         values = [own["collusion_index"]] * 2
-        *_, bars = axes.hist(values, edges, weights=weights, stacked=True, color=[*colours.values()])
+        *_, bars = axes.hist(
+            values, edges, weights=weights, stacked=True, color=[*colours.values()]
+        )
         axes.set_title(style.shortened(variant) * (len(result.summary["variants"]) > 1))
         axes.set_xlabel("collusion index")
     panels[0].set_ylabel("replications")

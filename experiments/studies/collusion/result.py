@@ -17,7 +17,7 @@ from gridgame.experiments.studies.equilibria.tables import GAME_TABLES, stacked
 LAYOUT = Layout(
     kind="collusion",
     tables={
-        "variants": "Play once learning has stopped: means over replications, with money in $ a round",
+        "variants": "Play once learning has stopped: means over replications, in $ a round",
         "means": "Each measure's mean over replications, with a 95% interval",
         "differences": "Variant b less variant a, paired by replication, with a 95% interval",
         "replications": "Each measure in each replication",

@@ -1,7 +1,7 @@
 """`collusion`: build each variant's payoff table, and let the learners play on it."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +20,11 @@ from gridgame.experiments.studies.collusion.result import collusion_result
 from gridgame.experiments.studies.collusion.summary import Played
 from gridgame.experiments.studies.equilibria.clearing import Clearer, open_profiles
 from gridgame.experiments.studies.equilibria.game import read_games
-from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.experiments.studies.simulate.arguments import (
+    checkpoint_path,
+    misreport_flag,
+    misreport_setting,
+)
 from gridgame.experiments.studies.simulate.file import Source
 from gridgame.experiments.studies.simulate.result import provenance_of
 from gridgame.market.base.arguments import check_callbacks
@@ -33,6 +37,7 @@ def collusion(
     rounds: int | None = None,
     replications: int | None = None,
     seed: int | None = None,
+    misreport: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -44,6 +49,7 @@ def collusion(
     Args:
         experiment: A TOML file, a bundled name, a dict of a file's keys, or an `Experiment`.
         rounds, replications, seed: These replace the experiment's.
+        misreport: Replaces `misreport` in its [rules]. A variant that sets its own keeps it.
         jobs: How many local processes share the work. The tables do not depend on it.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         checkpoint: A folder in which each profile is saved. A later call clears only the rest.
@@ -67,10 +73,12 @@ def collusion(
     check_callbacks(on_count=on_count)
     folder = checkpoint_path(checkpoint, restart)
     given = {"rounds": rounds, "replications": replications, "seed": seed}
-    named, loaded, games = read_games(experiment, given, players_of)
+    named, loaded, games = read_games(experiment, given | misreport_setting(misreport), players_of)
     source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
     options = {key: getattr(named, key) for key, value in given.items() if value is not None}
-    command = command_line("collusion", source or "experiment.toml", **options)
+    command = command_line(
+        "collusion", source or "experiment.toml", **options, **misreport_flag(misreport)
+    )
     provenance = provenance_of(named, loaded, command)
     solutions, arenas = {}, {}
     with (

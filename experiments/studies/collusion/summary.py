@@ -47,13 +47,14 @@ class Played:
         total, room = learnt.money[:-1].sum(axis=0), self.cartel_profit - self.nash_profit
         excess = np.where(abs(total - self.nash_profit) <= noise, 0.0, total - self.nash_profit)
         punished = np.mean([each.is_punished for each in learnt.deviations], axis=0)
+        by_rivals = np.mean([each.is_punished & each.is_answered for each in learnt.deviations], 0)
         return {
             "total_profit": total,
             "consumer_payment": learnt.money[-1],
             "collusion_index": excess / (room if room > noise else math.nan),
             "punished_share": punished,
             "forced_share": np.mean([each.is_forced for each in learnt.deviations], axis=0),
-            "collusive_share": punished * (excess > 0),
+            "collusive_share": by_rivals * (excess > 0),
             "steady_share": 1.0 * (abs(learnt.money - learnt.money_before) <= noise).all(axis=0),
         }
 

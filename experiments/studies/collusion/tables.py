@@ -21,7 +21,10 @@ def played_tables(played: Played, rounds: int) -> dict[str, pd.DataFrame]:
     learnt, players = played.learnt, list(played.arena.learners)
     numbers = np.arange(1, learnt.money.shape[1] + 1)
     series = [*((firm, "profit") for firm in players), ("", "consumer_payment")]
-    means = [(f, "profit", *_figures(estimate(own))) for f, own in zip(players, learnt.money, strict=False)]
+    means = [
+        (f, "profit", *_figures(estimate(own)))
+        for f, own in zip(players, learnt.money, strict=False)
+    ]
     means += [("", name, *_figures(each)) for name, each in played.estimates.items()]
     trajectory = [
         (end, *name, *_figures(estimate(values)))

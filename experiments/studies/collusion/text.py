@@ -67,7 +67,7 @@ def _details(played: Played) -> Iterator[str]:
     if 0 < forced.mean < 1:
         yield f"In {_rounded(1 - forced.mean)} the player already played a best response."
     if (both := found["collusive_share"]).mean != punished.mean and not math.isnan(nash):
-        yield f"Punishment goes with profit above the equilibrium's in {_percent(both)}."
+        yield f"A rival punishes it, and profit is above the equilibrium's, in {_percent(both)}."
     if (steady := found["steady_share"].mean) < 1:
         yield (
             f"In {_rounded(1 - steady)} of the replications, what had been learnt still changed in "

@@ -36,7 +36,9 @@ class ProfileStore(RunStore):
         record = self._read(key) if self._path(key, "json").exists() else None
         if record is None or record.cause is not None:
             return None
-        return Payoffs({(firm, name): value for firm, name, value in record.values}, record.warnings)
+        return Payoffs(
+            {(firm, name): value for firm, name, value in record.values}, record.warnings
+        )
 
     def keep(self, key: str, run: Run, payoffs: Payoffs, versions: dict[str, str]) -> None:
         values = tuple((*name, value) for name, value in payoffs.figures.items())

@@ -42,13 +42,16 @@ def _table_of(result: Findings, variant: str) -> Figure:
     actions = _of(result, "actions", variant)
     menus = [_in_order(actions[actions["firm"] == firm]) for firm in firms]
     count, columns = len(firms), min(len(firms), 3)
-    figure, panels = style.new_grid(count, columns, width=3 + 4 * columns, row_height=4.4, margin=0.4)
+    figure, panels = style.new_grid(
+        count, columns, width=3 + 4 * columns, row_height=4.4, margin=0.4
+    )
     for n, axes in enumerate(panels):
         pair = [0, 1][:count] if n < 2 else [0, n]
         held = [m for m in range(count) if m not in pair]
         places = [menus[m].index if m in pair else [chances[m].argmax()] for m in range(count)]
         profit, best, nash = (
-            each[np.ix_(*places)].reshape(shape[0], -1) for each in (profits[n], is_best[n], is_nash)
+            each[np.ix_(*places)].reshape(shape[0], -1)
+            for each in (profits[n], is_best[n], is_nash)
         )
         image = axes.imshow(profit, aspect="auto", origin="lower", interpolation="nearest")
         size = min(7.0, 110 / max(profit.shape))
@@ -106,7 +109,9 @@ def _name_actions(axis: Axes, firm: str, labels: pd.Series, chances: np.ndarray)
 def variants_at_equilibrium(result: Findings) -> Figure:
     summaries = result.summary["variants"]
     efficiency = next(iter(summaries.values()))["price_of_anarchy_in"]
-    figure, panels = style.new_figure(1, 2, width=11, height=1.5 + 0.6 * len(summaries), sharey=True)
+    figure, panels = style.new_figure(
+        1, 2, width=11, height=1.5 + 0.6 * len(summaries), sharey=True
+    )
     looks: dict[str, dict] = {
         "coarse correlated range": {"color": style.GREY, "linewidth": 9, "solid_capstyle": "butt"},
         "pure equilibrium": {"marker": "o", "color": style.PALETTE[0], "linestyle": ""},
@@ -139,7 +144,9 @@ def growth(result: Findings) -> Figure | None:
     figure, panels = style.new_figure(1, 2, width=11)
     totals = steps.groupby(["variant", "step"], sort=False)[["profit", "gain"]].sum()
     colours, legend = style.colours_in_order([], result.summary["variants"]), {}
-    for axes, name, label in zip(panels, totals, ("players' profit", "NashConv found"), strict=True):
+    for axes, name, label in zip(
+        panels, totals, ("players' profit", "NashConv found"), strict=True
+    ):
         for variant, colour in colours.items():
             (legend[variant],) = axes.plot(totals.loc[variant, name], marker="o", color=colour)
         axes.set_ylabel(f"{label} ($)")

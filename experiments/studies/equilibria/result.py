@@ -19,7 +19,7 @@ from gridgame.market.base.errors import InputError
 LAYOUT = Layout(
     kind="equilibria",
     tables={
-        "variants": "Equilibria found, and consumer payment at Nash and coarse correlated ones, in $",
+        "variants": "Equilibria, and consumer payment at Nash and coarse correlated ones, in $",
         "equilibria": "The market at each Nash equilibrium",
         "strategies": "What each player plays in each Nash equilibrium",
         "growth": "What each player could gain over all allowed bids as the menus grew, in $",

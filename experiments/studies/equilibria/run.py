@@ -1,7 +1,7 @@
 """`equilibria`: build each variant's payoff table, and solve it."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,11 @@ from gridgame.experiments.studies.equilibria.clearing import Clearer, open_profi
 from gridgame.experiments.studies.equilibria.game import read_games, with_a_cap
 from gridgame.experiments.studies.equilibria.result import equilibria_result
 from gridgame.experiments.studies.equilibria.summary import Solved
-from gridgame.experiments.studies.simulate.arguments import checkpoint_path
+from gridgame.experiments.studies.simulate.arguments import (
+    checkpoint_path,
+    misreport_flag,
+    misreport_setting,
+)
 from gridgame.experiments.studies.simulate.file import Source
 from gridgame.experiments.studies.simulate.result import provenance_of
 from gridgame.market.base.arguments import check_callbacks, plain, real_number, whole_number, wrong
@@ -37,6 +41,7 @@ def equilibria(
     steps: int | None = None,
     bids: int | None = None,
     tolerance: float | None = None,
+    misreport: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -51,6 +56,7 @@ def equilibria(
         steps: The most times that the menus grow. The default is 10.
         bids: The clearings that each search for a best response may take.
         tolerance: A gain of no more than this, in $, counts as none.
+        misreport: Replaces `misreport` in its [rules]. A variant that sets its own keeps it.
         jobs: How many local processes clear the profiles. The tables do not depend on it.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         checkpoint: A folder in which each profile is saved. A later call clears only the rest.
@@ -83,9 +89,11 @@ def equilibria(
     if tolerance is not None:
         tolerance = real_number("tolerance", tolerance, 0, "give an amount above 0, in $")
     options = {"grow": bool(grow), "steps": steps, "bids": bids, "tolerance": tolerance}
-    named, loaded, games = read_games(experiment, {})
+    named, loaded, games = read_games(experiment, misreport_setting(misreport))
     source = os.fspath(experiment) if isinstance(experiment, str | os.PathLike) else None
-    command = command_line("equilibria", source or "experiment.toml", **options)
+    command = command_line(
+        "equilibria", source or "experiment.toml", **options, **misreport_flag(misreport)
+    )
     provenance = provenance_of(named, loaded, command)
     solved = {}
     with (

@@ -18,7 +18,7 @@ from gridgame.market.assets.registry import kind_of
 GAME_TABLES = {
     "actions": "Each player's menu",
     "profiles": "The market at each profile of actions",
-    "payoffs": "Each player's profit at each profile, and its gain from its best other action, in $",
+    "payoffs": "Each player's profit at each profile, and its gain from a best response, in $",
 }
 
 
@@ -94,7 +94,9 @@ def solved_tables(solved: Solved, summary: Summary) -> dict[str, pd.DataFrame]:
     }
     return game_tables(solved.solution) | {
         "variants": pd.DataFrame([overview]),
-        "equilibria": pd.DataFrame(equilibria, columns=["equilibrium", "kind", *summary["truthful"]]),
+        "equilibria": pd.DataFrame(
+            equilibria, columns=["equilibrium", "kind", *summary["truthful"]]
+        ),
         "strategies": pd.DataFrame(
             strategies, columns=["equilibrium", "firm", "action", "label", "probability", "profit"]
         ),
@@ -121,4 +123,7 @@ def _listed(summary: Summary) -> Iterator[tuple[str, Summary]]:
 def _bid_columns(game: MenuGame, firm: str, action: Action) -> dict[str, Any]:
     assets = game.case.firms[firm]
     bids = {a.name: json.loads(bid_as_json(a, action.bids[a.name])) for a in assets}
-    return {"energy_ask": energy_ask(game, firm, action), "bids": json.dumps(bids, ensure_ascii=False)}
+    return {
+        "energy_ask": energy_ask(game, firm, action),
+        "bids": json.dumps(bids, ensure_ascii=False),
+    }

@@ -17,7 +17,9 @@ def verdict_of(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) -
         lines = list(_details(solved[name], summary))
     else:
         lines = [_comparison(solved, summaries)]
-        lines += [f"- {name}: {' '.join(_details(solved[name], s))}" for name, s in summaries.items()]
+        lines += [
+            f"- {name}: {' '.join(_details(solved[name], s))}" for name, s in summaries.items()
+        ]
     tolerance = _span([each.solution.tolerance for each in solved.values()])
     notes = game_notes({name: each.solution.table for name, each in solved.items()})
     return "\n".join([*lines, f"{notes} A gain of up to {tolerance} counts as none."])
@@ -79,13 +81,17 @@ def _comparison(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) 
     margin = min(others.values()) - max(costs[best])
     is_all = all(summary["complete"] for summary in summaries.values())
     opening = f"At the Nash equilibria {'of' if is_all else 'found in'} the menus, consumers pay"
-    if rough := [n for n, each in solved.items() if each.history and not each.history[-1].converged]:
+    if rough := [
+        n for n, each in solved.items() if each.history and not each.history[-1].converged
+    ]:
         return f"{opening} {spans}. They are not ranked: firms can still gain in {listed(rough)}."
     if margin <= max(each.solution.table.noise for each in solved.values()):
         return f"{opening} {spans}. No variant is better for them at every equilibrium."
     is_payment = all(np.allclose(costs[name], paid[name]) for name in costs)
     counting = "" if is_payment else ", counting the value of what they go without"
-    return f"{opening} {spans}. They are best off in {best}, by at least {dollars(margin)}{counting}."
+    return (
+        f"{opening} {spans}. They are best off in {best}, by at least {dollars(margin)}{counting}."
+    )
 
 
 def _details(solved: Solved, summary: Summary) -> Iterator[str]:

@@ -1,8 +1,8 @@
 import json
 
 from gridgame.experiments.bundled.examples import experiment_names
-from gridgame.market.bundled import case_names
 from gridgame.experiments.cli.app import main
+from gridgame.market.bundled import case_names
 
 
 def test_text_and_json_name_every_example(capsys):

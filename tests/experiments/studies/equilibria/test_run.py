@@ -1,0 +1,193 @@
+import json
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+from gridgame import InfeasibleError, InputError, equilibria, load_result
+from gridgame.agents.games import payoffs
+from gridgame.experiments.cli import main
+from tests.builders import market, merit_order, unit
+from tests.experiments.figure_checks import assert_readable
+
+
+def learner(**grid):
+    return {"strategy": "exp3", "actions": grid}
+
+
+def game(case, rules=None, **settings):
+    return {"case": case, "rules": {"offer_cap": 100} | (rules or {})} | settings
+
+
+def only(result):
+    return result.summary["variants"]["main"]
+
+
+SMALL = game("tight-duopoly", other_firms=learner(energy_price=[40, 70, 100]))
+
+
+@pytest.fixture(scope="module")
+def fabra():
+    return equilibria("uniform-or-pay-as-bid")
+
+
+def test_under_a_uniform_price_one_firm_asks_the_cap(fabra):
+    found = fabra.summary["variants"]["uniform"]
+    assert [tuple(each["actions"].values()) for each in found["pure"]] == [
+        *((0, 6), (1, 6), (6, 0), (6, 1))
+    ]
+    assert found["pure"][0]["profits"] == pytest.approx({"A": 10_000, "B": 5000})
+    assert found["coarse_correlated"]["consumer_payment"] == pytest.approx([10_000, 15_000])
+    assert (found["nash_conv"], found["nash_conv_over"]) == (0, "menus")
+    assert (found["price_of_anarchy"], found["efficiency_loss"]) == (None, 0)
+
+
+def test_under_pay_as_bid_both_firms_mix(fabra):
+    found = fabra.summary["variants"]["pay-as-bid"]
+    [mixed] = found["mixed"]
+    assert found["pure"] == [] and found["complete"]
+    chances = [0, 0, 0.3689, 0.1499, 0.2392, 0.0634, 0.1787]
+    for firm in "AB":
+        assert mixed["probabilities"][firm] == pytest.approx(chances, abs=5e-5)
+        assert mixed["profits"][firm] == pytest.approx(5446.69, abs=0.005)
+    assert found["coarse_correlated"]["consumer_payment"] == pytest.approx([10_000, 12_600])
+    assert "No variant is better for them at every equilibrium" in fabra.verdict
+
+
+def test_cournot():
+    result = equilibria("cournot")
+    [found] = only(result)["pure"]
+    assert found["actions"] == dict.fromkeys("ABC", 2)
+    assert found["profits"] == pytest.approx(dict.fromkeys("ABC", 800))
+    assert found["energy_price"] == pytest.approx(40)
+    assert only(result)["price_of_anarchy"] == pytest.approx(6400 / 6000)
+    assert not only(result)["complete"] and "only for two players" in result.verdict
+    assert_readable(result.figures("payoffs")["payoffs"])
+
+
+def test_other_firms_keep_their_fixed_bids():
+    # C asks 45, so B sells 50 MW at its own ask of 30 or 40, and nothing at 48.
+    firms = {"B": learner(energy_price=[30, 40, 48]), "C": {"strategy": "markup", "markup": -0.1}}
+    result = equilibria(game(merit_order(), firms=firms))
+    assert result.tables["payoffs"]["profit"].tolist() == pytest.approx([0, 500, 0])
+    assert "C (markup=-0.1)" in result.verdict and "bids truthfully" in result.verdict
+
+
+def test_a_lottery_pays_its_mean():
+    # One unit is enough, and it earns 80 MW × (50 − 10).
+    twins = market(80, *(unit(name, 100, 10, no_load_cost=100) for name in "AB"))
+    firms = {"A": learner(energy_price=[50, 60]), "B": {"strategy": "markup", "markup": 4}}
+    result = equilibria(game(twins, {"pricing": "pay-as-bid"}, firms=firms))
+    assert result.tables["payoffs"]["profit"].tolist() == pytest.approx([1600, 0])
+    assert "At 1 profile tied commitments are drawn by lot" in result.verdict
+
+
+def test_a_lottery_too_large_to_list_is_sampled_with_a_warning(monkeypatch):
+    monkeypatch.setattr(payoffs, "MOST_DRAWS", 3)
+    twins = market(80, *(unit(name, 100, 10, no_load_cost=100) for name in "AB"))
+    [warning] = equilibria(game(twins, firms={"A": learner(markup=[0, 1])})).warnings
+    assert "too many commitments" in warning
+
+
+def test_a_profile_that_cannot_be_cleared_is_named_and_decides_nothing():
+    result = equilibria(game("tight-duopoly", other_firms=learner(withhold_mw=[0, 1])))
+    found = only(result)
+    assert (found["pure"], found["mixed"], found["uncleared_profiles"]) == ([], [], 3)
+    assert [each["actions"] for each in found["undecided"]] == [{"A": 0, "B": 0}]
+    assert found["coarse_correlated"]["consumer_payment"] is None
+    assert "A (truthful), B (withhold_mw=1)" in result.verdict
+    assert result.tables["payoffs"]["profit"].isna().sum() == 6
+    with pytest.raises(InfeasibleError, match="no profile can be cleared"):
+        equilibria(game("tight-duopoly", firms={"A": learner(withhold_mw=[0.9, 1])}))
+
+
+def test_lost_load_counts_against_a_variant():
+    # With B away, consumers pay 2,000 in place of 3,500, and lose 50 MW that is worth 1,000 each.
+    away = {"firms": {"B": {"strategy": "withholding", "withhold_mw": 1}}}
+    result = equilibria(
+        game(
+            market(150, unit("A", 100, 20), unit("B", 100, 30)),
+            {"pricing": "pay-as-bid"},
+            changes={"scarcity": {"energy": 1000}},
+            firms={"A": learner(markup=[0, -0.5])},
+            variants={"honest": {}, "away": away},
+        )
+    )
+    assert "best off in honest, by at least $48,500.00" in result.verdict
+    assert result.summary["variants"]["away"]["price_of_anarchy"] == pytest.approx(52_000 / 3500)
+
+
+def test_growth_finds_the_bid_that_a_menu_hides():
+    # B gains up to 1,000 by asking just under C's 50, which is 750 more than at 35.
+    plan = game(
+        merit_order(), {"misreport": ["energy"]}, firms={"B": learner(energy_price=[30, 35])}
+    )
+    tested = only(equilibria(plan, grow=True, steps=0, bids=15))
+    assert tested["nash_conv"] == pytest.approx(750, abs=2)
+    assert tested["nash_conv_over"] == "all allowed bids"
+    result = equilibria(plan, grow=True, bids=15)
+    assert only(result)["tested"]["profits"]["B"] == pytest.approx(1000, abs=2)
+    assert only(result)["nash_conv"] < 2
+    assert_readable(result.figures("growth")["growth"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "complaint"),
+    [
+        ({"variation": {"load": 0.1, "carry_storage": True}}, "drop load, carry_storage from"),
+        ({"switches": [{"round": 2, "firm": "A", "strategy": "markup"}]}, r"drop \[\[switches"),
+        ({"firms": {"A": "best-response"}}, "A plays best-response .* neither a menu"),
+        ({"other_firms": "truthful"}, "no firm has a menu"),
+        (
+            {"other_firms": learner(energy_price=[n / 3 for n in range(250)])},
+            r"62,500 profiles \(250 × 250\).* take about \d+ \w+ on one core",
+        ),
+    ],
+)
+def test_what_a_table_cannot_hold_is_refused(settings, complaint):
+    with pytest.raises(InputError, match=complaint):
+        equilibria(SMALL | settings)
+
+
+@pytest.mark.parametrize(
+    "options", [{"steps": 2}, {"grow": "no"}, {"grow": True, "bids": 0}, {"tolerance": -1}]
+)
+def test_wrong_arguments_are_refused(options):
+    with pytest.raises(InputError, match=list(options)[-1]):
+        equilibria(SMALL, **options)
+
+
+def test_a_stopped_run_resumes_to_the_same_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr("gridgame.experiments.studies.equilibria.clearing._TASK_SIZE", 4)
+
+    def stop(done, total):
+        if done == 4:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        equilibria(SMALL, checkpoint=tmp_path, on_count=stop)
+    saved = sorted(tmp_path.glob("run-*.json"))
+    assert len(saved) == 4 and json.loads(saved[0].read_text())["format"] == 1
+    saved[0].write_text("{")
+    counts = []
+    with pytest.warns(UserWarning, match="is damaged"):
+        resumed = equilibria(SMALL, checkpoint=tmp_path, on_count=lambda *n: counts.append(n))
+    assert counts[0] == (3, 9)
+    for name, table in equilibria(SMALL).tables.items():
+        assert_frame_equal(table, resumed.tables[name], check_exact=True)
+    # Other rules use none of them: at equal asks of 40, each is paid its own.
+    other = equilibria(SMALL | {"rules": {"pricing": "pay-as-bid"}}, checkpoint=tmp_path)
+    assert other.tables["payoffs"]["profit"][2] == pytest.approx(4000)
+
+
+def test_the_command_saves_a_result_that_opens_again(tmp_path, capsys):
+    file = tmp_path / "game.toml"
+    file.write_text(
+        'format = 1\ncase = "tight-duopoly"\n'
+        'other_firms = { strategy = "exp3", actions = { energy_price = [40, 100] } }'
+    )
+    assert main(["equilibria", str(file), "--json", "--out", str(tmp_path / "out")]) == 0
+    printed = json.loads(capsys.readouterr().out)["variants"]
+    assert load_result(tmp_path / "out").summary["variants"] == printed
+    assert [each["actions"] for each in printed["main"]["pure"]] == [
+        *({"A": 0, "B": 1}, {"A": 1, "B": 0})
+    ]
