@@ -87,8 +87,8 @@ class Habits:
         weights = DISCOUNT ** np.arange(_HORIZON)[:, None]
         gain = (weights * (profit[path] - profit[usual])).cumsum(axis=0)[-1]
         kept = (np.vstack([earlier, each[: len(PATH_ROUNDS) - 1]]) for each in (path, usual))
-        moved = np.not_equal(*(np.unravel_index(each, self._shape) for each in (path, usual)))
-        is_answered = np.delete(moved, n, axis=0).any(axis=(0, 1))
+        played, otherwise = (np.array(np.unravel_index(p, self._shape)) for p in (path, usual))
+        is_answered = np.delete(played != otherwise, n, axis=0).sum(axis=(0, 1)) > 0
         return Deviation(is_forced, gain, gain < -tolerance / (1 - DISCOUNT), is_answered, *kept)
 
     def _path(self, states: States, first: list[np.ndarray]) -> np.ndarray:

@@ -74,10 +74,12 @@ def grow_menus(
     *,
     steps: int,
     tolerance: float | None,
+    on_step: Callable[[int], None] = lambda step: None,
 ) -> tuple[PayoffTable, list[Step]]:
     """Add bids at most `steps` times. The last step tests the table that is returned."""
     history: list[Step] = []
     while True:
+        on_step(len(history))
         solution = Solution.of(table, tolerance, most_mixed=1)
         game, mixture = table.game, solution.nearest()
         paid = abs(expected(table.measure("consumer_payment"), mixture))

@@ -30,7 +30,7 @@ def mixed_equilibria(
 ) -> MixedEquilibria:
     """Enumerate vertices where that is quick, and otherwise follow paths. Each find is checked."""
     kept = _undominated(profits, tolerance)
-    reduced = profits[np.ix_([0, 1], *kept)]
+    reduced = profits[np.ix_(np.arange(2), *kept)]
     if min(reduced.shape[1:]) == 1:
         # The other player is indifferent among all that it has left.
         return MixedEquilibria([], True)

@@ -45,7 +45,7 @@ class Solution:
         """
         profits, shape = self.table.profits, self.table.game.shape
         if self.pure:
-            totals = np.array([profits[:, *places].sum() for places in self.pure])
+            totals = np.array([sum(own[places] for own in profits) for places in self.pure])
             return as_mixture(
                 self.pure[np.argmax(totals >= totals.max() - self.table.noise)], shape
             )

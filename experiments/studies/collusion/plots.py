@@ -6,6 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from gridgame.experiments.results.findings import Findings
 from gridgame.experiments.results.plots import marks, style
@@ -76,10 +77,10 @@ def learning(result: Findings) -> Figure:
         is_shared = len(set(levels.values())) == 1
         for variant, level in levels.items():
             if level is not None:
-                axes.axhline(
+                line = axes.axhline(
                     level, linestyle=dashes, color=style.INK if is_shared else colours[variant]
                 )
-                legend[label] = Line2D([], [], linestyle=dashes, color=style.INK)
+                legend[label] = line
     marks.span_from_zero([axes])
     style.whole_number_axis(axes, "round")
     axes.set_ylabel("the players' total profit ($ a round)")
@@ -103,13 +104,11 @@ def index(result: Findings) -> Figure | None:
     for axes, (variant, own) in zip(panels, variants.items(), strict=True):
         weights = [own["punished_share"], 1 - own["punished_share"]]
         values = [own["collusion_index"]] * 2
-        *_, bars = axes.hist(
-            values, edges, weights=weights, stacked=True, color=[*colours.values()]
-        )
+        axes.hist(values, edges, weights=weights, stacked=True, color=[*colours.values()])
         axes.set_title(style.shortened(variant) * (len(result.summary["variants"]) > 1))
         axes.set_xlabel("collusion index")
     panels[0].set_ylabel("replications")
-    legend = {name: each[0] for name, each in zip(colours, bars, strict=True)}
+    legend = {name: Patch(color=colour) for name, colour in colours.items()}
     style.legend_beside(panels[columns - 1], legend, "a deviation is")
     return figure
 

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from gridgame.experiments.runtime import options
-from gridgame.experiments.runtime.study import run_study
+from gridgame.experiments.runtime.output import deliver, reserved
+from gridgame.experiments.runtime.progress import progress_line
 
 # The folder inside --out in which each profile is saved.
 PROFILES = "profiles"
@@ -50,22 +51,20 @@ def command(
     from gridgame.experiments.studies.equilibria.result import LAYOUT
     from gridgame.experiments.studies.equilibria.run import equilibria
 
-    run_study(
-        equilibria,
-        LAYOUT,
-        "reading the experiment",
-        experiment=experiment,
-        grow=grow,
-        steps=steps,
-        bids=bids,
-        tolerance=tolerance,
-        misreport=misreport,
-        jobs=jobs,
-        scheduler=scheduler,
-        checkpoint=None if out is None else out / PROFILES,
-        restart=restart,
-        out=out,
-        as_json=as_json,
-        plot_format=plot_format,
-        counting="clearing",
-    )
+    with reserved(out, LAYOUT):
+        with progress_line("reading the experiment") as line:
+            result = equilibria(
+                experiment,
+                grow=grow,
+                steps=steps,
+                bids=bids,
+                tolerance=tolerance,
+                misreport=misreport,
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=None if out is None else out / PROFILES,
+                restart=restart,
+                on_stage=line.stage,
+                on_count=line.counting,
+            )
+        deliver(result, out=out, as_json=as_json, plot_format=plot_format)

@@ -1,9 +1,11 @@
 """The payoff table with its best responses, the variants side by side, and the menus' growth."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -12,9 +14,8 @@ from gridgame.experiments.results.plots import marks, style
 from gridgame.experiments.results.plots.drawing import Plot
 
 _MOST_TICKS = 16
-_BEST = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": style.INK, "linestyle": ""}
-_NASH = {"marker": "s", "markerfacecolor": "none", "markeredgecolor": style.PALETTE[3]}
-_NASH |= {"linestyle": ""}
+_BEST: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.INK, "linestyle": ""}
+_NASH: dict[str, Any] = {"marker": "s", "mfc": "none", "mec": style.PALETTE[3], "linestyle": ""}
 
 
 def _of(result: Findings, table: str, variant: str) -> pd.DataFrame:
@@ -88,7 +89,7 @@ def _in_order(actions: pd.DataFrame) -> pd.Series:
     return labels["label"]
 
 
-def _name_actions(axis: Axes, firm: str, labels: pd.Series, chances: np.ndarray) -> None:
+def _name_actions(axis: Axis, firm: str, labels: pd.Series, chances: np.ndarray) -> None:
     """Name the field once if every action sets the same, and give a mixture's chances."""
     fields = {label.rpartition("=")[0] for label in labels if "=" in label}
     field = fields.pop() if len(fields) == 1 else ""
@@ -99,8 +100,10 @@ def _name_actions(axis: Axes, firm: str, labels: pd.Series, chances: np.ndarray)
         shares = chances[labels.index]
         names = [f"{n} ({p:.0%})" if p else n for n, p in zip(names, shares, strict=True)]
     stride = -(-len(names) // _MOST_TICKS)
-    is_long = axis.axis_name == "x" and sum(map(len, names[::stride])) > 30
-    turned = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_long else {}
+    is_long = axis is axis.axes.xaxis and sum(map(len, names[::stride])) > 30
+    turned: dict[str, Any] = (
+        {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_long else {}
+    )
     axis.set_ticks(range(0, len(names), stride), names[::stride], **turned)
     what = f"{style.shortened(firm)}'s {field or 'action'}"
     axis.set_label_text(what + " (chance at equilibrium)" * int(is_mixed))

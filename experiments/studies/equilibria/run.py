@@ -46,6 +46,7 @@ def equilibria(
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
     restart: bool = False,
+    on_stage: Callable[[str], None] | None = None,
     on_count: Callable[[int, int], None] | None = None,
 ) -> Result:
     """Find the equilibria of the game whose menus are the firms' `actions`.
@@ -61,6 +62,7 @@ def equilibria(
         scheduler: The address of a Dask scheduler, in place of `jobs`.
         checkpoint: A folder in which each profile is saved. A later call clears only the rest.
         restart: Whether to discard the profiles in `checkpoint`.
+        on_stage: Hears which variant and step have begun.
         on_count: Hears how many profiles or searches of a batch are done, and how many there are.
 
     Returns:
@@ -78,7 +80,8 @@ def equilibria(
         >>> [each["actions"] for each in game.summary["variants"]["main"]["pure"]]
         [{'A': 0, 'B': 1}, {'A': 1, 'B': 0}]
     """
-    check_callbacks(on_count=on_count)
+    check_callbacks(on_stage=on_stage, on_count=on_count)
+    tell = on_stage or (lambda stage: None)
     folder = checkpoint_path(checkpoint, restart)
     if not isinstance(plain(grow), int | None):
         raise wrong("grow", grow, "give True or False")
@@ -103,10 +106,11 @@ def equilibria(
         clearer = Clearer(workers, store, on_count)
         for name, (given, _) in games.items():
             game = with_a_cap(given) if grow else given
+            where = f" of variant {name}" if named.variants else ""
+            tell(f"clearing the profiles{where}")
             table = PayoffTable.of(game, clearer.clear)
             if len(table.uncleared) == game.size:
                 profile, cause = table.uncleared[0]
-                where = f" of variant {name}" if named.variants else ""
                 raise InfeasibleError(
                     f"no profile{where} can be cleared. At {game.named(profile)}: {cause}"
                 )
@@ -119,11 +123,16 @@ def equilibria(
                     partial(clearer.respond, budget=budget, seed=named.seed),
                     steps=DEFAULT_STEPS if steps is None else steps,
                     tolerance=tolerance,
+                    on_step=partial(_tell_step, tell, where),
                 )
             solution = Solution.of(table, tolerance)
             solved[name] = Solved(solution, _truthful(game, clearer), history, given.shape)
     settings = {**provenance.settings, **options}
     return equilibria_result(named, solved, replace(provenance, settings=settings))
+
+
+def _tell_step(tell: Callable[[str], None], where: str, step: int) -> None:
+    tell(f"growing the menus{where}, step {step}")
 
 
 def _truthful(game: MenuGame, clearer: Clearer) -> Payoffs:

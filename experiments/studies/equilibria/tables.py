@@ -79,8 +79,7 @@ def solved_tables(solved: Solved, summary: Summary) -> dict[str, pd.DataFrame]:
             game.players, step.shape, step.profits, step.gains, step.most_gains, strict=True
         )
     ]
-    found = [*summary["pure"], *summary["mixed"]]
-    paid = [each["consumer_payment"] for each in found] or [math.nan]
+    paid = [each["consumer_payment"] for each in summary["pure"] + summary["mixed"]] or [math.nan]
     coarse = summary["coarse_correlated"]["consumer_payment"] or (math.nan, math.nan)
     overview = {
         "pure": len(summary["pure"]),

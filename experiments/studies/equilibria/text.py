@@ -32,7 +32,7 @@ def game_notes(tables: Mapping[str, PayoffTable]) -> str:
         for note in _notes(table):
             notes.setdefault(note, []).append(name)
     return " ".join(
-        note if len(names) == len(tables) else f"{note[:-1]} (in {listed(names)})."
+        note if len(names) == len(tables) else f"In {listed(names)}, {note[0].lower()}{note[1:]}"
         for note, names in notes.items()
     )
 
@@ -152,6 +152,8 @@ def _certainty(solved: Solved, summary: Summary) -> str:
         if last.converged
         else f"Growth stopped with gains above {dollars(last.target)}, so it is only approximate"
     )
+    if count != 1:
+        where += f" (where consumers pay {dollars(summary['tested']['consumer_payment'])})"
     refused = " Bids that left the market unable to clear were not valued." * last.met_refusal
     return (
         f"After {counted(len(solved.history) - 1, 'step')} of growth, NashConv over all allowed "
