@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -139,13 +139,19 @@ class _Deviations:
         # A firm that knew its rivals' draw could earn no less than one that does not.
         self.most_gain = float(self._chances @ [each.most_profit for each in answers]) - self.profit
         actions = [Action.of(each.bid, self._assets, self._conditions) for each in answers]
-        if len(answers) > 1:
-            actions += [under for each in actions for under in self._shaded(each, _JUST_UNDER)]
-        distinct = list(dict.fromkeys(actions))
-        valued = list(zip(self._gains(distinct), distinct, strict=True))
-        self._ranked = [(gain, action) for gain, action in valued if not math.isnan(gain)]
-        self._ranked.sort(key=lambda pair: -pair[0])
-        self.met_refusal = len(self._ranked) < len(valued) or any(a.met_refusal for a in answers)
+        # Against a mixture, an answer to one rival bid may tie with another.
+        twins = [
+            [action, *(self._shaded(action, _JUST_UNDER) if len(answers) > 1 else ())]
+            for action in dict.fromkeys(actions)
+        ]
+        candidates = list(chain(*twins))
+        gains = dict(zip(candidates, self._gains(candidates), strict=True))
+        valued = ([each for each in pair if not math.isnan(gains[each])] for pair in twins)
+        better = (max(pair, key=gains.__getitem__) for pair in valued if pair)
+        self._ranked = sorted(((gains[each], each) for each in better), key=lambda pair: -pair[0])
+        self.met_refusal = any(map(math.isnan, gains.values())) or any(
+            answer.met_refusal for answer in answers
+        )
 
     def worth_adding(self, target: float) -> list[Action]:
         """The best candidates, each shaded as far as keeps half of its gain.

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from gridgame.agents.games.experiment import Experiment
@@ -113,4 +114,4 @@ def _time_to_build(game: MenuGame) -> str:
 
 
 def _large(count: int) -> str:
-    return f"{count:,}" if count < 10**12 else f"10^{len(str(count)) - 1} or more"
+    return f"{count:,}" if count < 10**12 else f"{Decimal(count):.0e}"

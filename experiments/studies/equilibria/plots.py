@@ -85,7 +85,7 @@ def _in_order(actions: pd.DataFrame) -> pd.Series:
     if labels["energy_ask"].nunique() > len(labels) / 2:
         labels = labels.sort_values("energy_ask", kind="stable")
         if labels["label"].str.partition("=")[0].nunique() > 1 and labels["energy_ask"].is_unique:
-            return labels["energy_ask"].map("energy ask={:.5g}".format)
+            return labels["energy_ask"].map("energy ask={:.6g}".format)
     return labels["label"]
 
 

@@ -141,8 +141,10 @@ def _found(summary: Summary) -> str:
 def _certainty(solved: Solved, summary: Summary) -> str:
     count, left = len(solved.solution.equilibria), dollars(summary["nash_conv"])
     where = ("the profile nearest to one", "that equilibrium", "one of them")[min(count, 2)]
+    is_partial = summary["uncleared_profiles"] or any(s.met_refusal for s in solved.history[-1:])
+    refused = " That leaves out bids on which the market cannot clear." * bool(is_partial)
     if not solved.history:
-        within = "" if count else f"NashConv within the menus is {left} at {where}. "
+        within = "" if count else f"NashConv within the menus is {left} at {where}.{refused} "
         return f"{within}Bids outside the menus were not tried; --grow searches them."
     last, most = solved.history[-1], summary["nash_conv_upper_bound"]
     allowed = f"{', '.join(summary['misreport']) or 'none'}; cap {summary['offer_cap']:g} $/MWh"
@@ -154,7 +156,6 @@ def _certainty(solved: Solved, summary: Summary) -> str:
     )
     if count != 1:
         where += f" (where consumers pay {dollars(summary['tested']['consumer_payment'])})"
-    refused = " Bids that left the market unable to clear were not valued." * last.met_refusal
     return (
         f"After {counted(len(solved.history) - 1, 'step')} of growth, NashConv over all allowed "
         f"bids ({allowed}) is at least {left} at {where}, {bound}. {ending}.{refused}"
