@@ -1,6 +1,7 @@
 """The mixed Nash equilibria of two players. Ties make most of these games degenerate."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from gridgame.market.base.series import Array
 # Of both players together. The vertices to compare double with every few more.
 MOST_ENUMERATED_ACTIONS = 24
 MOST_LISTED = 100
-_PIVOTS_FOR_EACH_ACTION = 50
+# Paths are followed for up to this many actions, and for this many pivots in one and in all.
+_MOST_ACTIONS, _PIVOTS_A_PATH, _PIVOTS_IN_ALL = 500, 5000, 40_000
 # Chances below this are rounding.
 _NEVER = 1e-9
 
@@ -62,12 +64,7 @@ def mixed_equilibria(
         # There is always an equilibrium, and each exact pure one is a pair of vertices.
         if extreme and len(extreme) - len(mixed) >= len(pure_equilibria(profits, 0.0)[0]):
             return MixedEquilibria(mixed[:most], len(mixed) <= most)
-    found: list[Mixture] = []
-    for pair in filter(is_mixed, checked(_path_ends(a, b))):
-        found.append(pair)
-        if len(found) == most:
-            break
-    return MixedEquilibria(found, False)
+    return MixedEquilibria(list(islice(filter(is_mixed, checked(_path_ends(a, b))), most)), False)
 
 
 def _as_chances(weights: Array) -> Array:
@@ -112,14 +109,15 @@ def _path_ends(a: Array, b: Array) -> Iterator[Mixture]:
     """
     rows, count = len(a), sum(a.shape)
     sides = np.column_stack([np.ones(count), 1 + 1e-9 * np.random.default_rng(0).random(count)])
-    for start in range(count):
+    pivots = iter(range(_PIVOTS_IN_ALL))
+    for start in range(count if count <= _MOST_ACTIONS else 0):
         tableaux = (
             np.hstack([b.T, np.eye(count - rows), sides[rows:]]),
             np.hstack([np.eye(rows), a, sides[:rows]]),
         )
         bases = np.arange(rows, count), np.arange(rows)
         entering, side = start, int(start >= rows)
-        for _ in range(_PIVOTS_FOR_EACH_ACTION * count):
+        for _ in islice(pivots, _PIVOTS_A_PATH):
             tableau, column = tableaux[side], tableaux[side][:, entering].copy()
             if not len(limiting := np.flatnonzero(column > 1e-11)):
                 break
