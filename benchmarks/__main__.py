@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks import learning
 from benchmarks.replications import two_workers_against_one
 from benchmarks.rounds import ASSUME_ENVIRONMENT, PeerAbsentError, assume_python, in_assume
 from benchmarks.workloads import WORKLOADS
@@ -114,6 +115,9 @@ def _other_work(names: list[str], repeats: int) -> None:
         )
     if "replications" in names:
         _row(*two_workers_against_one(repeats))
+    if "learning" in names:
+        for row in learning.rows():
+            _row(*row)
     if "long-game" in names:
         short, long = (_child("game", rounds=rounds) for rounds in (200, 2000))
         _row(
@@ -133,7 +137,7 @@ def main(
     ] = ASSUME_ENVIRONMENT,
 ) -> None:
     everything = [*WORKLOADS, "own-problems", "help", "sweep", "replications", "long-game"]
-    everything += ["assume", "remembered"]
+    everything += ["assume", "remembered", "learning"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")
