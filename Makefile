@@ -6,6 +6,7 @@ LOWEST := $(VENV)-lowest
 # A short run that still reaches every dependency.
 SHORT_TESTS ?= tests/market/io tests/market/assets tests/experiments/runtime \
 	tests/market/solver tests/market/pricing tests/agents/test_model.py tests/released \
+	tests/agents/rl \
 	tests/experiments/cli tests/experiments/results tests/experiments/dashboard tests/benchmarks
 
 .PHONY: demo test test-install test-lowest lint benchmark

@@ -3,6 +3,7 @@ from gridgame.agents.incentives.search import FirmSearch as FirmSearch
 from gridgame.agents.model import MarketModel as MarketModel
 from gridgame.agents.participants import AssetAgent as AssetAgent
 from gridgame.agents.participants import OperatorAgent as OperatorAgent
+from gridgame.agents.policies.policy import Policy as Policy
 from gridgame.agents.records import Account as Account
 from gridgame.agents.records import Equilibrium as Equilibrium
 from gridgame.agents.records import EquilibriumGap as EquilibriumGap

@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from benchmarks.ppo import trained_profits
 from benchmarks.workloads import WORKLOADS
 
 _GRIDGAME = ("-m", "gridgame.experiments.cli")
@@ -72,6 +73,8 @@ def _other_work(names: list[str], repeats: int) -> None:
     if "own-problems" in names:
         seconds = [_child("own_problems")["seconds"] for _ in range(repeats)]
         _row("Every agent's own problems on ieee118, all three tests", f"{_spread(seconds)} s")
+    if "ppo" in names:
+        _row(*trained_profits(repeats))
     if "help" in names:
         seconds = [_timed(*_GRIDGAME, "--help")[0] for _ in range(3 * repeats)]
         _row("`gridgame --help`", f"{_spread(seconds)} s")
@@ -101,7 +104,7 @@ def main(
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 180.0,
     rts_gmlc: Annotated[Path | None, typer.Option(help="The folder RTS_Data.")] = None,
 ) -> None:
-    everything = [*WORKLOADS, "own-problems", "help", "sweep", "long-game"]
+    everything = [*WORKLOADS, "own-problems", "ppo", "help", "sweep", "long-game"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")

@@ -2,6 +2,8 @@ from gridgame.agents.games.experiment import Experiment as Experiment
 from gridgame.experiments.bundled.catalogue import Example as Example
 from gridgame.experiments.bundled.catalogue import copy_example as copy_example
 from gridgame.experiments.bundled.catalogue import list_examples as list_examples
+from gridgame.experiments.environments import parallel_env as parallel_env
+from gridgame.experiments.environments import single_env as single_env
 from gridgame.experiments.results.provenance import Provenance as Provenance
 from gridgame.experiments.results.result import Result as Result
 from gridgame.experiments.results.result import load_result as load_result

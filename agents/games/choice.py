@@ -1,11 +1,7 @@
 """A firm's strategy as an experiment names it, and the way from that name to the class."""
 
-import hashlib
-import sys
 from collections.abc import Mapping
-from functools import lru_cache
 from importlib import import_module
-from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
@@ -14,6 +10,9 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from gridgame.agents.firm import StrategyError, explain
 from gridgame.agents.games.keys import validated
+from gridgame.agents.games.strategy_files import add_file, run_file
+from gridgame.agents.policies.policy import Policy
+from gridgame.agents.policies.trained import is_policy
 from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.registry import STRATEGIES
 from gridgame.market.base.arguments import label
@@ -25,6 +24,7 @@ class Choice(Record):
     """`strategy`, and beside it that strategy's parameters.
 
     The strategy is a shipped name, "package.module:Class", "file.py:Class" or the class itself.
+    A trained policy may stand in place of the class.
     """
 
     model_config = ConfigDict(extra="allow")
@@ -34,7 +34,8 @@ class Choice(Record):
     @model_validator(mode="before")
     @classmethod
     def _from_any_form(cls, given: Any) -> Any:
-        return as_table(given) if isinstance(given, str | type | Strategy | Mapping) else given
+        is_known = isinstance(given, str | type | Strategy | Mapping) or _is_trained(given)
+        return as_table(given) if is_known else given
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -42,8 +43,10 @@ class Choice(Record):
 
     def build(self, sources: Mapping[str, str]) -> Strategy:
         """Return the strategy, given the text of each strategy file by name."""
-        kind = find_strategy(self.strategy, sources)
-        return validated(kind, kind, self.parameters)
+        found = find_named(self.strategy, sources)
+        if isinstance(found, type):
+            return validated(found, found, self.parameters)
+        return validated(Policy, Policy, self.parameters | {"policy": found})
 
 
 class Switch(Choice):
@@ -53,11 +56,13 @@ class Switch(Choice):
     firm: Annotated[str, BeforeValidator(label)]
 
 
-def as_table(given: str | type | Strategy | Mapping[str, Any]) -> dict[str, Any]:
-    """Spell a strategy's name, class, instance or table as a table."""
+def as_table(given: Any) -> dict[str, Any]:
+    """Spell a strategy's name, class, instance or table, or a trained policy, as a table."""
+    if _is_trained(given):
+        given = Policy(policy=given)
     if isinstance(given, Mapping):
         instance = given.get("strategy")
-        if not isinstance(instance, Strategy):
+        if not (isinstance(instance, Strategy) or _is_trained(instance)):
             return dict(given)
         return as_table(instance) | {key: item for key, item in given.items() if key != "strategy"}
     parameters = given.model_dump(exclude_unset=True) if isinstance(given, Strategy) else {}
@@ -77,6 +82,13 @@ def split_path(path: str) -> tuple[str, str]:
 
 
 def find_strategy(path: str | type[Strategy], sources: Mapping[str, str]) -> type[Strategy]:
+    """Return the class that plays it, which is `Policy` for a trained policy."""
+    found = find_named(path, sources)
+    return found if isinstance(found, type) else Policy
+
+
+def find_named(path: str | type[Strategy], sources: Mapping[str, str]) -> Any:
+    """Return a strategy's class, or a trained policy."""
     if not isinstance(path, str):
         found: Any = path
     elif ":" in path:
@@ -87,33 +99,34 @@ def find_strategy(path: str | type[Strategy], sources: Mapping[str, str]) -> typ
         raise InputError(
             unknown_name("strategy", path, STRATEGIES) + '. Name your own as "file.py:Class"'
         )
+    if _is_trained(found):
+        return found
     if not (isinstance(found, type) and issubclass(found, Strategy)):
-        raise InputError(f"{path} is not a subclass of gridgame.Strategy")
+        raise InputError(
+            f"{path} is not a subclass of gridgame.Strategy, nor a policy: a function of the "
+            "observation, or an object with `predict`"
+        )
     if found.bid is Strategy.bid:
         raise InputError(f"{found.__name__} has no `bid` method")
     return found
 
 
-def read_strategy_file(path: Path) -> str:
-    try:
-        return decode_source(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read the strategy file {path}: {error.strerror}") from None
-    except (SyntaxError, UnicodeError):
-        raise InputError(f"cannot read the strategy file {path}: save it as UTF-8") from None
+def holds_a_policy(given: Any) -> bool:
+    """Whether a firm's strategy is given as a trained policy, alone or in a table."""
+    return _is_trained(given.get("strategy") if isinstance(given, Mapping) else given)
 
 
-def forget_strategy_files() -> None:
-    """Have each run afresh: its text may be the same, but not what it imports or reads."""
-    _run_file.cache_clear()
+def _is_trained(given: object) -> bool:
+    return is_policy(given) and not isinstance(given, Strategy)
 
 
 def _find_in_module(where: str, name: str, sources: Mapping[str, str]) -> object:
-    text = sources.get(where)
-    if text is None and where.endswith(".py"):
-        text = read_strategy_file(Path(where))
+    key = where
+    if where not in sources and where.endswith(".py"):
+        read: dict[str, str] = {}
+        key, sources = add_file(read, Path(where)), read
     try:
-        module = _import(where) if text is None else _run_file(where, text)
+        module = run_file(key, sources) if key in sources else _import(where)
     except (Exception, SystemExit) as error:
         raise StrategyError(f"cannot import {where}: {explain(error)}") from error
     if not hasattr(module, name):
@@ -124,16 +137,6 @@ def _find_in_module(where: str, name: str, sources: Mapping[str, str]) -> object
         ]
         raise InputError(f"in {where}: {unknown_name('class', name, classes)}")
     return getattr(module, name)
-
-
-@lru_cache(maxsize=32)
-def _run_file(name: str, text: str) -> ModuleType:
-    """Make a module from text, so that a worker needs no copy of the file."""
-    module = ModuleType(f"gridgame_strategy_{hashlib.sha256(text.encode()).hexdigest()[:16]}")
-    # Pydantic and dataclasses look up a class's module to read its annotations.
-    sys.modules[module.__name__] = module
-    exec(compile(text, name, "exec"), vars(module))
-    return module
 
 
 def _import(name: str) -> ModuleType:

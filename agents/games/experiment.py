@@ -8,14 +8,7 @@ import tomli_w
 from pydantic import Field
 
 from gridgame.agents.games.changes import CaseChanges
-from gridgame.agents.games.choice import (
-    Choice,
-    Switch,
-    forget_strategy_files,
-    import_path,
-    read_strategy_file,
-    split_path,
-)
+from gridgame.agents.games.choice import Choice, Switch, import_path, split_path
 from gridgame.agents.games.fingerprints.fingerprint import Fingerprint, fingerprint_of
 from gridgame.agents.games.keys import validated
 from gridgame.agents.games.settings import (
@@ -27,6 +20,7 @@ from gridgame.agents.games.settings import (
     nested,
     without_none,
 )
+from gridgame.agents.games.strategy_files import add_file, forget_strategy_files
 from gridgame.market.base.arguments import as_fields, label, wrong
 from gridgame.market.base.errors import Faults, InputError, located, unknown_name
 from gridgame.market.base.record import Record
@@ -101,7 +95,7 @@ class Experiment(Record):
     final_search: FinalSearch = FinalSearch()
     # By name, settings that replace those above. Each variant is played on the same draws.
     variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    # The text of each strategy file by name, which `loaded` fills in.
+    # The text of each strategy file and of its neighbours by name, which `loaded` fills in.
     sources: dict[str, str] = Field(default_factory=dict, repr=False)
 
     def __init__(self, /, **fields: Any) -> None:
@@ -175,10 +169,7 @@ class Experiment(Record):
             if not where.endswith(".py") or where in sources:
                 return strategy
             forget_strategy_files()
-            text, key = read_strategy_file(Path(where)), Path(where).name
-            while sources.setdefault(key, text) != text:
-                key = "_" + key
-            return f"{key}:{name}"
+            return f"{add_file(sources, Path(where))}:{name}"
 
         table = map_strategies(self._table(), take_in)
         return type(self)(**table | {"case": load_case(self.case), "sources": sources})

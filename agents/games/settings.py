@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from gridgame.agents.games.choice import as_table
+from gridgame.agents.games.choice import as_table, holds_a_policy
 from gridgame.agents.strategies.base import Strategy
 from gridgame.market.base.arguments import label
 from gridgame.market.case.case import Case
@@ -20,6 +20,8 @@ def map_strategies(table: Mapping[str, Any], change: Callable[[Any], Any]) -> di
     """Return an experiment's table with `change` applied to each strategy that it names."""
 
     def in_choice(choice: Any) -> Any:
+        if holds_a_policy(choice):
+            choice = as_table(choice)
         if isinstance(choice, str | type):
             return change(choice)
         if isinstance(choice, Mapping) and isinstance(choice.get("strategy"), str | type):

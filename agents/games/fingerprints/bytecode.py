@@ -15,6 +15,7 @@ _MUTATORS |= {"pop", "popleft", "popitem", "remove", "discard", "clear"}
 _READERS = {"open", "eval", "exec", "globals", "input", "__import__", "import_module", "urlopen"}
 _READERS |= {"environ", "getenv", "read_text", "read_bytes", "loadtxt", "genfromtxt", "fromfile"}
 _READERS |= {f"read_{kind}" for kind in ("csv", "table", "excel", "json", "parquet", "pickle")}
+_READERS |= {"load_file", "load_model", "load_weights", "from_checkpoint", "InferenceSession"}
 
 
 class Import(NamedTuple):

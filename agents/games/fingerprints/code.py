@@ -22,7 +22,10 @@ from pydantic import BaseModel
 
 from gridgame.agents.games.fingerprints.bytecode import Import, digest_of, uses_of
 from gridgame.agents.games.fingerprints.disk import edited_text
+from gridgame.agents.games.fingerprints.networks import network_contents
 from gridgame.agents.games.fingerprints.origins import GRIDGAME, library_of
+from gridgame.agents.policies.policy import Policy
+from gridgame.agents.policies.trained import acting_part
 from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.registry import STRATEGIES
 
@@ -30,6 +33,7 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 _CONTAINERS = (list, dict, set, deque, np.ndarray)
 _MACHINERY = {"_abc_impl", "model_config", "model_fields", "model_computed_fields"}
 _SHIPPED = {base for strategy in STRATEGIES.values() for base in strategy.__mro__}
+_SHIPPED |= set(Policy.__mro__)
 _MOST_OBJECTS = 1_000_000
 
 
@@ -192,7 +196,10 @@ class _Reader:
         if not level and self._library(module, names):
             return None
         try:
-            found = __import__(module, space, None, names, level)
+            # A strategy's file has its own, which finds its neighbours.
+            own = space.get("__builtins__")
+            run = own.get("__import__", __import__) if isinstance(own, dict) else __import__
+            found = run(module, space, None, names, level)
         except ImportError:
             return None
         self._check_file(vars(found))
@@ -220,6 +227,10 @@ class _Reader:
     def _contents(self, value: Any) -> Any:
         if get_origin(value):
             return [get_origin(value), get_args(value)]
+        if (acting := acting_part(value)) is not value:
+            return acting
+        if (network := network_contents(value, self._library)) is not None:
+            return network
         if isinstance(value, Enum):
             return [value.name, value.value]
         if isinstance(value, BaseModel):

@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gridgame.agents.games.choice import find_strategy, import_path, split_path
+from gridgame.agents.games.choice import find_named, find_strategy, import_path, split_path
 from gridgame.agents.games.fingerprints.bytecode import uses_of
 from gridgame.agents.games.fingerprints.code import Code, code_of
 from gridgame.agents.games.fingerprints.origins import library_of
 from gridgame.agents.games.settings import as_plain, map_strategies
+from gridgame.agents.games.strategy_files import neighbours_of, without_neighbours, without_paths
+from gridgame.agents.strategies.base import Strategy
 from gridgame.agents.strategies.registry import STRATEGIES
 
 FIRST_RELEASE = "0.1.0"
@@ -55,14 +57,25 @@ class Fingerprint:
 def fingerprint_of(table: Mapping[str, Any]) -> Fingerprint:
     """Take the settings of an experiment that holds its case and strategy files."""
     sources: Mapping[str, str] = table.get("sources", {})
+    first_table = table
+    if sources:
+        # A folder may be moved, and the first release kept no neighbours.
+        first_table = {**table, "sources": without_neighbours(sources)}
+        table = {**table, "sources": without_paths(sources)}
     things: list[object] = []
     texts: list[str] = []
 
     def name(strategy: Any) -> str:
         where = split_path(strategy)[0] if isinstance(strategy, str) else None
-        if where == "" or (where in sources and _stands_alone(sources[str(where)])):
+        if where == "":
             return strategy
-        kind = find_strategy(strategy, sources)
+        kind = find_named(strategy, sources)
+        if not (isinstance(kind, type) and issubclass(kind, Strategy)):
+            # A policy's weights may come from anywhere, so its file's text is never enough.
+            things.append(kind)
+            return strategy
+        if where in sources and _stands_alone(str(where), sources):
+            return strategy
         if STRATEGIES.get(kind.name) is kind:
             return kind.name
         things.append(kind)
@@ -78,7 +91,7 @@ def fingerprint_of(table: Mapping[str, Any]) -> Fingerprint:
     code = code_of(things) if things else None
     return Fingerprint(
         digest=_hashed([settings, [code.digest] if code else []]),
-        first_digest=_hashed([as_plain(map_strategies(table, first_name)), texts]),
+        first_digest=_hashed([as_plain(map_strategies(first_table, first_name)), texts]),
         code=code,
     )
 
@@ -88,13 +101,11 @@ def _hashed(data: object) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()
 
 
-def _stands_alone(text: str) -> bool:
+def _stands_alone(key: str, sources: Mapping[str, str]) -> bool:
     """Whether a strategy file's text, with the libraries, decides all that it does."""
-    try:
-        uses = uses_of(compile(text, "", "exec"))
-    except (SyntaxError, ValueError):
-        # Running it will say what is wrong.
+    if neighbours_of(key, sources):
         return False
+    uses = uses_of(compile(sources[key], "", "exec"))
     return not uses.readers and all(library_of(each.module, each.names) for each in uses.imports)
 
 

@@ -1,0 +1,1 @@
+"""A firm's actions and observations as arrays, and the strategy that plays a trained policy."""

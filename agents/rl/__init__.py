@@ -1,0 +1,1 @@
+"""Environments for reinforcement learning. Only `parallel` and `single` need the `rl` extra."""
