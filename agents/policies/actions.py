@@ -54,9 +54,7 @@ class Continuous:
         for lever in (each for asset in assets for each in levers_of(asset, conditions, scales)):
             name, start = f"{lever.field}.{lever.asset}", len(names)
             is_series = by_period and lever.varies
-            names += (
-                [f"{name}[{t}]" for t in periods] if is_series else [name]
-            )
+            names += [f"{name}[{t}]" for t in periods] if is_series else [name]
             self._levers.append((lever, slice(start, len(names)) if is_series else start))
         self.names = tuple(names)
 

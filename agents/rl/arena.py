@@ -79,6 +79,10 @@ class Arena:
         self._opening: Opening | None = None
         self._playing = self._with_actions()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Libraries copy environments, and remembered clearings hold a solver that cannot be."""
+        return vars(self) | {"_auctioneer": Auctioneer()}
+
     def spaces(self, firm: str) -> Spaces:
         return self._of(firm).spaces(label(firm))
 

@@ -1,4 +1,5 @@
 import math
+import pickle
 import sys
 from pathlib import Path
 
@@ -56,6 +57,13 @@ def test_gymnasium_makes_independent_copies():
     copies = gymnasium.make_vec(single_env(experiment(rules=ENERGY), "B").spec, 2)
     copies.reset(seed=1)
     assert copies.step(np.array([[0.1], [0.15]]))[1] == approx([500, 750])
+
+
+def test_a_copy_made_in_mid_episode_plays_on_alike():
+    env = started(experiment(rules=ENERGY, variation={"load": 0.1}, firms={"A": "exp3"}))
+    env.step([0.1])
+    copy = pickle.loads(pickle.dumps(env))
+    assert data_equivalence(copy.step([0.15]), env.step([0.15]), exact=True)
 
 
 def test_an_episode_by_hand():
