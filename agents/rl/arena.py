@@ -13,8 +13,10 @@ from gridgame.agents.policies.acting import Acting, Spaces
 from gridgame.agents.policies.observations import Observation
 from gridgame.agents.policies.policy import Policy
 from gridgame.agents.strategies.fixed import Truthful
+from gridgame.agents.strategies.learner import default_actions
 from gridgame.market.base.arguments import label, whole_number, wrong
 from gridgame.market.base.errors import InfeasibleError, InputError, located, unknown_name
+from gridgame.market.bids.adjustment import Adjustment
 from gridgame.market.design.conditions import Conditions
 
 
@@ -59,7 +61,8 @@ class Arena:
             if firm not in case.firms:
                 raise InputError(unknown_name("firm", str(firm), case.firms))
             with located(f"for firm {firm}"):
-                self._acting[firm] = _acting(experiment, firm, options)
+                default_menu = default_actions(case.firms[firm], conditions)
+                self._acting[firm] = _acting(experiment, firm, options, default_menu)
                 self._acting[firm].check(case.firms[firm], conditions, experiment.rules)
         # Their own strategies are never built, so a file may name a policy that is yet to train.
         truthful = Choice(strategy=Truthful.name)
@@ -174,12 +177,17 @@ class Arena:
         return self._acting[label(firm)]
 
 
-def _acting(experiment: Experiment, firm: str, options: Options) -> Acting:
+def _acting(
+    experiment: Experiment, firm: str, options: Options, default_menu: Sequence[Adjustment]
+) -> Acting:
     given = experiment.firms.get(firm, experiment.other_firms).parameters
     actions: Any = given.get("actions") if options.actions is None else options.actions
     if isinstance(actions, str) and actions == "menu":
         own = given.get("actions")
-        actions = actions if isinstance(own, str | None) else own
+        # Spelt out, it goes with the trained policy, and rivals that use a payoff table find it.
+        actions = default_menu if isinstance(own, str | None) else own
+        if actions is default_menu and len(actions) < 2:
+            raise InputError("a learner's default menu leaves it nothing to choose: give `actions`")
     inherited = options.actions is None and given.get("by_period", False)
     by_period = inherited if options.by_period is None else options.by_period
     return Acting(actions=actions, by_period=by_period)

@@ -204,8 +204,9 @@ def test_every_corner_of_the_box_is_a_valid_bid(by_period):
 
 
 def test_rules_that_leave_no_choice_or_forbid_the_menu_are_refused():
-    with pytest.raises(InputError, match="nothing to choose"):
-        single_env(experiment(rules={"misreport": ["services"]}), "B")
+    for actions in ("continuous", "menu"):
+        with pytest.raises(InputError, match="nothing to choose"):
+            single_env(experiment(rules={"misreport": ["services"]}), "B", actions=actions)
     with pytest.raises(InputError, match="withhold_mw is in the group quantity"):
         single_env(experiment(rules=ENERGY), "B", actions={"withhold_mw": [0, 0.5]})
 
