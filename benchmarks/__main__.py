@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from benchmarks import learning
+from benchmarks.ppo import trained_profits
 from benchmarks.replications import two_workers_against_one
 from benchmarks.rounds import ASSUME_ENVIRONMENT, PeerAbsentError, assume_python, in_assume
 from benchmarks.workloads import WORKLOADS
@@ -99,6 +100,8 @@ def _other_work(names: list[str], repeats: int) -> None:
     if "own-problems" in names:
         seconds = [_child("own_problems")["seconds"] for _ in range(repeats)]
         _row("Every agent's own problems on ieee118, all three tests", f"{_spread(seconds)} s")
+    if "ppo" in names:
+        _row(*trained_profits(repeats))
     if "help" in names:
         seconds = [_timed(*_GRIDGAME, "--help")[0] for _ in range(3 * repeats)]
         _row("`gridgame --help`", f"{_spread(seconds)} s")
@@ -137,7 +140,7 @@ def main(
     ] = ASSUME_ENVIRONMENT,
 ) -> None:
     everything = [*WORKLOADS, "own-problems", "help", "sweep", "replications", "long-game"]
-    everything += ["assume", "remembered", "learning"]
+    everything += ["assume", "remembered", "learning", "ppo"]
     names = only or everything
     if unknown := set(names) - set(everything):
         raise typer.BadParameter(f"{', '.join(unknown)}: choose from {', '.join(everything)}")
