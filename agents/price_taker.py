@@ -40,7 +40,9 @@ class PriceTaker:
         if scheduled.commitment is not None:
             fixed = self._best(scheduled, prices, commitment=scheduled.commitment)
         if commitment_price is not None:
-            compensated = self._best(scheduled, prices, commitment_price=commitment_price)
+            # A gain too small to count in the fixed test comes back in the commitment price.
+            carried = 0.0 if fixed.deviates else fixed.gain
+            compensated = self._best(scheduled, prices, None, commitment_price, carried)
         return {"fixed": fixed, "free": free, "compensated": compensated}
 
     def _best(
@@ -49,6 +51,7 @@ class PriceTaker:
         prices: Prices,
         commitment: Array | None = None,
         commitment_price: Array | None = None,
+        carried: float = 0.0,
     ) -> Response:
         hours = self._conditions.period_hours
 
@@ -80,7 +83,8 @@ class PriceTaker:
                     f"{best_profit:.6f}, its schedule {scheduled_profit:.6f}, and the bound is "
                     f"{best.bound:.6f}"
                 )
-            tolerance = max(tolerance, 2 * unproved, self._unresolved(prices, best.schedule))
+            unresolved = self._unresolved(prices, best.schedule) + carried
+            tolerance = max(tolerance, 2 * unproved, unresolved)
             if tolerance >= (gain := best_profit - scheduled_profit) > _CENT:
                 local = self._local_tolerance(prices, scheduled, best.schedule)
                 tolerance = local if gain > local else tolerance

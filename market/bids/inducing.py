@@ -22,10 +22,12 @@ def inducing_bids(
     asset: Asset, schedule: AssetSchedule, prices: Prices, conditions: Conditions
 ) -> Iterator[Bid]:
     """Allowed bids that should win this schedule at these prices, the simplest first."""
-    amounts = kind_of(asset).amounts_for(asset, schedule, conditions)
-    yield nearest_allowed(asset, truthful_bid(asset).replace(**amounts), conditions)
+    kind, cap = kind_of(asset), conditions.offer_cap or 0.0
+    energy = prices.of("energy", asset.bus)
+    asks = kind.asks_for(asset, schedule, energy, _TERMS[0][0] * cap, conditions)
+    for fields in (asks, kind.amounts_for(asset, schedule, conditions)):
+        yield nearest_allowed(asset, truthful_bid(asset).replace(**fields), conditions)
     for margin, spare in _TERMS:
-        cap = conditions.offer_cap or 0.0
         yield _undercutting(asset, schedule, prices, margin * cap, spare, conditions)
 
 

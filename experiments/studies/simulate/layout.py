@@ -5,8 +5,6 @@ from gridgame.experiments.results.findings import Layout
 LAYOUT = Layout(
     kind="simulate",
     tables={
-        "estimates": "The market in late play, in $ a round",
-        "firm_estimates": "Each firm in late play, in $ a round",
         "variants": "The market in late play, in $ a round: means and their 95% intervals",
         "firms": "Each firm in late play, in $ a round: means and their 95% intervals",
         "differences": "Variant b less variant a in late play, paired over replications",
@@ -16,6 +14,8 @@ LAYOUT = Layout(
         "profits": "Each agent's profit in each round, in $ at true cost",
         "bids": "Each agent's bid in each round",
         "prices": "The posted prices of each round",
+        "estimates": "The market in late play, in $ a round",
+        "firm_estimates": "Each firm in late play, in $ a round",
     },
     shown=("estimates", "firm_estimates"),
     attachments=("experiment.toml",),

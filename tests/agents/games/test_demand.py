@@ -55,7 +55,7 @@ def test_the_efficiency_loss_is_the_lost_welfare():
 def test_variants_are_ranked_by_welfare():
     variants = {"honest": {}, "monopoly": {"firms": MONOPOLY}}
     result = simulate(experiment(with_buyer(), rules=RULES, variants=variants, rounds=1))
-    assert "welfare is highest with honest ($6,400.00 a round)" in result.verdict
+    assert "welfare is highest with honest: $6,400.00 a round" in result.verdict
 
 
 @pytest.mark.parametrize(("fields", "surplus"), [({}, 6400), ({"max_mw": [100]}, 5500)])

@@ -65,8 +65,9 @@ def test_a_checkpoint_of_format_1_gets_its_lost_load_and_regret(tmp_path):
     with warnings.catch_warnings(action="ignore"):
         result = simulate(folder / "experiment.toml", checkpoint=folder / "checkpoint.sqlite")
     assert result.tables["rounds"]["lost_load_mwh"].tolist() == pytest.approx([50] * 4)
-    # B could sell those 50 MW at the cap of 60, at a cost of 30.
-    assert result.tables["gains"]["gain"].tolist() == pytest.approx([1500], rel=0.01)
+    # B could sell those 50 MW at the cap of 60, at a cost of 30, and ask the cap for each of its
+    # 100 MW both to start and to be on.
+    assert result.tables["gains"]["gain"].tolist() == pytest.approx([1500 + 12_000], rel=0.01)
     assert not result.summary["variants"]["main"]["exact"]
 
 

@@ -74,8 +74,9 @@ def test_a_pivotal_firms_no_load_adder_is_caught_by_the_shortest_search():
     variants = {"as bid": {"rules": rules}, "uniform": {}}
     case = market(50, unit("A", 100, 20, no_load_cost=10, p_min_mw=10))
     result = simulate(experiment(case, rounds=1, variants=variants, final_search={"bids": 1}))
-    # Its energy is at the cap already, but it may ask 20 for each of its 100 MW to be on.
-    assert result.tables["gains"]["gain"][0] == pytest.approx(2000 - 10)
+    # Its energy is at the cap already, but it may ask 20 for each of its 100 MW to be on, and as
+    # much again to start.
+    assert result.tables["gains"]["gain"][0] == pytest.approx(2 * 2000 - 10)
     assert result.verdict.startswith("Play has not converged in any variant, so this game does not")
 
 
