@@ -107,14 +107,11 @@ class Branching:
         if not children and bound + error < self._least:
             self._least, self._best = bound + error, point
         worst = np.flatnonzero(missed > max(ZERO, 0.05 * missed.max(initial=0.0)))
-        if len(worst) and error > 0.3 * (self._least - bound):
+        if len(worst) and (not children or error > 0.3 * (self._least - bound)):
             self._add_tangents(worst, bases[worst])
             # It waits its turn, since its bound may be close enough already.
             heapq.heappush(self._open, (bound, -next(self._order), node))
             return []
-        if not children and len(worst):
-            self._add_tangents(worst, bases[worst])
-            return [node]
         if not children:
             self._finished = min(self._finished, bound)
         return children

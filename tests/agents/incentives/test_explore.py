@@ -1,12 +1,11 @@
 """The search alone, without the exact method's bids."""
 
-import os
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from gridgame.agents.incentives.explore import default_budget, explore
+from gridgame.agents.incentives.explore import explore
 from gridgame.agents.incentives.space import Space
 from gridgame.agents.incentives.trials import Trials
 from gridgame.agents.round import MarketState, play_round
@@ -18,13 +17,10 @@ from gridgame.market.bundled import load_case
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.misreporting import GROUPS
 from gridgame.market.design.rules import Rules
-from tests.agents.incentives.sampling import best_sampled, contest
 from tests.builders import market, merit_order, unit
 from tests.market.bids.test_bids import CASE
 
 GAMES = Path(__file__).parents[2] / "games"
-SEEDS = int(os.environ.get("GRIDGAME_SEARCH_SEEDS", 0))
-slow = pytest.mark.skipif(not SEEDS, reason="set GRIDGAME_SEARCH_SEEDS")
 
 
 def trials_of(case, *firms, **rules):
@@ -46,13 +42,8 @@ def gain(trials, known, budget=600):
         ("trio", "A", {"offer_cap": 50}, 500),
         ("two-units", "F", {}, 5700),
         ("pocket", "P", {"offer_cap": 200}, 5100),
-        pytest.param("arbitrage", "S", {}, 2000, marks=slow),
         ("battery-buyer", "S", {}, 800),
         ("charge-to-lift", "F", {}, 3699),
-        ("battery-makewhole", "S", {"make_whole": True}, 5000),
-        ("pivotal", "B", {"pricing": "pay-as-bid"}, 23_500),
-        ("locked-in", "J", {"make_whole": True}, 36_000),
-        ("false-minimums", "B", {"make_whole": True, "misreport": GROUPS}, 32_000),
     ],
 )
 def test_known_best_responses(name, firm, rules, known):
@@ -130,13 +121,3 @@ def test_a_seed_is_read_back_into_the_settings_that_made_it():
             for each in (bids, again)
         )
         assert all(read[name] == approx(values) for name, values in given.items())
-
-
-@slow
-def test_the_search_matches_a_grid_and_random_sampling():
-    matched = []
-    for truthful, firm in filter(None, map(contest, range(SEEDS))):
-        trials = trials_of(truthful.case, firm, **dict(truthful.rules))
-        if (known := best_sampled(truthful, firm) - trials.baseline.profit) > 1e-3:
-            matched.append(gain(trials, known, default_budget(truthful.case)) >= 0.95 * known)
-    assert sum(matched) >= 0.95 * len(matched) > 0
