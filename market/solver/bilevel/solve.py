@@ -52,13 +52,14 @@ def best_lead(problem: Bilevel, goal: Goal) -> Lead:
     while True:
         profit = constant + sum(solver.profit for solver in solvers)
         bound = constant + sum(solver.bound for solver in solvers)
-        allowed = max(goal.tolerance, _CLOSED * (profit - goal.standing))
-        is_closed = bound <= max(profit, goal.standing) + allowed
+        allowed = _CLOSED * max(goal.tolerance, profit - goal.standing)
+        is_closed = bound <= max(profit + allowed, goal.standing + goal.tolerance)
         unfinished = [solver for solver in solvers if not solver.is_exhausted]
         is_spent = sum(s.work for s in solvers) > work or time.monotonic() - started > seconds
         if is_closed or is_spent or not unfinished:
             break
         max(unfinished, key=lambda solver: solver.bound - solver.profit).advance()
+    is_closed |= bound <= profit + goal.tolerance
     x = problem.expansion @ one
     for part, solver in zip(parts, solvers, strict=True):
         if (choice := solver.choice()) is None:
