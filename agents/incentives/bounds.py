@@ -119,7 +119,7 @@ class _Prover:
             return _unknown(f"{reason} Make-whole payments then cover what it claims.")
         if market.rivals_may_switch():
             return _unknown(
-                "Its bid may change which rivals are committed, and prices jump when it does."
+                "A bid may change which rivals are committed, and prices jump when it does."
             )
         if (without := market.cost_without()) is not None:
             return self._against(market, without, work)

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gridgame.experiments.results.findings import Findings
 from gridgame.experiments.results.plots import marks, style
+from gridgame.experiments.results.wording import HALF_A_CENT
 from gridgame.market.products.registry import system_products
 
 _ENERGY_LEVERS = {
@@ -48,7 +49,9 @@ def profit_against_bid(result: Findings) -> list[Figure]:
         own = trials[trials["firm"] == firm]
         dots = own.dropna(subset="profit").groupby("lever")["setting"].nunique()
         dots = dots[dots >= _FEWEST_DOTS].sort_values(ascending=False, kind="stable")
-        if levers := dots.index[: 2 * _PANELS_ACROSS].tolist():
+        # Where profit moves by under a cent, a plot would only magnify the solvers' rounding.
+        levers = dots.index[: 2 * _PANELS_ACROSS].tolist()
+        if levers and own["profit"].max() - own["profit"].min() >= 2 * HALF_A_CENT:
             figures.append(_one_firm(firm, own, levers, firms[firm], colours[firm]))
     return figures or [_profits_alone({firm: firms[firm] for firm in shown})]
 
