@@ -1,7 +1,8 @@
 """Search the bids of some assets for the most profit, within a budget of clearings.
 
 It opens with guesses and with each lever alone, splices the best periods of those, and climbs from
-there. When a climb stalls it climbs from elsewhere, since profit has many peaks.
+there. When a climb stalls it climbs from elsewhere, since profit has many peaks. A long horizon is
+also swept one period at a time.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 from gridgame.agents.incentives.climb import Climb, shaken
 from gridgame.agents.incentives.probe import FinishedError, Probe, beats
 from gridgame.agents.incentives.space import FIELDS, Point
+from gridgame.agents.incentives.sweep import sweep
 from gridgame.agents.incentives.trials import Trials
 from gridgame.market.assets.records import Bids
 from gridgame.market.base.limits import MAX_MAGNITUDE
@@ -24,6 +26,8 @@ _MOST_CLEARINGS = 600
 _SURVEY = 0.6
 # A change to one field is easy to explain, so it is followed up even if it gains this much less.
 _PLAIN_ALLOWANCE = 0.2
+# Over more periods than this, climbing pauses at this share of the budget for a sweep of them.
+_FEW_PERIODS, _BEFORE_SWEEP = 6, 0.3
 
 
 def default_budget(case: Case) -> int:
@@ -49,6 +53,13 @@ def explore(
         truth = probe.at(probe.space.truth, "truthful", 0.0)
         if probe.levers:
             _open(probe, probe.best if truth.measure.refusal else truth)
+            if probe.periods > _FEW_PERIODS and budget >= 4 * probe.periods:
+                trials.limit = _BEFORE_SWEEP * budget
+                with suppress(FinishedError):
+                    _climb_from_many(probe)
+                trials.limit = budget
+                if probe.best.profit > trials.baseline.profit + probe.negligible:
+                    sweep(probe)
             _climb_from_many(probe)
 
 
@@ -117,7 +128,8 @@ def _climb_from_many(probe: Probe) -> None:
     leader, visited = Climb(probe, probe.best), [probe.best]
     for turn in count():
         leader.run(patience=40 + 4 * size)
-        if probe.attempts - probe.last_gain_at > (60 + 40 * size if probe.periods <= 6 else 100):
+        patience = 60 + 40 * size if probe.periods <= _FEW_PERIODS else 100
+        if probe.attempts - probe.last_gain_at > patience:
             return
         visited.append(leader.point)
         start = _another_start(probe, visited, at_random=turn % 2 == 1)

@@ -6,7 +6,9 @@ import pytest
 from pytest import approx
 
 from gridgame.agents.incentives.explore import explore
+from gridgame.agents.incentives.probe import Probe
 from gridgame.agents.incentives.space import Space
+from gridgame.agents.incentives.sweep import sweep
 from gridgame.agents.incentives.trials import Trials
 from gridgame.agents.round import MarketState, play_round
 from gridgame.market.assets.demand.records import Demand
@@ -121,3 +123,11 @@ def test_a_seed_is_read_back_into_the_settings_that_made_it():
             for each in (bids, again)
         )
         assert all(read[name] == approx(values) for name, values in given.items())
+
+
+def test_a_sweep_finds_the_one_period_of_many_in_which_a_false_bid_pays():
+    # Only at the peak is C's 100 MW at 20 too little, so that asking the cap keeps any sales.
+    case = market([50] * 5 + [150] + [50] * 2, unit("A", 100, 10), unit("C", 100, 20))
+    probe = Probe(trials_of(case, "A", misreport="energy"), 600, None)
+    sweep(probe)
+    assert probe.best.profit - probe.trials.baseline.profit == approx(50 * 90 - 100 * 10)
