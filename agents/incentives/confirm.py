@@ -21,7 +21,7 @@ _NEARLY_EXACT = 1e-7
 _EXACT = 2e-9
 # A gain stays put if tightening moves it by less than this share.
 _STAYS_PUT = 0.01
-# The time for each tightened clearing of a large case, unless the rules set one.
+# The time for each clearing of a large case, unless the rules set one.
 _SECONDS = 15.0
 # While clearings are this quick, a gain that has stayed put is tightened further all the same.
 _QUICK_SECONDS = 3.0
@@ -62,19 +62,23 @@ def confirming_rules(case: Case, rules: Rules) -> Rules:
     )
 
 
+def timed(case: Case, rules: Rules, seconds: float) -> Rules:
+    """A false bid can make a large market far harder to prove than the truthful one."""
+    return rules if rules.time_limit or _is_small(case) else rules.replace(time_limit=seconds)
+
+
 def confirm(baseline: Round, assets: Sequence[Asset], bid: Bids) -> tuple[Deviation, bool]:
     """Tighten both clearings step by step. Return the last pair, and whether its gain is settled.
 
     It is if both are exact, or if the last step, which at least halved both gaps, left it in place.
     Raises InfeasibleError if the market cannot clear on the bid.
     """
-    case, rules, seed = baseline.case, baseline.rules, baseline.lottery_seed
-    bids, limit = {**baseline.bids, **bid}, rules.time_limit
-    found = Deviation(baseline, _cleared(case, rules, seed, tuple(bids.items())), assets)
-    stays_put = False
+    case, rules = baseline.case, timed(baseline.case, baseline.rules, _SECONDS)
+    played = _cleared(case, rules, baseline.lottery_seed, tuple({**baseline.bids, **bid}.items()))
+    found, stays_put = Deviation(baseline, played, assets), False
     while max(found.gaps) > _EXACT and found.gain > found.rounding:
         started, gap = time.monotonic(), max(min(rules.gap, max(found.gaps)) / 10, _EXACT / 2)
-        rules = rules.replace(gap=gap, time_limit=limit or (None if _is_small(case) else _SECONDS))
+        rules = rules.replace(gap=gap)
         try:
             tighter = Deviation(
                 _tightened(found.baseline, rules), _tightened(found.played, rules), assets
@@ -98,6 +102,8 @@ def _tightened(played: Round, rules: Rules) -> Round:
     # Payments that need further clearings have gaps of their own, which must shrink too.
     if gap <= rules.gap and not rules.pricing_rule.clears_for_each_firm:
         return played
+    if rules.time_limit and gap > max(2 * played.rules.gap, _NEARLY_EXACT):
+        raise SolverError("the time limit stopped even the looser clearing")
     tighter = _cleared(played.case, rules, played.lottery_seed, tuple(played.bids.items()))
     if tighter.outcome.schedule.gap > max(gap / 2, rules.gap, _EXACT):
         raise SolverError("the optimality gap could not be halved")

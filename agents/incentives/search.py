@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from gridgame.agents.incentives.bounds import Ceiling, profit_ceiling, profit_of
-from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules
+from gridgame.agents.incentives.confirm import Deviation, confirm, confirming_rules, timed
 from gridgame.agents.incentives.explore import default_budget, explore
 from gridgame.agents.incentives.trials import Trial, Trials
 from gridgame.agents.records import Round
@@ -17,6 +17,7 @@ from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
 
 _MOST_CONFIRMATIONS = 3
+_TRIAL_SECONDS = 8.0
 # The effort that the exact method may spend for each clearing of the budget.
 _WORK_PER_CLEARING = 50_000
 
@@ -101,7 +102,8 @@ def search_firm(
 
     ceiling = profit_ceiling(baseline, assets, budget * _WORK_PER_CLEARING)
     if ceiling.profit is None or ceiling.profit > found.profit + ceiling.tolerance:
-        trials = Trials(case, tight.replace(gap=rules.gap), assets, baseline, seed, on_trial)
+        loose = timed(case, tight, _TRIAL_SECONDS).replace(gap=rules.gap)
+        trials = Trials(case, loose, assets, baseline, seed, on_trial)
         explore(trials, budget, seed_bids(baseline, ceiling), ceiling.profit)
         found = _with_best_confirmed(replace(found, trials=tuple(trials.log)))
     return bracketed(found, ceiling)

@@ -54,7 +54,9 @@ class Trials:
         self.pays_savings = rules.pricing_rule.clears_for_each_firm
         pricing = PAY_AS_BID.name if self.pays_savings else rules.pricing
         self._loose = MarketState(case, rules.replace(pricing=pricing), seed)
-        self._tight = MarketState(case, standing.rules.replace(pricing=pricing), seed)
+        self._tight = MarketState(
+            case, rules.replace(pricing=pricing, gap=standing.rules.gap), seed
+        )
         self.baseline = self._measured(standing, 0.0)
         self._measures = {self._key(standing.bids): self.baseline}
         self.log: list[Trial] = []
