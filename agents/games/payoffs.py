@@ -21,7 +21,7 @@ from gridgame.market.design.rules import Rules
 # The figures of the whole market that are kept for each profile.
 MEASURES = (
     *("consumer_payment", "system_cost", "shortage_cost", "lost_load_mwh", "welfare"),
-    *("energy_price", "other_firms_profit"),
+    *("energy_price", "inertia_price", "other_firms_profit"),
 )
 
 # With k commitments drawn, one more goes unseen in 7(k + 1) further draws once in 1,000 times.
@@ -100,6 +100,7 @@ def _figures(played: Round, players: Sequence[str]) -> Figures:
         shortage.energy_mw.sum() * case.period_hours,
         played.welfare,
         played.mean_price("energy"),
+        played.mean_price("inertia"),
         sum(played.accounts[asset.name].profit for asset in others),
     )
     figures = {("", name): float(value) for name, value in zip(MEASURES, market, strict=True)}

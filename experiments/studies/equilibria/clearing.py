@@ -25,7 +25,7 @@ from gridgame.experiments.studies.sweep.record import RunRecord
 from gridgame.experiments.studies.sweep.store import RunStore
 
 # Part of each hash. Raise it when a profile's figures change, so that older ones are not used.
-FORMAT = 1
+FORMAT = 2
 # A task holds about this many asset-periods, so that small clearings do not wait on messages.
 _TASK_SIZE = 100
 

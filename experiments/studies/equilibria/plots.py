@@ -44,7 +44,7 @@ def _table_of(result: Findings, variant: str) -> Figure:
     menus = [_in_order(actions[actions["firm"] == firm]) for firm in firms]
     count, columns = len(firms), min(len(firms), 3)
     figure, panels = style.new_grid(
-        count, columns, width=3 + 4 * columns, row_height=4.4, margin=0.4
+        count, columns, width=3 + 4 * columns, row_height=4 + 0.2 * max(count, 2), margin=0.4
     )
     for n, axes in enumerate(panels):
         pair = [0, 1][:count] if n < 2 else [0, n]
@@ -64,9 +64,9 @@ def _table_of(result: Findings, variant: str) -> Figure:
         axes.set_xlabel("no rival has a menu")
         for axis, m in zip((axes.yaxis, axes.xaxis), pair, strict=False):
             _name_actions(axis, firms[m], menus[m], chances[m])
-        others = ", ".join(f"{firms[m]} at {menus[m][chances[m].argmax()]}" for m in held)
+        others = (f"{firms[m]} at {menus[m][chances[m].argmax()]}" for m in held)
         title = f"{style.shortened(firms[n])}'s profit ($)"
-        axes.set_title("\n".join(filter(None, [title, style.shortened(others)])))
+        axes.set_title("\n".join([title, *map(style.shortened, others)]))
         figure.colorbar(image, ax=axes)
     legend: dict[str, Artist] = {"best response": Line2D([], [], **_BEST)}
     if is_nash.any():
@@ -121,6 +121,7 @@ def variants_at_equilibrium(result: Findings) -> Figure:
         "mixed equilibrium": {"marker": "D", "color": style.PALETTE[1], "linestyle": "", "ms": 4},
         "truthful bids": {"marker": "|", "color": style.INK, "linestyle": "", "ms": 16, "mew": 1.5},
     }
+    shown: set[str] = set()
     for axes, measure in zip(panels, ("consumer_payment", efficiency), strict=True):
         for row, summary in enumerate(summaries.values()):
             drawn = (
@@ -128,15 +129,18 @@ def variants_at_equilibrium(result: Findings) -> Figure:
                 *([each[measure] for each in summary[kind]] for kind in ("pure", "mixed")),
                 [summary["truthful"][measure]],
             )
-            for values, look in zip(drawn, looks.values(), strict=True):
+            for values, (name, look) in zip(drawn, looks.items(), strict=True):
                 axes.plot(np.array(values, dtype=float), [row] * len(values), **look)
+                if values:
+                    shown.add(name)
         low, high = min(0, axes.dataLim.x0), max(1, axes.dataLim.x1)
         axes.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
         axes.locator_params(axis="x", nbins=5)
         axes.set_xlabel(f"{measure.replace('_', ' ')} ($)")
     marks.name_rows(panels[0], list(summaries))
     panels[0].set_ylim(len(summaries) - 0.5, -0.5)
-    style.legend_beside(panels[1], {name: Line2D([], [], **look) for name, look in looks.items()})
+    legend = {name: Line2D([], [], **look) for name, look in looks.items() if name in shown}
+    style.legend_beside(panels[1], legend)
     return figure
 
 

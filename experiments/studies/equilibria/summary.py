@@ -19,7 +19,7 @@ Summary = dict[str, Any]
 
 # What consumers pay, and the cost of what they go without, less the value of what they buy.
 BURDEN = "consumer_cost"
-_RANGED = ("consumer_payment", BURDEN, "system_cost", "welfare")
+_RANGED = ("consumer_payment", BURDEN, "system_cost", "welfare", "inertia_price")
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def summarise(solved: Solved) -> Summary:
         "complete": solution.complete,
         "coarse_correlated": {
             name: None
-            if table.uncleared
+            if np.isnan(measures[name]).any()
             else coarse_correlated_range(table.profits, measures[name], solution.tolerance)
             for name in _RANGED
         },

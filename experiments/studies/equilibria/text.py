@@ -9,6 +9,8 @@ from gridgame.experiments.results.wording import HALF_A_CENT, counted, dollars
 from gridgame.experiments.studies.equilibria.summary import BURDEN, Solved, Summary
 
 _MOST_NAMED = 4
+# A lower inertia price would be printed as 0.
+_SEEN_PRICE = 5e-4
 
 
 def verdict_of(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) -> str:
@@ -69,24 +71,36 @@ def _nash(summary: Summary, measure: str) -> list[float]:
     return [each[measure] for each in (*summary["pure"], *summary["mixed"])]
 
 
+def _possible(summary: Summary, measure: str) -> Sequence[float]:
+    """Nash equilibria that were not found still lie in the coarse correlated range."""
+    if summary["complete"]:
+        return _nash(summary, measure)
+    return summary["coarse_correlated"][measure]
+
+
 def _comparison(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) -> str:
     """Name a variant only if its worst equilibrium is better than every other variant's best."""
-    costs = {name: _nash(summary, BURDEN) for name, summary in summaries.items()}
-    if lacking := [name for name, values in costs.items() if not values]:
-        return f"The variants cannot be ranked: no Nash equilibrium was found in {listed(lacking)}."
-    paid = {name: _nash(summary, "consumer_payment") for name, summary in summaries.items()}
+    if lacking := [name for name, summary in summaries.items() if summary["uncleared_profiles"]]:
+        return f"The variants cannot be ranked: some profiles of {listed(lacking)} did not clear."
+    costs, paid = (
+        {name: _possible(summary, measure) for name, summary in summaries.items()}
+        for measure in (BURDEN, "consumer_payment")
+    )
     spans = listed(f"{_span(values)} in {name}" for name, values in paid.items())
     best = min(costs, key=lambda name: max(costs[name]))
     others = {name: min(values) for name, values in costs.items() if name != best}
     margin = min(others.values()) - max(costs[best])
-    is_all = all(summary["complete"] for summary in summaries.values())
-    opening = f"At the Nash equilibria {'of' if is_all else 'found in'} the menus, consumers pay"
+    opening = "At the Nash equilibria of the menus, consumers pay"
+    if partial := [name for name, summary in summaries.items() if not summary["complete"]]:
+        where = f" in {listed(partial)}" * (len(partial) < len(summaries))
+        spans += f" (bounded{where} by the coarse correlated equilibria)"
     if rough := [
         n for n, each in solved.items() if each.history and not each.history[-1].converged
     ]:
         return f"{opening} {spans}. They are not ranked: firms can still gain in {listed(rough)}."
     if margin <= max(each.solution.table.noise for each in solved.values()):
-        return f"{opening} {spans}. No variant is better for them at every equilibrium."
+        claim = "shown to be better" if partial else "better"
+        return f"{opening} {spans}. No variant is {claim} for them at every equilibrium."
     is_payment = all(np.allclose(costs[name], paid[name]) for name in costs)
     counting = "" if is_payment else ", counting the value of what they go without"
     return (
@@ -96,6 +110,10 @@ def _comparison(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) 
 
 def _details(solved: Solved, summary: Summary) -> Iterator[str]:
     yield _found(summary)
+    # The labels of grown bids can run to a figure for each period.
+    if len(solved.solution.equilibria) == len(summary["pure"]) == 1 and not solved.history:
+        game = solved.solution.table.game
+        yield f"The bids there are {game.named(game.at(solved.solution.pure[0]))}."
     yield _certainty(solved, summary)
     if summary["uncleared_profiles"]:
         yield _uncleared(solved.solution.table, summary)
@@ -109,6 +127,11 @@ def _details(solved: Solved, summary: Summary) -> Iterator[str]:
         truthful = summary["truthful"]["consumer_payment"]
         against = "" if np.isnan(truthful) else f", against {dollars(truthful)} on truthful bids"
         yield f"Over coarse correlated equilibria consumers pay {_span(coarse)}{against}."
+    if max(prices := summary["coarse_correlated"]["inertia_price"] or [0.0]) >= _SEEN_PRICE:
+        span = " to ".join(dict.fromkeys(f"{price:z.3f}" for price in prices))
+        truthful = summary["truthful"]["inertia_price"]
+        against = "" if np.isnan(truthful) else f", against {truthful:z.3f}"
+        yield f"Over those the mean inertia price is {span} $/h per MW·s{against}."
     if max(lost := _nash(summary, "lost_load_mwh"), default=0.0) > 1e-6:
         yield f"Up to {max(lost):,.2f} MWh of load is lost at equilibrium."
     if (loss := summary["efficiency_loss"]) is not None:

@@ -6,8 +6,8 @@ from pandas.testing import assert_frame_equal
 from gridgame import InfeasibleError, InputError, equilibria, load_result
 from gridgame.agents.games import payoffs
 from gridgame.experiments.cli import main
-from tests.builders import market, merit_order, unit
-from tests.experiments.figure_checks import assert_readable
+from tests.builders import battery, grid_of_50_hz, market, merit_order, unit
+from tests.experiments.figure_checks import assert_readable, texts
 
 
 def learner(**grid):
@@ -191,3 +191,56 @@ def test_the_command_saves_a_result_that_opens_again(tmp_path, capsys):
     assert [each["actions"] for each in printed["main"]["pure"]] == [
         *({"A": 0, "B": 1}, {"A": 1, "B": 0})
     ]
+
+
+def three_players(**variants):
+    """C's costs are above every ask, so A and B play the tight duopoly."""
+    case = market(150, unit("A", 100), unit("B", 100), unit("C", 100, 101))
+    firms = {"C": learner(markup=[0, 0.1])}
+    return equilibria(game(case, {"offer_cap": 200}, firms=firms, variants=variants))
+
+
+def asking(*prices):
+    return {"other_firms": learner(energy_price=prices)}
+
+
+def test_mixed_equilibria_that_were_not_sought_can_upset_a_ranking():
+    # Asking 40 or 100, consumers pay 15,000 at both pure equilibria. Each firm is indifferent if
+    # the other asks 40 with chance p: 3,000p + 10,000(1 − p) = 5,000p + 7,500(1 − p), so p = 5/9.
+    # Consumers then pay 15,000 − 9,000p² = 12,222, which is less than 150 × 85 = 12,750.
+    result = three_players(wide=asking(40, 100), narrow=asking(85, 86))
+    assert result.summary["variants"]["wide"]["coarse_correlated"]["consumer_payment"][0] < 12_223
+    assert "No variant is shown to be better" in result.verdict
+
+
+def test_a_variant_without_a_pure_equilibrium_is_ranked_by_its_coarse_correlated_ones():
+    # Under pay-as-bid the best reply to 65 is 100, to 100 is 79, and to 79 is 65. No profile there
+    # costs less than 150 × 65. In the other variant 10 is dominant, and consumers pay 1,500.
+    rules = {"rules": {"pricing": "pay-as-bid"}}
+    result = three_players(cycle=asking(65, 79, 100) | rules, low=asking(10, 11) | rules)
+    assert result.summary["variants"]["cycle"]["pure"] == []
+    assert "best off in low" in result.verdict
+
+
+def test_variants_are_not_ranked_where_a_profile_cannot_be_cleared():
+    variants = {"sure": asking(40, 100), "unsure": {"other_firms": learner(withhold_mw=[0, 1])}}
+    result = equilibria(game("tight-duopoly", variants=variants))
+    assert "cannot be ranked: some profiles of unsure did not clear" in result.verdict
+
+
+def test_the_only_seller_of_inertia_sets_its_price():
+    # In each of two hours the system needs 0.5 s × 110 MW, all from S, which asks 1 for each MW·s.
+    seller = battery(inertia_max_s=10, energy_initial_mwh=5, discharge_cost=30)
+    case = market([50, 60], unit("A", 100, 20), storage=[seller], frequency=grid_of_50_hz(0.5))
+    result = equilibria(game(case, firms={"S": learner(inertia_price=[0.5, 1])}))
+    assert only(result)["pure"][0]["profits"] == pytest.approx({"S": 110})
+    assert "The bids there are S (inertia_price=1)." in result.verdict
+    assert "inertia price is 1.000 $/h per MW·s, against 0.000" in result.verdict
+
+
+def test_a_panel_names_in_full_each_player_that_it_holds_still():
+    case = market(150, *(unit(name, 100, cost) for cost, name in enumerate("ABCD", 1)))
+    result = equilibria(game(case, {"pricing": "pay-as-bid"}, **asking(10.125, 10.25)))
+    # The lower ask is dominant: it gives up an eighth of a dollar, and sells far more.
+    title = "A's profit ($)\nC at energy_price=10.125\nD at energy_price=10.125"
+    assert title in texts(result.figures("payoffs")["payoffs"])
