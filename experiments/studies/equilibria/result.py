@@ -69,6 +69,12 @@ def table_warnings(experiment: Experiment, tables: Mapping[str, PayoffTable]) ->
 def _warnings(table: PayoffTable, experiment: Experiment) -> Iterator[str]:
     if experiment.variation.forecast_errors:
         yield "the table holds expected profits, so no forecast errors are sampled"
+    for firm, menu in table.game.menus.items():
+        if twin := next((a for at, a in enumerate(menu) if a in menu[:at]), None):
+            yield (
+                f"{firm}'s actions {menu[menu.index(twin)].label} and {twin.label} make the same "
+                "bid: asks are clipped to the offer cap, and what an asset cannot do is left out"
+            )
     if sampled := int(np.nansum(table.measure("sampled"))):
         yield (
             f"at {counted(sampled, 'profile')}, lots are drawn among too many commitments to list. "

@@ -93,7 +93,7 @@ def _comparison(solved: Mapping[str, Solved], summaries: Mapping[str, Summary]) 
     opening = "At the Nash equilibria of the menus, consumers pay"
     if partial := [name for name, summary in summaries.items() if not summary["complete"]]:
         where = f" in {listed(partial)}" * (len(partial) < len(summaries))
-        spans += f" (bounded{where} by the coarse correlated equilibria)"
+        spans += f" (these are bounds{where}, from the coarse correlated equilibria)"
     if rough := [
         n for n, each in solved.items() if each.history and not each.history[-1].converged
     ]:

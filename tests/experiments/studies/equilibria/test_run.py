@@ -6,6 +6,7 @@ from pandas.testing import assert_frame_equal
 from gridgame import InfeasibleError, InputError, equilibria, load_result
 from gridgame.agents.games import payoffs
 from gridgame.experiments.cli import main
+from gridgame.experiments.studies.equilibria.game import read_games
 from tests.builders import battery, grid_of_50_hz, market, merit_order, unit
 from tests.experiments.figure_checks import assert_readable, texts
 
@@ -244,3 +245,23 @@ def test_a_panel_names_in_full_each_player_that_it_holds_still():
     # The lower ask is dominant: it gives up an eighth of a dollar, and sells far more.
     title = "A's profit ($)\nC at energy_price=10.125\nD at energy_price=10.125"
     assert title in texts(result.figures("payoffs")["payoffs"])
+
+
+def test_actions_that_the_cap_makes_alike_are_named():
+    plan = game("tight-duopoly", {"offer_cap": 50}, firms={"A": learner(energy_price=[50, 100])})
+    [warning] = equilibria(plan).warnings
+    assert "energy_price=50 and energy_price=100 make the same bid" in warning
+
+
+def test_payoffs_add_up_over_periods_of_half_an_hour():
+    # The lower ask sells 100 MW at its rival's price at the peak, and 50 MW at its own after it.
+    case = market([150, 50], unit("A", 100), unit("B", 100), period_hours=0.5)
+    profits = equilibria(game(case, **asking(40, 100))).tables["payoffs"]["profit"]
+    assert profits.tolist() == pytest.approx([2000, 2000, 6000, 2500, 2500, 6000, 5000, 5000])
+
+
+def test_both_bundled_games_of_pricing_rules_offer_the_bids_that_matter():
+    for name in ("pricing-rules", "pricing-equilibria"):
+        for each, _ in read_games(name, {})[2].values():
+            assert each.others["W1"].label == "energy_adder=60"
+            assert "no_load_adder=200" in [action.label for action in each.menus["G1"]]
