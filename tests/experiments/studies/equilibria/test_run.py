@@ -241,9 +241,9 @@ def test_the_only_seller_of_inertia_sets_its_price():
 
 def test_a_panel_names_in_full_each_player_that_it_holds_still():
     case = market(150, *(unit(name, 100, cost) for cost, name in enumerate("ABCD", 1)))
-    result = equilibria(game(case, {"pricing": "pay-as-bid"}, **asking(10.125, 10.25)))
-    # The lower ask is dominant: it gives up an eighth of a dollar, and sells far more.
-    title = "A's profit ($)\nC at energy_price=10.125\nD at energy_price=10.125"
+    result = equilibria(game(case, {"pricing": "pay-as-bid"}, **asking(10.12, 10.25)))
+    # The lower ask is dominant: it gives up 13 cents a MWh, and sells far more.
+    title = "A's profit ($)\nC at energy_price=10.12\nD at energy_price=10.12"
     assert title in texts(result.figures("payoffs")["payoffs"])
 
 
