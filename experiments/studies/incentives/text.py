@@ -23,8 +23,9 @@ def incentives_verdict(found: Found, not_searched: Mapping[str, str], truthful: 
     lines = [_headline(found, bool(not_searched), truthful), *_not_searched(not_searched)]
     if any(each.upper_bound != 0 for each in found.values()):
         lines.append(_nash_conv(found, truthful))
-    lines += [_gain(firm, found[firm]) for firm in gaining[:_MOST_DESCRIBED]]
-    if rest := gaining[_MOST_DESCRIBED:]:
+    rest = gaining[_MOST_DESCRIBED:] if len(gaining) > _MOST_DESCRIBED + 1 else []
+    lines += [_gain(firm, found[firm]) for firm in gaining if firm not in rest]
+    if rest:
         lines.append(f"- {listed(rest)} gain {_bracket(*(found[f] for f in rest))} in all.")
     lines += [*_others(found), *_why_unbounded(found), *_screens(found, truthful)]
     lines += _refusals(found)

@@ -78,20 +78,26 @@ def regret(means: LateMeans, variant: str, gains: pd.DataFrame, firms: int) -> s
 
 
 def _reasons(settling: pd.DataFrame) -> Iterator[str]:
-    games = settling["replication"].nunique()
-
-    def who(rows: pd.DataFrame) -> str:
-        some = rows["replication"].nunique()
+    def who(rows: pd.DataFrame, among: pd.DataFrame = settling) -> str:
+        some, games = (each["replication"].nunique() for each in (rows, among))
         where = f" in {some} of {games} replications" if some < games else ""
         return f"{listed(rows['firm'].unique().tolist(), 4)}{where}"
 
     if settling["switched"].any():
         yield f"the strategy of {who(settling[settling['switched']])} switches in late play"
     for name in CONDITIONS:
-        if len(failed := settling[settling[f"{name}_check"] == FAILED]):
-            yield f"{FAILURES[name]} for {who(failed)}"
+        checks = settling[f"{name}_check"]
+        if len(failed := settling[checks == FAILED]):
+            yield f"{FAILURES[name]} for {who(failed, settling[checks != UNMEASURED])}"
     if (settling["profits_check"] == UNMEASURED).any():
         yield f"trends were not measured, which takes {2 * LEAST_WINDOW} rounds"
-    if len(unknown := settling[settling["regret_check"] == UNMEASURED]):
-        whose = "" if len(unknown) == len(settling) else f" for {who(unknown)}"
-        yield f"regret was not measured{whose}"
+    measured = settling[settling["regret_check"] != UNMEASURED]
+    some, games = (each["replication"].nunique() for each in (measured, settling))
+    if not some:
+        yield "regret was not measured"
+        return
+    if some < games:
+        yield f"regret was measured in {some} of {games} replications only"
+    chosen = settling[settling["replication"].isin(measured["replication"])]
+    if len(unknown := chosen[chosen["regret_check"] == UNMEASURED]):
+        yield f"regret was not measured for {who(unknown, chosen)}"

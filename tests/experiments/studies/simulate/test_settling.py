@@ -97,3 +97,10 @@ def test_undercutting_is_not_convergence():
     for firm, rival in ("AB", "BA"):
         found = result.summary["variants"]["main"]["firms"][firm]
         assert found["profit"] + found["regret"] == pytest.approx(80 * (asks[rival] - 20), rel=0.01)
+
+
+def test_regret_is_counted_among_the_replications_in_which_it_was_measured():
+    search = {"bids": 2, "replications": 1}
+    plan = experiment(rounds=10, replications=3, rules={"offer_cap": 60}, final_search=search)
+    told = "regret is large for A and B; regret was measured in 1 of 3 replications only."
+    assert told in simulate(plan).verdict
