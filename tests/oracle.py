@@ -179,13 +179,9 @@ class Oracle:
     def _generator(self, program, unit, pattern, weight=1.0):
         """Add one pattern of a unit, with every limit and fixed cost scaled by `weight`."""
         bid, sold = self.bids[unit.name], {}
-        step = FAR if unit.ramp_mw_per_h is None else unit.ramp_mw_per_h * self.hours
-        true_edge, step = (
-            max(unit.p_min_mw, step),
-            min(step, at(bid.ramp_mw_per_h, 0, FAR) * self.hours),
-        )
         least = [at(bid.p_min_mw, t, unit.p_min_mw) for t in self.periods]
-        edge = [min(max(mw, step), true_edge) * weight for mw in least]
+        rise, first = self._moves(unit, least, unit.ramp_up_mw_per_h, unit.startup_limit_mw)
+        fall, last = self._moves(unit, least, unit.ramp_down_mw_per_h, unit.shutdown_limit_mw)
         was_on = unit.initial_on
         before = (unit.p_min_mw if unit.initial_mw is None else unit.initial_mw) * weight
         for t, on in enumerate(pattern):
@@ -193,14 +189,17 @@ class Oracle:
                 output = program.variable()
                 share = program.variable(0, at(bid.max_share, t, 1) * self.uncertain[t] * weight)
                 up, down = self._margins(unit.risk or self.case.risk.generator, t)
-                program.at_most(output + up * share, at(bid.max_mw, t, unit.p_max_mw) * weight)
+                available = at(unit.max_mw, t, unit.p_max_mw)
+                program.at_most(output + up * share, at(bid.max_mw, t, available) * weight)
                 program.at_most(least[t] * weight, output - down * share)
                 if was_on:
-                    program.at_most(output - before, step * weight)
-                    program.at_most(before - output, step * weight)
+                    program.at_most(output - before, rise * weight)
+                    program.at_most(before - output, fall * weight)
                 else:
-                    program.at_most(output, edge[t])
-                    program.cost += at(bid.startup_cost, t) * weight
+                    program.at_most(output, first[t] * weight)
+                    program.at_most(output, self._leap(unit, unit.ramp_up_mw_per_h) * weight)
+                    extra = self._cold_start(unit, pattern, t)
+                    program.cost += (at(bid.startup_cost, t) + extra) * weight
                 inertia = unit.inertia_s * max(unit.p_max_mw, 0) * weight
                 self._running_cost(program, bid, t, output, share, weight)
                 asked = at(bid.reserve_price, t) * share + at(bid.inertia_price, t) * inertia
@@ -208,10 +207,37 @@ class Oracle:
                 sold |= self._products(unit, t, output, share, inertia)
                 before = output
             elif was_on:
-                program.at_most(before, edge[max(t - 1, 0)])
+                program.at_most(before, last[max(t - 1, 0)] * weight)
+                program.at_most(before, self._leap(unit, unit.ramp_down_mw_per_h) * weight)
                 program.cost += at(bid.shutdown_cost, t) * weight
             was_on = on
         return sold
+
+    def _true_step(self, unit, ramp):
+        return at(ramp, 0, at(unit.ramp_mw_per_h, 0, FAR / self.hours)) * self.hours
+
+    def _moves(self, unit, least, ramp, limit):
+        """Return the most change in one direction, and by period the most at that end of a run."""
+        true = self._true_step(unit, ramp)
+        step = min(true, at(self.bids[unit.name].ramp_mw_per_h, 0, FAR) * self.hours)
+        return step, [at(limit, 0, min(max(mw, step), max(unit.p_min_mw, true))) for mw in least]
+
+    def _leap(self, unit, ramp):
+        return unit.p_min_mw + self._true_step(unit, ramp) if unit.pglib_uc_rules else FAR
+
+    def _cold_start(self, unit, pattern, t):
+        """Return the cheapest extra that a start may pay: each is open until the next begins."""
+        steps = self.bids[unit.name].cold_starts
+        ran = [s for s in range(t) if pattern[s]]
+        since_start = t * self.hours + (0 if unit.initial_on else at(unit.initial_hours, 0, FAR))
+        extras = [0, *(extra for _, extra in steps)]
+        for extra, (until_h, _) in zip(extras, steps, strict=False):
+            is_early = unit.pglib_uc_rules and not unit.initial_on
+            is_early &= (t + 1) * self.hours < until_h - 1e-9
+            off_h = (t - 1 - ran[-1]) * self.hours if ran and not is_early else since_start
+            if off_h < until_h - 1e-9:
+                return extra
+        return extras[-1]
 
     def _running_cost(self, program, bid, t, output, share, weight):
         expected = output + self.mean[t] * share
@@ -291,7 +317,7 @@ class Oracle:
             credit = -farm.inertia_error_mean_s - z * farm.inertia_error_std_s
         for t in self.periods:
             most = min(farm.forecast_mw[t], at(bid.max_mw, t, FAR))
-            output = program.variable(0 if farm.curtailable else most, most)
+            output = program.variable(at(farm.min_mw, t) if farm.curtailable else most, most)
             inertia = 0.0
             if self.case.frequency and self.design.wind_inertia:
                 firm = min(max(at(farm.inertia_s, t) + credit, 0), at(bid.max_inertia_s, t, FAR))

@@ -86,7 +86,9 @@ def as_plain(table: Mapping[str, Any], describe: Callable[[Any], Any] | None = N
     def plain(value: Any) -> Any:
         if isinstance(value, Case):
             # Without defaults, a field that a later release adds leaves every fingerprint alone.
-            return value.model_dump(exclude_defaults=True)
+            # A label does not bear on play, and earlier releases skipped its column.
+            labels = {"generators": {"__all__": {"technology"}}}
+            return value.model_dump(exclude_defaults=True, exclude=labels)
         if isinstance(value, range):
             return list(value)
         if isinstance(value, PurePath):

@@ -75,7 +75,8 @@ def _all_levers(space: Space, scope: Sequence[int], standing: Round) -> Iterator
     truths = [(kind_of(asset), asset, truthful_bid(asset)) for asset in assets]
     side = max(kind.side for kind, _, _ in truths)
     dearest = max(kind.energy_prices(a, bid, conditions.periods).max() for kind, a, bid in truths)
-    no_load, startup, shutdown = np.max([k.fixed_charges(bid, 1)[:, 0] for k, _, bid in truths], 0)
+    charges = [kind.fixed_charges(bid, conditions.periods) for kind, _, bid in truths]
+    no_load, startup, shutdown = np.max(charges, (0, 2))
     pays_bids = rules.make_whole or not rules.posts_prices
     # Where fixed costs enter a payment or a price, raising them can pay of itself.
     are_charges_paid = pays_bids or not rules.pricing_rule.fixes_commitment

@@ -77,7 +77,7 @@ class Space:
         mixed = stance.copy()
         mixed[..., when] = donor[..., when]
         for row, asset in enumerate(self.assets):
-            whole = [FIELDS[name] for name in kind_of(asset).whole_horizon]
+            whole = [FIELDS[name] for name in kind_of(asset).whole_horizon if name in FIELDS]
             mixed[row, whole] = stance[row, whole]
         return mixed
 
@@ -88,7 +88,8 @@ class Space:
         }
         share, first = (fields.pop(name, None) for name in _STEP)
         if share is not None and 0 < share * asset.rating_mw < asset.rating_mw:
-            true = kind_of(asset).energy_prices(asset, truthful_bid(asset), 1)[:, 0].tolist()
+            ends = kind_of(asset).energy_prices(asset, truthful_bid(asset), self.conditions.periods)
+            true = float(ends.min()), float(ends.max())
             last = fields.get("energy_price", true[1])
             first = min(true[0] if first is None else first, last)
             fields["energy_steps"] = ((share * asset.rating_mw, first), (asset.rating_mw, last))

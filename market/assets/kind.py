@@ -178,6 +178,10 @@ class Kind(ABC, Generic[A, B, S]):
         """The no-load, start-up and shut-down charges of a bid: three rows, by period."""
         return np.zeros((3, periods))
 
+    def further_charges(self, bid: B) -> dict[str, float]:
+        """By field, the largest of any other charge that the cap on fixed charges holds."""
+        return {}
+
     def marginal_price(self, bid: B, energy_mw: Array) -> Array:
         """The $/MWh that a bid states for the last MW of this output in each period."""
         return by_period(getattr(bid, self.price_field), len(energy_mw))
@@ -232,7 +236,7 @@ class Kind(ABC, Generic[A, B, S]):
         return settings
 
     def misreported_costs(self, asset: A, change: Misreport, caps: Caps) -> dict[str, Any]:
-        """The costs that it states under an adjustment, by field."""
+        """The costs that it states under an adjustment, by field. None of its own varies."""
         true = getattr(truthful_bid(asset), self.price_field)
         return {self.price_field: asked_price(change, true, caps)}
 

@@ -73,6 +73,9 @@ class Asset(CaseRecord):
     table_synonyms: ClassVar[tuple[str, ...]] = ()
     # The first format of case that has its table. A release that would skip it refuses that format.
     since_format: ClassVar[int] = 2
+    # The first format that has each field, and each file, that came after its table.
+    later_fields: ClassVar[Mapping[str, int]] = {}
+    later_files: ClassVar[Mapping[str, int]] = {}
     bid_type: ClassVar[type[Bid]]
     schedule_type: ClassVar[type[AssetSchedule]]
     # What only the owner knows. A truthful bid states these in fields of the same names.
@@ -116,8 +119,30 @@ class Asset(CaseRecord):
         }
         return self.model_copy(update=blank) if blank else self
 
+    @remembered
+    def _by_period(self) -> tuple[Self, ...]:
+        """Return the asset with each period's costs throughout, or nothing if no cost varies."""
+        costs = {n: getattr(self, n) for n in self.series_files.values() if n in self.cost_fields}
+        series = {name: cost for name, cost in costs.items() if isinstance(cost, tuple)}
+        each = (dict(zip(series, row, strict=True)) for row in zip(*series.values(), strict=True))
+        return tuple(self.model_copy(update=fields) for fields in each)
+
     def _true_costs(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.cost_fields}
+
+    def _check_series(self, field: str, highest: str) -> Iterator[FieldError]:
+        """Check a figure that may be given by period against another that may be."""
+        values, limits = getattr(self, field), getattr(self, highest)
+        if not values or (np.ndim(values) and np.ndim(limits) and len(values) != len(limits)):
+            return
+        for t, (value, limit) in enumerate(np.broadcast(values, limits)):
+            if value > limit * (1 + 1e-12):
+                reason = f"{value:.12g} is above {highest} ({limit:.12g})"
+                if np.ndim(values):
+                    yield FieldError((field, t), f"{reason}; change one of the two")
+                else:
+                    yield FieldError((field,), f"{reason} in period {t + 1}; change one of the two")
+                    return
 
     def _check_within(
         self, field: str, lowest: str | None, highest: str, slack: float = 0

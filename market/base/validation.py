@@ -81,6 +81,9 @@ Name = Annotated[str, BeforeValidator(_as_name)]
 Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE)]
+# One value for the whole horizon, or one for each period.
+Numbers = Number | tuple[Number, ...]
+NonNegatives = NonNegative | tuple[NonNegative, ...]
 RiskLevel = Annotated[float, Field(gt=0, le=0.5)]
 
 

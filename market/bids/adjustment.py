@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
-from gridgame.market.assets.misreport import CHANGE_GROUPS, Misreport, Steps, clipped
+from gridgame.market.assets.misreport import CHANGE_GROUPS, Caps, Misreport, Steps, clipped
 from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.described import NO_UNIT, about
@@ -153,11 +153,16 @@ class Adjustment(DataRecord):
                 raise BidError(not_allowed(name, CHANGE_GROUPS[name], conditions.misreport))
             if name in series and len(series[name]) != count:
                 raise BidError(f"{name} has {len(series[name])} values for {count} periods")
-        if not series:
-            return self._changed(asset, Misreport(**changes), conditions)
+        caps, versions = offer_caps(asset, conditions), asset._by_period()
+        if not (series or versions):
+            return self._changed(asset, Misreport(**changes), caps, conditions)
         each = [Misreport(**changes | {k: v[t] for k, v in series.items()}) for t in range(count)]
-        bids = {change: self._changed(asset, change, conditions) for change in set(each)}
-        return splice(asset, [bids[change] for change in each], conditions)
+        pairs = list(zip(versions or [asset] * count, each, strict=True))
+        bids = {pair: self._changed(*pair, caps, conditions) for pair in set(pairs)}
+        bid = splice(asset, [bids[pair] for pair in pairs], conditions)
+        # A true series stays one, though it be the same in every period.
+        same = {n: true for n, true in truthful_bid(asset) if true == (getattr(bid, n),) * count}
+        return bid.model_copy(update=same) if same else bid
 
     def is_allowed(self, conditions: Conditions) -> bool:
         """Whether the market lets a bid misreport every field that this changes."""
@@ -171,8 +176,8 @@ class Adjustment(DataRecord):
         given = self.model_fields_set - {"periods"}
         return {k: value for k, value in vars(self).items() if k in given and is_change(k, value)}
 
-    def _changed(self, asset: Asset, change: Misreport, conditions: Conditions) -> Bid:
-        kind, truth, caps = kind_of(asset), truthful_bid(asset), offer_caps(asset, conditions)
+    def _changed(self, asset: Asset, change: Misreport, caps: Caps, conditions: Conditions) -> Bid:
+        kind, truth = kind_of(asset), truthful_bid(asset)
         costs = kind.misreported_costs(asset, change, caps)
         for product, cap in caps.services.items():
             if (ask := f"{product}_price") in asset.bid_type.model_fields:

@@ -58,6 +58,8 @@ def _check_caps(asset: Asset, bid: Bid, conditions: Conditions) -> None:
         ("startup_cost", startup, caps.fixed),
         ("shutdown_cost", shutdown, caps.fixed),
     ]
+    for name, most in kind.further_charges(bid).items():
+        charges.append((name, by_period(most, periods), caps.fixed))
     for product, cap in caps.services.items():
         ask = f"{product}_price"
         charges.append((ask, by_period(getattr(bid, ask, 0.0), periods), cap))

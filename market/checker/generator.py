@@ -21,6 +21,12 @@ from gridgame.market.checker.tables import kept_with_the_list, priced, shifted, 
 from gridgame.market.checker.uncertainty import Shortfall, margins_mw
 from gridgame.market.design.rules import Rules
 
+_DIRECTIONS = (
+    ("ramp_up_mw_per_h", "startup_limit_mw"),
+    ("ramp_down_mw_per_h", "shutdown_limit_mw"),
+)
+_MOVE_LIMITS = ("ramp_mw_per_h", *_DIRECTIONS[0], *_DIRECTIONS[1])
+
 
 def check_generator(
     findings: Findings,
@@ -67,15 +73,21 @@ def check_generator(
             none_above("off within the minimum up time", held_on * (1 - on), 0.0)
             none_above("on within the minimum down time", held_off * on, 0.0)
         if has_ramps:
-            step = table(limits, "ramp_mw_per_h", np.inf) * case.period_hours
-            edge = np.maximum(least, step)
-            last_edge = shifted(edge, edge[:, :1])
+            (rise, first), (fall, last) = (
+                _reach(limits, ramp, edge, case.period_hours) for ramp, edge in _DIRECTIONS
+            )
+            last_edge = shifted(last, last[:, :1])
             before = shifted(output, table(units, "output_before_mw"))
-            moved = abs(output - before)
+            too_far = np.maximum(output - before - rise, before - output - fall)
+            # In pglib-uc's model the ramps go on holding the output above the true minimum.
+            floor = np.where(table(units, "pglib_uc_rules"), table(units, "p_min_mw"), np.inf)
+            leap = np.where(starts, output - rise, before - fall) - floor
+            leaps = (starts + stops) * (limits is units)
             for what, applies, excess in (
-                ("output moves faster than the ramp limit", stays_on, moved - step),
-                ("output is too high for a start", starts, output - edge),
+                ("output moves faster than the ramp limit", stays_on, too_far),
+                ("output is too high for a start", starts, output - first),
                 ("the output before is too high for a stop", stops, before - last_edge),
+                ("a start or a stop is faster than the ramp limit", leaps, leap),
             ):
                 none_above(what, np.where(applies, excess, 0.0), slack_mw, "MW")
 
@@ -85,6 +97,7 @@ def check_generator(
     cost = priced(bids, hourly)
     _add_curves(cost, bids, on, mean_mw)
     events = table(bids, "startup_cost") * starts + table(bids, "shutdown_cost") * stops
+    _add_cold_starts(events, units, bids, on, case.period_hours)
     return case.period_hours * cost + events
 
 
@@ -107,18 +120,58 @@ def _offers(
         (
             limits,
             any(unit.min_up_h or unit.min_down_h for unit in limits),
-            any(unit.ramp_mw_per_h is not None for unit in limits),
+            any(getattr(unit, name) is not None for unit in limits for name in _MOVE_LIMITS),
         )
         for limits in ((units, declared) if any(map(is_not, units, declared)) else (units,))
     ]
-    ceiling = np.minimum(table(units, "p_max_mw"), table(bids, "max_mw", np.inf))
+    available = np.minimum(table(units, "p_max_mw"), table(units, "max_mw", np.inf))
+    ceiling = np.minimum(available, table(bids, "max_mw", np.inf))
     return ceiling, np.minimum(table(bids, "max_share", 1.0), 1.0), every_limit
 
 
 def _as_declared(unit: Generator, bid: GeneratorBid) -> Generator:
     names = ("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h")
     limits = {name: getattr(bid, name) for name in names if getattr(bid, name) is not None}
+    for ramp, _ in _DIRECTIONS if bid.ramp_mw_per_h is not None else ():
+        limits[ramp] = bid.ramp_mw_per_h
     return unit.model_copy(update=limits) if limits else unit
+
+
+def _reach(units: Sequence[Generator], ramp: str, edge: str, hours: float) -> tuple[Array, Array]:
+    """Return the most change in one direction, and the most output at that end of a run."""
+    own, stated = table(units, ramp), table(units, edge)
+    step = hours * np.where(np.isnan(own), table(units, "ramp_mw_per_h", np.inf), own)
+    return step, np.where(np.isnan(stated), np.maximum(table(units, "p_min_mw"), step), stated)
+
+
+def _add_cold_starts(
+    cost: Array, units: Sequence[Generator], bids: Sequence[GeneratorBid], on: Array, hours: float
+) -> None:
+    for row, (unit, bid) in enumerate(zip(units, bids, strict=True)):
+        was_on, stopped = unit.initial_on, None
+        for t, is_on in enumerate(on[row].tolist() if bid.cold_starts else ()):
+            if was_on and not is_on:
+                stopped = t
+            elif is_on and not was_on:
+                cost[row, t] += _extra_for_start(unit, bid, t, stopped, hours)
+            was_on = is_on
+
+
+def _extra_for_start(
+    unit: Generator, bid: GeneratorBid, t: int, stopped: int | None, hours: float
+) -> float:
+    """Return the cost of the last step before the first that the unit is too warm for."""
+    paid, served_h = 0.0, unit.initial_hours
+    for off_h, extra in bid.cold_starts:
+        lag = periods_owed(off_h, hours)
+        overlooks_stop = unit.pglib_uc_rules and not unit.initial_on and t + 1 < lag
+        if stopped is None or overlooks_stop:
+            if served_h is not None and t < periods_owed(off_h, hours, served_h):
+                break
+        elif t - stopped < lag:
+            break
+        paid = extra
+    return paid
 
 
 def _held(

@@ -29,7 +29,7 @@ def check_wind(
     output, rating = stacked(plans, "output_mw"), table(farms, "rating_mw")
     slack_mw = tolerance_for(rating)
     ceiling = np.minimum(table(farms, "forecast_mw"), table(bids, "max_mw", np.inf))
-    floor = np.where(table(farms, "curtailable"), 0.0, ceiling)
+    floor = np.where(table(farms, "curtailable"), table(farms, "min_mw"), ceiling)
     none_above("output passes the forecast or the offer", output - ceiling, slack_mw, "MW")
     none_above("output is curtailed too far", floor - output, slack_mw, "MW")
 

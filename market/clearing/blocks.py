@@ -123,7 +123,7 @@ def for_relaxation(
         if np.isin(on, program.squares.switches).any():
             curved.append(at)
             continue
-        for name in ("on", "start", "stop"):
+        for name in ("on", "start", "stop", "cold"):
             if (at, name) in template.columns:
                 sliver = power_of_two(reach_mw / assets[at].shape.size_mw)
                 units[template.columns[at, name]] = sliver

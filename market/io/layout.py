@@ -10,6 +10,12 @@ from gridgame.market.io.units import parse_unit
 
 CORRELATION = "wind_error_correlation"
 CURVE_COLUMNS = {"generator": None, "mw": parse_unit("MW"), "cost_per_h": parse_unit("$/h")}
+COLD_START_COLUMNS = {"generator": None, "off_h": parse_unit("h"), "extra_cost": parse_unit("$")}
+# By the field of an asset that holds points, their table and its columns.
+POINT_TABLES = {
+    "cost_curve": ("cost_curves", CURVE_COLUMNS),
+    "cold_starts": ("cold_starts", COLD_START_COLUMNS),
+}
 BUS_COLUMNS = ("bus", "from_bus", "to_bus")
 
 # Other programs' headings for the very same figure, in lower case and without separators.
@@ -55,11 +61,20 @@ def table_names(version: int) -> list[str]:
     """Return the tables that this format of case has."""
     kinds = [record for record in asset_tables().values() if record.since_format <= version]
     names = [name for record in kinds for name in (record.table, *record.series_files)]
+    later = {name: since for record in kinds for name, since in record.later_files.items()}
+    names = [name for name in dict.fromkeys([*names, *later]) if later.get(name, 1) <= version]
     return [*names, "lines", "load", "cost_curves", CORRELATION]
 
 
 def newest_format() -> int:
-    return max(record.since_format for record in asset_tables().values())
+    kinds = asset_tables().values()
+    return max(max([record.since_format, *record.later_files.values()]) for record in kinds)
+
+
+def format_with(table: str) -> int | None:
+    """Return the format that added this table to those of an older kind of asset, if one did."""
+    kinds = asset_tables().values()
+    return next((kind.later_files[table] for kind in kinds if table in kind.later_files), None)
 
 
 def record_columns(record: type[CaseRecord]) -> tuple[list[str], list[str]]:

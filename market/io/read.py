@@ -16,15 +16,15 @@ from gridgame.market.case.consistency import check_names, is_buyer
 from gridgame.market.case.parts import Load
 from gridgame.market.io.buses import buses_of, respellings
 from gridgame.market.io.correlation import CorrelationTable, read_correlation
-from gridgame.market.io.cost_curves import CurveTable
 from gridgame.market.io.layout import (
     BUS_COLUMNS,
     CORRELATION,
-    CURVE_COLUMNS,
+    POINT_TABLES,
     record_columns,
     record_tables,
 )
 from gridgame.market.io.period_columns import TIME_HEADINGS
+from gridgame.market.io.point_table import PointTable
 from gridgame.market.io.record_table import UNREAD, RecordTable
 from gridgame.market.io.series_checks import (
     check_same_periods,
@@ -62,15 +62,20 @@ class _CaseReader:
         self.fields: dict[str, list[dict[str, Any]]] = {}
         # By the table and the field that each fills.
         self.series: dict[tuple[str, str], SeriesTable] = {}
+        self.points: dict[str, PointTable] = {}
         self.correlation: CorrelationTable | None = None
 
     def read(self) -> Case:
         for name in self.kinds:
             with self.faults.caught():
                 self.fields[name] = self._record_fields(name)
-        for step in (self._add_loads, self._add_cost_curves, self._add_correlation):
+        with self.faults.caught():
+            self._add_loads()
+        for field in POINT_TABLES:
             with self.faults.caught():
-                step()
+                self._add_points(field)
+        with self.faults.caught():
+            self._add_correlation()
         for record in asset_tables().values():
             for name, field in record.series_files.items():
                 with self.faults.caught():
@@ -165,10 +170,10 @@ class _CaseReader:
         mention_per_unit(load, list(load.values), sum(map(_rating_mw, records)))
         self.fields["loads"] = [{"bus": bus, "mw": load.values.get(bus, ())} for bus in load.cells]
 
-    def _add_cost_curves(self) -> None:
-        homes = [name for name, kind in self.kinds.items() if "cost_curve" in kind.model_fields]
-        if table := self._table("cost_curves", CURVE_COLUMNS):
-            self.curves = CurveTable(table, self._by_name(*homes), self.faults)
+    def _add_points(self, field: str) -> None:
+        homes = [name for name, kind in self.kinds.items() if field in kind.model_fields]
+        if table := self._table(*POINT_TABLES[field]):
+            self.points[field] = PointTable(table, field, self._by_name(*homes), self.faults)
 
     def _add_correlation(self) -> None:
         farms = self._by_name("wind")
@@ -248,8 +253,8 @@ class _CaseReader:
         if part == "loads":
             load = self.series[part, "mw"]
             return load.error(reason, list(load.cells)[index], *within)
-        if field == "cost_curve":
-            return self.curves.error(reason, fields["name"], *within)
+        if field in self.points:
+            return self.points[field].error(reason, fields["name"], *within)
         if isinstance(fields.get(field), tuple):
             return self.series[part, field].error(reason, fields["name"], *within)
         return self.record_tables[part].error(reason, index, field)

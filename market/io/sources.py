@@ -10,7 +10,7 @@ from gridgame.market.assets.registry import asset_tables
 from gridgame.market.base.errors import Faults, InputError
 from gridgame.market.base.spelling import words
 from gridgame.market.base.validation import CaseWarning
-from gridgame.market.io.layout import TABLE_SYNONYMS, record_columns, table_names
+from gridgame.market.io.layout import TABLE_SYNONYMS, format_with, record_columns, table_names
 from gridgame.market.io.recognition import has_header, top_rows
 from gridgame.market.io.settings import (
     SETTING_COLUMNS,
@@ -161,7 +161,11 @@ def _parts(settings: Settings, tops: Callable[[str], Iterable[list[list[str]]]])
 def _meant(key: str, parts: list[str], present: Collection[str]) -> str | None:
     """Return the absent table that a stray name is most likely a slip for."""
     # PyPSA's links are not lines.
-    nearest = [] if key == "links" else get_close_matches(key, parts, n=1, cutoff=0.75)
+    nearest = (
+        []
+        if key == "links" or (format_with(key) and key not in parts)
+        else get_close_matches(key, parts, n=1, cutoff=0.75)
+    )
     return nearest[0] if nearest and nearest[0] not in present else None
 
 
@@ -184,5 +188,7 @@ def _warn_unread(place: str, key: str, meant: str | None) -> None:
     hint = f"; to have it read, call it {meant}" if meant else ""
     if not meant and (record := asset_tables().get(key)) and record.since_format > 1:
         hint = f"; a table of {key} has the columns {', '.join(record_columns(record)[0])}"
+    if since := format_with(key):
+        hint = f"; to have it read, set format = {since} in case.toml"
     message = f"{place} is not part of a case, and was not read{hint}"
     warnings.warn(message, CaseWarning, stacklevel=2)

@@ -78,9 +78,9 @@ def _case_files(case: Case) -> dict[str, str]:
     for name, record in layout.record_tables().items():
         if getattr(case, name, ()) or name == "generators":
             files[f"{name}.csv"] = _records_text(record, getattr(case, name))
-    curves = {asset.name: getattr(asset, "cost_curve", ()) for asset in case.assets}
-    if points := [(name, *point) for name, curve in curves.items() for point in curve]:
-        files["cost_curves.csv"] = csv_text(layout.CURVE_COLUMNS, points)
+    for field, (name, columns) in layout.POINT_TABLES.items():
+        if points := [(a.name, *point) for a in case.assets for point in getattr(a, field, ())]:
+            files[f"{name}.csv"] = csv_text(columns, points)
     for table, record in asset_tables().items():
         for name, field in record.series_files.items():
             values = {asset.name: getattr(asset, field) for asset in case.asset_tables[table]}
@@ -95,7 +95,17 @@ def _case_files(case: Case) -> dict[str, str]:
 
 def _format_of(case: Case) -> int:
     """The oldest format that holds the case, so that as many releases as possible can read it."""
-    return max(asset.since_format for asset in case.assets)
+    needed = set()
+    for asset in case.assets:
+        fields = type(asset).model_fields
+        needed |= {asset.since_format}
+        needed |= {
+            n for f, n in asset.later_fields.items() if getattr(asset, f) != fields[f].default
+        }
+        for name, since in asset.later_files.items():
+            figure = getattr(asset, asset.series_files.get(name, name))
+            needed |= {since} if figure and isinstance(figure, tuple) else set()
+    return max(needed)
 
 
 def _settings_text(case: Case) -> str:

@@ -44,7 +44,7 @@ def price_range_table(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def agent_table(played: Round) -> pd.DataFrame:
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "agent": asset.name,
             "kind": asset.kind,
@@ -56,6 +56,12 @@ def agent_table(played: Round) -> pd.DataFrame:
         }
         for asset in played.case.assets
     )
+    labels = [getattr(asset, "technology", None) for asset in played.case.assets]
+    if any(labels):
+        table["technology"] = [
+            mine or kind for mine, kind in zip(labels, table["kind"], strict=True)
+        ]
+    return table
 
 
 def revenue_table(played: Round) -> pd.DataFrame:

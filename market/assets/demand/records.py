@@ -92,9 +92,4 @@ class Demand(Asset):
         return self.p_max_mw if self.max_mw is None else self.max_mw
 
     def _check(self) -> Iterator[FieldError]:
-        for period, mw in enumerate(self.max_mw or ()):
-            if mw > self.p_max_mw * (1 + 1e-12):
-                reason = (
-                    f"{mw:.12g} is above p_max_mw ({self.p_max_mw:.12g}); change one of the two"
-                )
-                yield FieldError(("max_mw", period), reason)
+        return self._check_series("max_mw", "p_max_mw")

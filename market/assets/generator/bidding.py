@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gridgame.market.assets.generator.cold_starts import extra_after
 from gridgame.market.assets.generator.curves import (
     curve_of,
     curve_segments,
@@ -15,12 +16,15 @@ from gridgame.market.assets.generator.curves import (
     with_curves,
     with_no_load,
 )
+from gridgame.market.assets.generator.ramps import ramps_mw_per_h
 from gridgame.market.assets.generator.records import (
+    EVENT_COSTS,
     POLYNOMIAL_COSTS,
     CostCurve,
     Generator,
     GeneratorBid,
     GeneratorSchedule,
+    check_cold_starts,
 )
 from gridgame.market.assets.kind import Kind, Ranges, check_within, differ, with_series
 from gridgame.market.assets.misreport import Caps, clipped
@@ -38,25 +42,26 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
     # The slopes of a curve are in `energy`, and its cost at no load is in `fixed-costs`.
     groups: ClassVar = {
         **dict.fromkeys(("quadratic_cost", "cost_curve"), "energy"),
-        **dict.fromkeys(("no_load_cost", "startup_cost", "shutdown_cost"), "fixed-costs"),
+        **dict.fromkeys(("no_load_cost", *EVENT_COSTS, "cold_starts"), "fixed-costs"),
         **dict.fromkeys(("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h"), "parameters"),
     }
-    whole_horizon = ("min_up_h", "min_down_h", "ramp_mw_per_h")
+    whole_horizon = ("min_up_h", "min_down_h", "ramp_mw_per_h", "cold_starts")
 
     def allowed_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
         least_mw = asset.p_min_mw if asset.must_run else min(asset.p_min_mw, 0.0)
-        return {"max_mw": (least_mw, asset.p_max_mw), "max_share": (0.0, 1.0)}
+        return {"max_mw": (least_mw, most_mw(asset)), "max_share": (0.0, 1.0)}
 
     def parameter_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
         longest_down_h = np.inf
         if asset.must_run and not asset.initial_on and asset.initial_hours is not None:
             # Any longer would excuse it from running in the first period.
             longest_down_h = asset.initial_hours
+        highest_mw = min(asset.max_mw) if asset.must_run and asset.max_mw else asset.p_max_mw
         return {
-            "p_min_mw": (asset.p_min_mw, asset.p_max_mw),
+            "p_min_mw": (asset.p_min_mw, highest_mw),
             "min_up_h": (asset.min_up_h, np.inf),
             "min_down_h": (asset.min_down_h, longest_down_h),
-            "ramp_mw_per_h": (0.0, np.inf if asset.ramp_mw_per_h is None else asset.ramp_mw_per_h),
+            "ramp_mw_per_h": (0.0, max(ramps_mw_per_h(asset))),
         }
 
     def unstated(self, asset: Generator, conditions: Conditions) -> dict[str, Array | float]:
@@ -70,6 +75,11 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
         if asset.must_run and bid.p_min_mw is not None and bid.max_mw is not None:
             least, most = by_period(bid.p_min_mw, periods), by_period(bid.max_mw, periods)
             check_within("p_min_mw", least, -np.inf, most, "the max_mw of a must-run unit")
+        for fault in check_cold_starts(bid.cold_starts):
+            raise BidError(f"in cold_starts, {fault.reason}")
+        # The state that is carried between rounds remembers no longer a time off than these.
+        if unknown := dict(bid.cold_starts).keys() - dict(asset.cold_starts):
+            raise BidError(f"cold_starts has a step at {min(unknown):g} h, and the unit has none")
         if not bid.cost_curve:
             return
         curves = curves_by_period(bid, periods)
@@ -102,6 +112,10 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
                     field = "the no-load cost of cost_curve" if bid.cost_curve else "no_load_cost"
                     yield field, "fixed-costs"
             bid = bid.model_copy(update=costs)
+        if bid.cold_starts != truth.cold_starts:
+            if differ(_extras(asset, bid), _extras(asset, truth)):
+                yield "cold_starts", "fixed-costs"
+            bid = bid.model_copy(update={"cold_starts": truth.cold_starts})
         yield from super().misstated(asset, bid, conditions)
 
     def truthful_in(
@@ -113,8 +127,8 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
 
     def price_ranges(self, asset: Generator, caps: Caps) -> Ranges:
         ranges = super().price_ranges(asset, caps) | {"quadratic_cost": (0.0, np.inf)}
-        del ranges["cost_curve"]
-        return ranges | dict.fromkeys(("startup_cost", "shutdown_cost"), (0.0, caps.fixed))
+        del ranges["cost_curve"], ranges["cold_starts"]
+        return ranges | dict.fromkeys(EVENT_COSTS, (0.0, caps.fixed))
 
     def within_limits(
         self, asset: Generator, bid: GeneratorBid, caps: Caps, periods: int
@@ -129,6 +143,10 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
         if asset.must_run and bid.p_min_mw is not None:
             changes["p_min_mw"] = np.minimum(bid.p_min_mw, top)
         bid = with_series(bid, changes)
+        if bid.cold_starts:
+            extras = (min(extra, caps.fixed) for extra in _extras(asset, bid))
+            steps = tuple(zip(dict(asset.cold_starts), extras, strict=True))
+            bid = bid.model_copy(update={"cold_starts": steps})
         if not bid.cost_curve:
             return bid
         curves = [curve and _capped(curve, caps) for curve in curves_by_period(bid, periods)]
@@ -139,6 +157,8 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
     def series_of(self, bid: GeneratorBid, field: str, periods: int) -> Any:
         if field == "cost_curve":
             return curves_by_period(bid, periods) or ((),) * periods
+        if field == "cold_starts":
+            return (bid.cold_starts,) * periods
         return getattr(bid, field)
 
     def with_fields(self, bid: GeneratorBid, fields: Mapping[str, Any]) -> GeneratorBid:
@@ -164,6 +184,9 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
         events = [by_period(bid.startup_cost, periods), by_period(bid.shutdown_cost, periods)]
         return np.array([no_load_costs(bid, periods), *events])
 
+    def further_charges(self, bid: GeneratorBid) -> dict[str, float]:
+        return {"cold_starts": bid.cold_starts[-1][1]} if bid.cold_starts else {}
+
     def marginal_price(self, bid: GeneratorBid, energy_mw: Array) -> Array:
         return slope_at(bid, energy_mw, -_BEFORE_CORNER_MW)
 
@@ -178,16 +201,26 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
     def stated_figures(
         self, asset: Generator, bid: GeneratorBid, conditions: Conditions
     ) -> dict[str, Array]:
-        figures = super().stated_figures(
-            asset, bid.model_copy(update={"cost_curve": 0}), conditions
-        )
-        del figures["cost_curve"]
+        plain = bid.model_copy(update={"cost_curve": 0, "cold_starts": 0})
+        figures = super().stated_figures(asset, plain, conditions)
+        del figures["cost_curve"], figures["cold_starts"]
+        for hours, extra in zip(dict(asset.cold_starts), _extras(asset, bid), strict=True):
+            figures[f"extra start-up cost after {hours:g} h"] = by_period(extra, conditions.periods)
         if bid.cost_curve:
             slopes, intercepts = curve_segments(bid, conditions.periods)
             figures["a curve with first slope"] = slopes[:, 0]
             figures["a curve with last slope"] = slopes[:, -1]
             figures["a curve with no-load cost"] = intercepts[:, 0]
         return figures
+
+
+def most_mw(asset: Generator) -> Array | float:
+    return asset.p_max_mw if asset.max_mw is None else np.array(asset.max_mw)
+
+
+def _extras(asset: Generator, bid: GeneratorBid) -> list[float]:
+    """What a bid adds to a start at each of the unit's own steps."""
+    return [extra_after(bid.cold_starts, hours) for hours, _ in asset.cold_starts]
 
 
 def _prices_differ(asset: Generator, bid: GeneratorBid, truth: GeneratorBid, periods: int) -> bool:

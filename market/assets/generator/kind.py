@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from gridgame.market.assets.block import Physics
+from gridgame.market.assets.generator.cold_starts import cold_start_costs
 from gridgame.market.assets.generator.curves import curve_segments, slope_at
 from gridgame.market.assets.generator.misreports import GeneratorMisreports
 from gridgame.market.assets.generator.physics import declared, generator_physics
+from gridgame.market.assets.generator.ramps import ramps_mw_per_h
 from gridgame.market.assets.generator.real_time import GeneratorFleet
 from gridgame.market.assets.generator.records import Generator, GeneratorBid, GeneratorSchedule
 from gridgame.market.assets.generator.supply import generator_supply
@@ -44,11 +46,16 @@ class GeneratorKind(GeneratorMisreports):
         if bid.cost_curve:
             slopes, intercepts = curve_segments(bid, conditions.periods)
             hourly += on * (slopes * expected[:, None] + intercepts).max(axis=1)
-        if not (bid.startup_cost or bid.shutdown_cost):
+        if not (bid.startup_cost or bid.shutdown_cost or bid.cold_starts):
             return conditions.period_hours * hourly
         change = np.diff(on, prepend=float(asset.initial_on))
         events = change.clip(0) * bid.startup_cost + (-change).clip(0) * bid.shutdown_cost
+        if bid.cold_starts:
+            events += cold_start_costs(asset, bid.cold_starts, on, conditions.period_hours)
         return conditions.period_hours * hourly + events
+
+    def available_mw(self, asset: Generator, periods: int) -> Array:
+        return by_period(asset.max_mw or asset.rating_mw, periods)
 
     def intake_mw(self, asset: Generator, conditions: Conditions) -> float:
         return max(-asset.p_min_mw, 0.0)
@@ -64,7 +71,7 @@ class GeneratorKind(GeneratorMisreports):
         self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
     ) -> Iterator[str]:
         if conditions.formulation == "published":
-            excess = _expected(schedule, conditions) - schedule.on * asset.p_max_mw
+            excess = _expected(schedule, conditions) - schedule.on * asset.available_mw
             if when := in_periods(excess > FEASIBILITY * max(asset.rating_mw, 1.0)):
                 yield (
                     f"{asset.name} is expected to deliver more than its capacity {when}, which the "
@@ -74,6 +81,11 @@ class GeneratorKind(GeneratorMisreports):
     def liftable_limits(self, asset: Generator) -> Mapping[str, tuple[str, Any]]:
         return {
             "ramp_mw_per_h": ("ramp limit of {:g} MW/h", None),
+            "ramp_up_mw_per_h": ("ramp-up limit of {:g} MW/h", None),
+            "ramp_down_mw_per_h": ("ramp-down limit of {:g} MW/h", None),
+            "startup_limit_mw": ("start-up limit of {:g} MW", None),
+            "shutdown_limit_mw": ("shut-down limit of {:g} MW", None),
+            "max_mw": ("reduced availability", None),
             "min_up_h": ("minimum up time of {:g} h", 0.0),
             "min_down_h": ("minimum down time of {:g} h", 0.0),
             "must_run": ("must-run status", False),
@@ -91,8 +103,9 @@ class GeneratorKind(GeneratorMisreports):
             hours += np.inf if asset.initial_hours is None else asset.initial_hours
         output_mw = np.clip(schedule.output_mw[-1], asset.p_min_mw, asset.p_max_mw)
         # What cannot bind is left out, so that rounds that are alike share a cached clearing.
-        owed_hours = asset.min_up_h if is_on else asset.min_down_h
-        has_ramp = asset.ramp_mw_per_h is not None
+        cooling_h = asset.cold_starts[-1][0] if asset.cold_starts else 0.0
+        owed_hours = asset.min_up_h if is_on else max(asset.min_down_h, cooling_h)
+        has_ramp = asset.has_move_limits
         if "parameters" in conditions.misreport:
             # The next bid may declare any minimum time or ramp.
             owed_hours, has_ramp = np.inf, True
@@ -113,11 +126,11 @@ class GeneratorKind(GeneratorMisreports):
         near, expected = FEASIBILITY * np.abs(output), _expected(schedule, conditions)
         down = power_margins_mw(conditions, asset.risk or conditions.risk.generator)[1]
         floor = declared(asset, bid, "p_min_mw") + down * schedule.reserve_share
-        if (ramp := declared(asset, bid, "ramp_mw_per_h")) is not None:
+        if min(ramps := ramps_mw_per_h(asset, bid.ramp_mw_per_h)) < np.inf:
             first = asset.output_before_mw if asset.initial_on else -np.inf
             running = np.concatenate([[first], np.where(on, output, -np.inf), [-np.inf]])
-            step = ramp * conditions.period_hours
-            floor = np.maximum(floor, np.maximum(running[:-2], running[2:]) - step)
+            rise, fall = (ramp * conditions.period_hours for ramp in ramps)
+            floor = np.maximum(floor, np.maximum(running[:-2] - fall, running[2:] - rise))
         return (
             np.where(on & (output - floor > near), slope_at(bid, expected, -near), np.nan),
             np.where(on, slope_at(bid, expected, near), np.nan),

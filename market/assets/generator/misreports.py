@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gridgame.market.assets.generator.bidding import GeneratorBidding
+from gridgame.market.assets.generator.bidding import GeneratorBidding, most_mw
 from gridgame.market.assets.generator.curves import curve_of, no_load_costs, parts_of
+from gridgame.market.assets.generator.ramps import edges_mw, ramps_mw_per_h
 from gridgame.market.assets.generator.records import (
+    EVENT_COSTS,
     POLYNOMIAL_COSTS,
     CostCurve,
     Generator,
@@ -32,11 +34,12 @@ class GeneratorMisreports(GeneratorBidding):
         def marked_up(cost: float, adder: float) -> float:
             return clipped(cost * (1 + change.no_load_markup) + adder, caps.fixed)
 
+        truth = truthful_bid(asset)
         costs: dict[str, Any] = {
-            "startup_cost": max(marked_up(asset.startup_cost, change.startup_adder), 0.0),
-            "shutdown_cost": max(marked_up(asset.shutdown_cost, change.shutdown_adder), 0.0),
+            "startup_cost": max(marked_up(truth.startup_cost, change.startup_adder), 0.0),
+            "shutdown_cost": max(marked_up(truth.shutdown_cost, change.shutdown_adder), 0.0),
         }
-        no_load = marked_up(float(no_load_costs(truthful_bid(asset), 1)[0]), change.no_load_adder)
+        no_load = marked_up(float(no_load_costs(truth, 1)[0]), change.no_load_adder)
         if change.energy_steps:
             curve = stepped_curve(asset, change.energy_steps, no_load, caps.energy)
             return costs | dict.fromkeys(POLYNOMIAL_COSTS, 0.0) | {"cost_curve": curve}
@@ -45,8 +48,8 @@ class GeneratorMisreports(GeneratorBidding):
             stated = np.array([asked_price(change, slope, caps) for slope in slopes])
             is_true = np.array_equal(stated, slopes) and no_load == at_zero
             return costs if is_true else costs | {"cost_curve": curve_of(mw, stated, no_load)}
-        linear = asked_price(change, asset.linear_cost, caps)
-        quadratic = asset.quadratic_cost * (1 + change.markup) * (change.energy_price is None)
+        linear = asked_price(change, truth.linear_cost, caps)
+        quadratic = truth.quadratic_cost * (1 + change.markup) * (change.energy_price is None)
         if asset.p_max_mw > 0:
             quadratic = min(quadratic, (caps.energy - linear) / (2 * asset.p_max_mw))
         if asset.p_min_mw < 0:
@@ -63,8 +66,12 @@ class GeneratorMisreports(GeneratorBidding):
         least = asset.p_min_mw if is_held_on else min(asset.p_min_mw, 0.0)
         if is_held_on and change.p_min_mw is not None:
             least = min(max(least, change.p_min_mw), asset.p_max_mw)
-        kept = max(asset.p_max_mw - change.withhold_mw * asset.rating_mw, least)
-        return {"max_mw": (asset.p_max_mw, kept), "max_share": (1.0, 1 - change.withhold_share)}
+        has = most_mw(asset)
+        if isinstance(has, np.ndarray):
+            kept: Array | float = np.maximum(has * (1 - change.withhold_mw), np.minimum(least, has))
+        else:
+            kept = max(has - change.withhold_mw * asset.rating_mw, least)
+        return {"max_mw": (has, kept), "max_share": (1.0, 1 - change.withhold_share)}
 
     def idles_for_free(self, asset: Generator, conditions: Conditions) -> bool:
         """It can be off from the first period, or be on at no output."""
@@ -72,19 +79,19 @@ class GeneratorMisreports(GeneratorBidding):
             return True
         if {"fixed-costs", "parameters"} & set(conditions.misreport):
             return False
-        hours = conditions.period_hours
-        step = np.inf if asset.ramp_mw_per_h is None else asset.ramp_mw_per_h * hours
+        hours, before_mw = conditions.period_hours, asset.output_before_mw
         owed = asset.initial_hours is not None and asset.initial_hours < asset.min_up_h
-        can_stop = asset.output_before_mw <= max(asset.p_min_mw, step)
+        can_stop = before_mw <= edges_mw(asset, hours)[1]
         if can_stop and not (asset.must_run or owed or asset.shutdown_cost):
             return True
-        charges = no_load_costs(truthful_bid(asset), 1)[0] > 0
-        charges |= bool(asset.startup_cost) and not asset.initial_on
+        charges = no_load_costs(truthful_bid(asset), conditions.periods).max() > 0
+        charges |= bool(asset.startup_cost or asset.cold_starts) and not asset.initial_on
         charges |= bool(asset.inertia_s) and "services" in conditions.misreport
-        return asset.p_min_mw == 0 and can_stop and not charges
+        can_fall = before_mw <= ramps_mw_per_h(asset)[1] * hours
+        return asset.p_min_mw == 0 and can_fall and not charges
 
     def follows_merit_order(self, asset: Generator, conditions: Conditions) -> bool:
-        may_ramp = asset.ramp_mw_per_h is not None or "parameters" in conditions.misreport
+        may_ramp = asset.has_move_limits or "parameters" in conditions.misreport
         return conditions.periods == 1 or not may_ramp
 
     def amounts_for(
@@ -109,7 +116,7 @@ class GeneratorMisreports(GeneratorBidding):
         Where it may not offer less than it has, a step up in price keeps the rest back.
         """
         is_idle = (schedule.output_mw == 0) & (schedule.reserve_share == 0)
-        costs = dict.fromkeys(("quadratic_cost", "startup_cost", "shutdown_cost"), 0.0)
+        costs = dict.fromkeys(("quadratic_cost", *EVENT_COSTS), 0.0) | {"cold_starts": ()}
         no_load = margin * asset.rating_mw * (1 - 2 * schedule.on)
         if "quantity" in conditions.misreport:
             asked = np.where(is_idle, price + margin, price - margin)

@@ -2,8 +2,7 @@
 and stops w.
 
 Starts and stops use the turn-on and turn-off inequalities of Rajan and Takriti, which describe the
-convex hull of the commitments. Ramps use the two-period inequalities of Damcı-Kurt et al., and the
-start-up and shut-down limits of Morales-España et al.
+convex hull of the commitments.
 """
 
 from collections.abc import Callable
@@ -14,8 +13,11 @@ import numpy as np
 from pyomo.core import Binary, NonNegativeReals, Var, quicksum
 
 from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered, stated
+from gridgame.market.assets.generator.cold_starts import Windows, cooling, count_cold_starts
 from gridgame.market.assets.generator.curves import curve_segments
+from gridgame.market.assets.generator.ramps import Move, binding_moves, limit_moves
 from gridgame.market.assets.generator.records import (
+    EVENT_COSTS,
     POLYNOMIAL_COSTS,
     Generator,
     GeneratorBid,
@@ -27,7 +29,6 @@ from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.margins import power_margins_mw
 
 _PRICES = (*POLYNOMIAL_COSTS, "reserve_price", "inertia_price")
-_EVENT_COSTS = ("startup_cost", "shutdown_cost")
 
 
 @dataclass(frozen=True)
@@ -39,24 +40,24 @@ class GeneratorShape(Shape):
     risk: float
     min_up_periods: int
     min_down_periods: int
-    # None where the limit can never bind.
-    ramp_mw: float | None
-    # By period, the most output just after a start or just before a stop. Empty without a ramp.
-    edge_mw: tuple[float, ...]
     # Whether the bid declares a minimum output, which is then data. `p_min_mw` is the true one.
     declares_minimum: bool
     pays_for_starts: bool
     curve_segments: int
+    # Up and down. None where no such limit can ever bind.
+    moves: tuple[Move, Move] | None = None
+    # Empty unless a start costs more after some time off.
+    cold_windows: Windows = ()
 
     @property
     def relaxation_is_hull(self) -> bool:
-        """Without ramps, each period's limits are scaled by u, and u ranges over its own hull."""
-        return self.ramp_mw is None
+        """Without ramps or cold starts, each period is scaled by u, which has its own hull."""
+        return not (self.moves or self.cold_windows)
 
     @property
     def couples_periods(self) -> bool:
         has_minimum_times = max(self.min_up_periods, self.min_down_periods) > 1
-        return self.pays_for_starts or has_minimum_times or self.ramp_mw is not None
+        return self.pays_for_starts or has_minimum_times or bool(self.moves or self.cold_windows)
 
     def build(self, block: Any, conditions: Conditions) -> Terms:
         """cost = c₀·u + c₁·(P + M·α) + c₂·((P + M·α)² + S²·α²), and inertia = u·H·P_max."""
@@ -81,8 +82,11 @@ class GeneratorShape(Shape):
             cost += hours * self._follow_curve(block, expected)
         if self.couples_periods:
             cost += self._count_starts(block, periods)
-        if self.ramp_mw is not None:
-            self._limit_ramps(block, conditions, self.ramp_mw)
+        if self.cold_windows:
+            cost += count_cold_starts(block, self.cold_windows)
+        if self.moves:
+            ends = _output_range(self, conditions)
+            limit_moves(block, self.moves, output, ends, self.min_up_periods > 1)
 
         squares = []
         for t, spread in enumerate(conditions.error_std_mw):
@@ -163,43 +167,6 @@ class GeneratorShape(Shape):
             given.startup_cost[t] * start[t] + given.shutdown_cost[t] * stop[t] for t in periods
         )
 
-    def _limit_ramps(self, block: Any, conditions: Conditions, ramp: float) -> None:
-        """R is the ramp, E is `edge_mw`, and P lies between `low` and `high` while on."""
-        on, output, start, stop = block.on, block.output_mw, block.start, block.stop
-        block.given.output_before_mw = Var()
-        periods, edge = range(conditions.periods), self.edge_mw
-        low, high = (end.tolist() for end in _output_range(self, conditions))
-        before = [block.given.output_before_mw, *output.values()]
-
-        @block.Constraint(periods, doc="ramp limit")
-        def ramp_up(_: Any, t: int) -> Any:
-            """P_t − P_(t−1) ≤ R·(u_t − v_t) + E·v_t − low·w_t"""
-            # The output before the horizon is data, so a stop may release the row exactly.
-            released = (low[t - 1] if t else before[0]) * stop[t]
-            return (
-                output[t] - before[t] <= ramp * (on[t] - start[t]) + edge[t] * start[t] - released
-            )
-
-        @block.Constraint(periods, doc="ramp limit")
-        def ramp_down(_: Any, t: int) -> Any:
-            """P_(t−1) − P_t ≤ R·(u_t − v_t) + E·w_t − low·v_t"""
-            running = ramp * (on[t] - start[t])
-            return (
-                before[t] - output[t] <= running + edge[max(t - 1, 0)] * stop[t] - low[t] * start[t]
-            )
-
-        events: dict[tuple[int, int], Any] = {}
-        for t in (t for t in periods if high[t] > edge[t]):
-            ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
-            # A run of one period both starts and stops, so it cannot be cut twice.
-            ends = [quicksum(ends)] if self.min_up_periods > 1 else ends
-            events |= {(t, at): end for at, end in enumerate(ends)}
-
-        @block.Constraint(list(events), doc="ramp limit")
-        def first_and_last_output(_: Any, t: int, at: int) -> Any:
-            """P_t ≤ high·u_t − (high − E)·(v_t + w_(t+1))"""
-            return output[t] <= high[t] * on[t] - (high[t] - edge[t]) * events[t, at]
-
 
 def declared(unit: Generator, bid: GeneratorBid, parameter: str) -> Any:
     """A physical limit as the bid declares it, which is never looser than the true one."""
@@ -210,9 +177,9 @@ def declared(unit: Generator, bid: GeneratorBid, parameter: str) -> Any:
 def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
     periods, hours = conditions.periods, conditions.period_hours
     slopes, intercepts = curve_segments(bid, periods)
-    prices = stated(bid, (*_PRICES, *_EVENT_COSTS), periods)
+    prices = stated(bid, (*_PRICES, *EVENT_COSTS), periods)
     prices |= {"slope": slopes, "intercept": intercepts}
-    max_mw = offered(bid.max_mw, unit.p_max_mw, periods)
+    max_mw = offered(bid.max_mw, unit.available_mw, periods)
     min_mw = by_period(declared(unit, bid, "p_min_mw"), periods)
     amounts: dict[str, Array | float] = {
         "max_mw": max_mw,
@@ -229,20 +196,16 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
         risk=unit.risk or conditions.risk.generator,
         min_up_periods=max(1, periods_owed(declared(unit, bid, "min_up_h"), hours)),
         min_down_periods=max(1, periods_owed(declared(unit, bid, "min_down_h"), hours)),
-        ramp_mw=None,
-        edge_mw=(),
         declares_minimum=bid.p_min_mw is not None,
-        pays_for_starts=any(np.any(prices[name]) for name in _EVENT_COSTS),
+        pays_for_starts=any(np.any(prices[name]) for name in EVENT_COSTS),
         curve_segments=slopes.shape[1],
     )
-    if (ramp := declared(unit, bid, "ramp_mw_per_h")) is not None:
+    if unit.has_move_limits or bid.ramp_mw_per_h is not None:
         low, high = _output_range(shape, conditions)
-        if ramp * hours < high.max() - min(low.min(), 0.0):
-            edge = np.maximum(min_mw, ramp * hours)
-            if unit.ramp_mw_per_h is not None:
-                # A higher declared minimum must not loosen the true limit on starts and stops.
-                edge = edge.clip(max=max(unit.p_min_mw, unit.ramp_mw_per_h * hours))
-            shape = replace(shape, ramp_mw=ramp * hours, edge_mw=tuple(edge.tolist()))
+        shape = replace(shape, moves=binding_moves(unit, bid, hours, min_mw, low.min(), high.max()))
+    if bid.cold_starts and bid.cold_starts[-1][1]:
+        windows, added, amounts["was_warm"] = cooling(unit, bid.cold_starts, periods, hours)
+        shape, prices["cold_cost"] = replace(shape, cold_windows=windows), added
     share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
     on = _commitment_bounds(unit, bid, conditions)
     free = _costs_nothing_on(unit, shape, prices, min_mw, max_mw)
@@ -256,10 +219,13 @@ def _costs_nothing_on(
     idling = prices["no_load_cost"] + prices["inertia_price"] * shape.inertia_mws
     if shape.curve_segments:
         idling += prices["intercept"].max(axis=1)
-    can_idle = (min_mw == 0) | ((min_mw < 0) & (shape.ramp_mw is None))
+    can_idle = (min_mw == 0) | ((min_mw < 0) & (shape.moves is None))
     free = (idling <= 1e-12) & (max_mw >= 0) & can_idle
     if shape.couples_periods:
-        free &= free.all() and (unit.initial_on or not np.any(prices["startup_cost"]))
+        pays_to_start = shape.cold_windows or np.any(prices["startup_cost"])
+        # A start or a stop may move the output further than idling on could.
+        leaps = any(max(edge) > step for step, edge in shape.moves or ())
+        free &= free.all() and (unit.initial_on or not pays_to_start) and not leaps
     return free
 
 

@@ -5,8 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from gridgame.market.assets.generator.ramps import edges_mw, ramps_mw_per_h
 from gridgame.market.assets.real_time import Fleet, Limit, Response, Watched
-from gridgame.market.base.series import Array
+from gridgame.market.base.series import Array, by_period
 
 
 class GeneratorFleet(Fleet):
@@ -23,16 +24,23 @@ class GeneratorFleet(Fleet):
         return {
             "generator_upper": self.watch(size_mw, risk, on),
             "generator_lower": self.watch(size_mw, risk, on),
-            "generator_ramp": self.watch(size_mw, risk, moves, self.having("ramp_mw_per_h")),
+            "generator_ramp": self.watch(size_mw, risk, moves, self._ramped()),
         }
+
+    def _ramped(self) -> list[int]:
+        return [row for row, unit in enumerate(self.assets) if unit.has_move_limits]
 
     def respond(self, shortfall_mw: Array) -> Iterator[Response]:
         on, share, planned = self.plan("on"), self.plan("reserve_share"), self.plan("output_mw")
-        most, least = on * self.column("p_max_mw"), on * self.column("p_min_mw")
-        ramped = self.having("ramp_mw_per_h")
-        step = self.system.period_hours * self.column("ramp_mw_per_h")[ramped]
+        hours, ramped = self.system.period_hours, self._ramped()
+        available = [by_period(unit.available_mw, self.system.periods) for unit in self.assets]
+        most, least = on * available, on * self.column("p_min_mw")
+        units = [self.assets[row] for row in ramped]
+        rise, fall = (
+            hours * np.reshape([ramps_mw_per_h(unit) for unit in units], (-1, 2)).T[..., None]
+        )
         # The most in the period of a start, and in the last before a stop.
-        edge = np.maximum(self.column("p_min_mw")[ramped], step)
+        first, last = np.reshape([edges_mw(unit, hours) for unit in units], (-1, 2)).T[..., None]
         before, was_on = (
             self.column("output_before_mw")[ramped],
             self.column("initial_on")[ramped] > 0,
@@ -41,12 +49,15 @@ class GeneratorFleet(Fleet):
             asked = planned[:, [t]] + share[:, [t]] * shortfall
             output = np.clip(asked, least[:, [t]], most[:, [t]])
             now, is_on = output[ramped], on[ramped][:, [t]] > 0.5
+            edge = np.where(is_on, first, last)
             excesses = {
                 "generator_upper": asked - most[:, [t]],
                 "generator_lower": least[:, [t]] - asked,
                 # A unit that is off gives 0, so the sum is its output on the side where it runs.
                 "generator_ramp": np.where(
-                    is_on & was_on, np.abs(now - before) - step, now + before - edge
+                    is_on & was_on,
+                    np.maximum(now - before - rise, before - now - fall),
+                    now + before - edge,
                 ),
             }
             yield Response(excesses, asked - output)

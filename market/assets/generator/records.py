@@ -3,25 +3,40 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid
 from gridgame.market.base.described import NO_UNIT, about
 from gridgame.market.base.series import Array, PerPeriod
 from gridgame.market.base.tolerance import FEASIBILITY
-from gridgame.market.base.validation import FieldError, NonNegative, Number, RiskLevel
+from gridgame.market.base.validation import (
+    FieldError,
+    Name,
+    NonNegative,
+    NonNegatives,
+    Number,
+    Numbers,
+    Positive,
+    RiskLevel,
+)
 
 # Points of (MW, total $ an hour while on), in rising MW.
 CostCurve = tuple[tuple[Number, Number], ...]
 # The costs that a curve takes the place of.
 POLYNOMIAL_COSTS = ("no_load_cost", "linear_cost", "quadratic_cost")
+EVENT_COSTS = ("startup_cost", "shutdown_cost")
+# Steps of (hours off, $ that a start then costs on top of `startup_cost`), both rising.
+ColdStarts = tuple[tuple[Positive, NonNegative], ...]
+# The limits on moving up and down, beside `ramp_mw_per_h`.
+MOVE_LIMITS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
 
 
 class GeneratorBid(Bid):
     """A generator's stated costs, offered amounts and declared limits.
 
     Args:
-        **fields: The fields below. Each but the last three is one value, or one for each period.
+        **fields: The fields below. Each is one value or one for each period, but for the
+            minimum times, the ramp and `cold_starts`.
 
     Raises:
         InputError: A field is unknown or is not a number. Its limits are checked when it is
@@ -67,6 +82,9 @@ class GeneratorBid(Bid):
     ramp_mw_per_h: Annotated[
         float | None, about("MW/h", "The ramp limit declared", "the true one")
     ] = None
+    cold_starts: Annotated[
+        ColdStarts, about("h, $", "The stated extra cost of a start after each true time off")
+    ] = ()
 
 
 @dataclass(frozen=True)
@@ -99,26 +117,26 @@ class Generator(Asset):
     kind = "generator"
     table = "generators"
     table_synonyms = ("generator", "gen", "gens", "units", "plants", "thermal")
+    series_files: ClassVar = {
+        "generator_max": "max_mw",
+        **{f"generator_{cost}": cost for cost in (*POLYNOMIAL_COSTS, *EVENT_COSTS)},
+    }
+    rated_series = ("max_mw",)
     since_format = 1
+    later_fields: ClassVar = dict.fromkeys((*MOVE_LIMITS, "pglib_uc_rules"), 3)
+    later_files: ClassVar = dict.fromkeys((*series_files, "cold_starts"), 3)
     bid_type = GeneratorBid
     schedule_type = GeneratorSchedule
-    cost_fields = (
-        "no_load_cost",
-        "linear_cost",
-        "quadratic_cost",
-        "startup_cost",
-        "shutdown_cost",
-        "cost_curve",
-    )
+    cost_fields = (*POLYNOMIAL_COSTS, *EVENT_COSTS, "cost_curve", "cold_starts")
 
     p_max_mw: Annotated[Number, about("MW", "The rating")]
     p_min_mw: Annotated[Number, about("MW", "The least output while on")] = 0.0
     inertia_s: Annotated[NonNegative, about("s", "The inertia constant, on the rating")] = 0.0
-    no_load_cost: Annotated[Number, about("$/h", "The cost of being on")] = 0.0
-    linear_cost: Annotated[Number, about("$/MWh", "The cost of output")] = 0.0
-    quadratic_cost: Annotated[NonNegative, about("$/MW²h", "The cost of output squared")] = 0.0
-    startup_cost: Annotated[NonNegative, about("$", "The cost of each start")] = 0.0
-    shutdown_cost: Annotated[NonNegative, about("$", "The cost of each stop")] = 0.0
+    no_load_cost: Annotated[Numbers, about("$/h", "The cost of being on")] = 0.0
+    linear_cost: Annotated[Numbers, about("$/MWh", "The cost of output")] = 0.0
+    quadratic_cost: Annotated[NonNegatives, about("$/MW²h", "The cost of output squared")] = 0.0
+    startup_cost: Annotated[NonNegatives, about("$", "The cost of each start")] = 0.0
+    shutdown_cost: Annotated[NonNegatives, about("$", "The cost of each stop")] = 0.0
     cost_curve: Annotated[
         CostCurve,
         about(
@@ -142,6 +160,33 @@ class Generator(Asset):
         RiskLevel | None,
         about("fraction", "The chance with which each of its limits may break", "the case's"),
     ] = None
+    ramp_up_mw_per_h: Annotated[
+        NonNegative | None, about("MW/h", "The fastest rise in output", "`ramp_mw_per_h`")
+    ] = None
+    ramp_down_mw_per_h: Annotated[
+        NonNegative | None, about("MW/h", "The fastest fall in output", "`ramp_mw_per_h`")
+    ] = None
+    startup_limit_mw: Annotated[
+        Number | None, about("MW", "The most output in the period of a start", "from the ramp up")
+    ] = None
+    shutdown_limit_mw: Annotated[
+        Number | None,
+        about("MW", "The most output in the period before a stop", "from the ramp down"),
+    ] = None
+    cold_starts: Annotated[
+        ColdStarts,
+        about("h, $", "Times off, each with what a start then costs beyond `startup_cost`"),
+    ] = ()
+    max_mw: Annotated[
+        tuple[NonNegative, ...] | None,
+        about("MW", "The most that is available in each period", "`p_max_mw`"),
+    ] = None
+    pglib_uc_rules: Annotated[
+        bool, about(NO_UNIT, "Whether its starts and stops follow pglib-uc's model")
+    ] = False
+    technology: Annotated[
+        Name | None, about(NO_UNIT, "Its fuel or technology, by which results group it")
+    ] = None
 
     @property
     def rating_mw(self) -> float:
@@ -157,6 +202,15 @@ class Generator(Asset):
         if not self.initial_on:
             return 0.0
         return self.p_min_mw if self.initial_mw is None else self.initial_mw
+
+    @property
+    def available_mw(self) -> PerPeriod:
+        """The most output while on."""
+        return self.p_max_mw if self.max_mw is None else self.max_mw
+
+    @property
+    def has_move_limits(self) -> bool:
+        return any(getattr(self, name) is not None for name in ("ramp_mw_per_h", *MOVE_LIMITS))
 
     def _true_costs(self) -> dict[str, Any]:
         return super()._true_costs() | dict.fromkeys(
@@ -183,6 +237,23 @@ class Generator(Asset):
             )
         if self.cost_curve:
             yield from _check_cost_curve(self.cost_curve)
+        yield from check_cold_starts(self.cold_starts)
+        for limit in ("startup_limit_mw", "shutdown_limit_mw"):
+            if (mw := getattr(self, limit)) is not None and mw < self.p_min_mw:
+                reason = f"{mw:.12g} is below p_min_mw ({self.p_min_mw:.12g})"
+                yield FieldError((limit,), f"{reason}; change one of the two")
+        if self.pglib_uc_rules and self.p_min_mw < 0:
+            reason = (
+                "these rules are for units that only produce; drop them, or raise p_min_mw to 0"
+            )
+            yield FieldError(("pglib_uc_rules",), reason)
+        yield from self._check_series("max_mw", "p_max_mw")
+        for period, mw in enumerate(self.max_mw or () if self.must_run else ()):
+            if mw < self.p_min_mw:
+                reason = (
+                    f"{mw:.12g} is below the p_min_mw ({self.p_min_mw:.12g}) of a must-run unit"
+                )
+                yield FieldError(("max_mw", period), f"{reason}; raise it, or drop must_run")
 
     def _remarks(self) -> list[str]:
         remarks = []
@@ -191,12 +262,23 @@ class Generator(Asset):
                 f"generator {self.name!r} has a cost curve, so its no_load_cost, linear_cost "
                 "and quadratic_cost are not used"
             )
-        if self.ramp_mw_per_h == 0 and self.p_max_mw > self.p_min_mw:
-            remarks.append(
-                f"generator {self.name!r} has a ramp_mw_per_h of 0, so its output cannot move; "
-                "leave it empty for no limit"
-            )
+        for ramp, move in (("ramp", "move"), ("ramp_up", "rise"), ("ramp_down", "fall")):
+            if getattr(self, f"{ramp}_mw_per_h") == 0 and self.p_max_mw > self.p_min_mw:
+                remarks.append(
+                    f"generator {self.name!r} has a {ramp}_mw_per_h of 0, so its output cannot "
+                    f"{move}; leave it empty for no limit"
+                )
         return remarks
+
+
+def check_cold_starts(steps: ColdStarts) -> Iterator[FieldError]:
+    for step, ((hours_before, cost_before), (hours, cost)) in enumerate(pairwise(steps), start=1):
+        if hours <= hours_before:
+            reason = f"{hours:g} h follows {hours_before:g} h; give each step a longer time off"
+            yield FieldError(("cold_starts", step, 0), reason)
+        elif cost < cost_before:
+            reason = f"the extra cost falls from {cost_before:g} to {cost:g} at {hours:g} h off"
+            yield FieldError(("cold_starts", step, 1), f"{reason}; a colder start cannot cost less")
 
 
 def _check_cost_curve(curve: CostCurve) -> Iterator[FieldError]:

@@ -22,7 +22,7 @@ def generator_supply(unit: Generator, bid: GeneratorBid, conditions: Conditions)
     periods, inertia_mws, (least_on, most_on) = conditions.periods, shape.inertia_mws, bounds["on"]
     optional = np.flatnonzero(np.where(free["on"], most_on, least_on) == 0).tolist()
     is_coupled = optional and periods > 1 and shape.couples_periods
-    if shape.ramp_mw is not None or is_coupled or not np.all(most_on):
+    if shape.moves or shape.cold_windows or is_coupled or not np.all(most_on):
         return None
     idling = prices["no_load_cost"] + prices["inertia_price"] * inertia_mws
     # What the first period's start or stop costs if the unit is then off, and if it is on.

@@ -13,6 +13,7 @@ from gridgame.market.assets.wind.physics import available_inertia_s, firm_inerti
 from gridgame.market.assets.wind.real_time import WindFleet
 from gridgame.market.assets.wind.records import WindBid, WindFarm, WindSchedule
 from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import FEASIBILITY
 from gridgame.market.design.conditions import Conditions
 
 
@@ -43,23 +44,23 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
         return np.array(asset.forecast_mw)
 
     def forced_mw(self, asset: WindFarm, bid: WindBid | None) -> float:
-        return 0.0 if asset.curtailable else max(asset.forecast_mw)
+        return float(_least_mw(asset).max())
 
     def liftable_limits(self, asset: WindFarm) -> Mapping[str, tuple[str, Any]]:
-        return {"curtailable": ("ban on curtailment", True)}
+        return {"curtailable": ("ban on curtailment", True), "min_mw": ("minimum output", 0.0)}
 
     def scaled(self, asset: WindFarm, factor: float) -> WindFarm:
-        fields = ("p_max_mw", "forecast_mw", "error_mean_mw", "error_std_mw")
+        fields = ("p_max_mw", "forecast_mw", "error_mean_mw", "error_std_mw", "min_mw")
         return asset.replace(**{f: np.multiply(getattr(asset, f), factor).tolist() for f in fields})
 
     def varied(self, asset: WindFarm, factor: float) -> WindFarm:
         forecast = [min(mw * factor, asset.p_max_mw) for mw in asset.forecast_mw]
-        return asset.replace(forecast_mw=forecast)
+        least = np.minimum(np.multiply(asset.min_mw, factor), asset.p_max_mw).tolist()
+        return asset.replace(forecast_mw=forecast, min_mw=least)
 
     def allowed_ranges(self, asset: WindFarm, conditions: Conditions) -> Ranges:
-        forecast = np.array(asset.forecast_mw)
         return {
-            "max_mw": (0.0 if asset.curtailable else forecast, forecast),
+            "max_mw": (_least_mw(asset), np.array(asset.forecast_mw)),
             "max_inertia_s": (0.0, firm_inertia_s(asset, conditions)),
         }
 
@@ -67,10 +68,12 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
         self, asset: WindFarm, bid: WindBid, schedule: WindSchedule, conditions: Conditions
     ) -> tuple[Array, Array]:
         last, nothing = super().marginal_offers(asset, bid, schedule, conditions)
-        return last if asset.curtailable else nothing, nothing
+        can_fall = asset.curtailable & (schedule.output_mw > _least_mw(asset) * (1 + FEASIBILITY))
+        return np.where(can_fall, last, nothing), nothing
 
     def levers(self, asset: WindFarm, conditions: Conditions) -> set[str]:
         levers = {"energy_price", *(["withhold_mw"] if asset.curtailable else [])}
+        levers |= {"markup"} if asset.linear_cost else set()
         if available_inertia_s(asset, conditions).any():
             levers |= {"inertia_price", "withhold_inertia"}
         return levers
@@ -80,7 +83,7 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
     ) -> Ranges:
         forecast, inertia = np.array(asset.forecast_mw), available_inertia_s(asset, conditions)
         return {
-            "max_mw": (forecast, forecast * (1 - change.withhold_mw * asset.curtailable)),
+            "max_mw": (forecast, np.maximum(forecast * (1 - change.withhold_mw), _least_mw(asset))),
             "max_inertia_s": (inertia, inertia * (1 - change.withhold_inertia)),
         }
 
@@ -88,7 +91,7 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
         return True
 
     def idles_for_free(self, asset: WindFarm, conditions: Conditions) -> bool:
-        return asset.curtailable or not any(asset.forecast_mw)
+        return not _least_mw(asset).any()
 
     def amounts_for(
         self, asset: WindFarm, schedule: WindSchedule, conditions: Conditions
@@ -97,3 +100,7 @@ class WindKind(Kind[WindFarm, WindBid, WindSchedule]):
         if available_inertia_s(asset, conditions).any():
             amounts["max_inertia_s"] = schedule.inertia_s.tolist()
         return amounts
+
+
+def _least_mw(farm: WindFarm) -> Array:
+    return np.minimum(farm.min_mw if farm.curtailable else np.inf, farm.forecast_mw)

@@ -19,7 +19,7 @@ class WindShape(Shape):
     size_mw: float
 
     def build(self, block: Any, conditions: Conditions) -> Terms:
-        """0 ≤ W ≤ forecast and 0 ≤ y ≤ firm, as bounds, and inertia = y·P_max."""
+        """minimum ≤ W ≤ forecast and 0 ≤ y ≤ firm, as bounds, and inertia = y·P_max."""
         periods, given = range(conditions.periods), block.given
         given.linear_cost, given.inertia_price = Var(periods), Var(periods)
         block.output_mw = Var(periods, doc="output")
@@ -57,7 +57,7 @@ def wind_physics(farm: WindFarm, bid: WindBid, conditions: Conditions) -> Physic
     output = offered(bid.max_mw, farm.forecast_mw, periods)
     inertia = offered(bid.max_inertia_s, available_inertia_s(farm, conditions), periods)
     bounds: dict[str, tuple[Array | float, Array | float]] = {
-        "output_mw": (0.0 if farm.curtailable else output, output),
+        "output_mw": (np.minimum(farm.min_mw, output) if farm.curtailable else output, output),
         "inertia_s": (0.0, inertia),
     }
     free = {"inertia_s": prices["inertia_price"] <= 0}

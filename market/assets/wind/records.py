@@ -7,7 +7,14 @@ from typing import Annotated, ClassVar
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid
 from gridgame.market.base.described import NO_UNIT, about
 from gridgame.market.base.series import Array, PerPeriod
-from gridgame.market.base.validation import FieldError, NonNegative, Number, Positive
+from gridgame.market.base.validation import (
+    FieldError,
+    NonNegative,
+    NonNegatives,
+    Number,
+    Numbers,
+    Positive,
+)
 
 _ROTOR_FIELDS = ("rotor_mass_kg", "rotor_radius_m", "rotor_speed_rad_per_s", "turbine_rating_mw")
 
@@ -77,11 +84,16 @@ class WindFarm(Asset):
         "wind_error_mean": "error_mean_mw",
         "wind_error_std": "error_std_mw",
         "wind_rotor_speed": "rotor_speed_rad_per_s",
+        "wind_min": "min_mw",
+        "wind_linear_cost": "linear_cost",
     }
-    rated_series = ("forecast_mw",)
+    rated_series = ("forecast_mw", "min_mw")
     noun = "farm"
     table_synonyms = ("farms", "windfarms", "renewables", "solar", "pv")
     since_format = 1
+    later_fields: ClassVar = {"min_mw": 3, "linear_cost": 3}
+    later_files: ClassVar = {"wind_min": 3, "wind_linear_cost": 3}
+    cost_fields = ("linear_cost",)
     bid_type = WindBid
     schedule_type = WindSchedule
 
@@ -110,6 +122,12 @@ class WindFarm(Asset):
         NonNegative | tuple[NonNegative, ...] | None, about("rad/s", "The speed of that rotor")
     ] = None
     turbine_rating_mw: Annotated[Positive | None, about("MW", "The rating of one turbine")] = None
+    linear_cost: Annotated[Numbers, about("$/MWh", "The cost of output, which may be negative")] = (
+        0.0
+    )
+    min_mw: Annotated[
+        NonNegatives, about("MW", "The least output to which it can be curtailed")
+    ] = 0.0
 
     @property
     def rating_mw(self) -> float:
@@ -137,6 +155,7 @@ class WindFarm(Asset):
                     f"{mw:.12g} is above the farm's p_max_mw ({self.p_max_mw:.12g}); "
                     "change one of the two",
                 )
+        yield from self._check_series("min_mw", "forecast_mw")
         missing = [field for field in _ROTOR_FIELDS if getattr(self, field) is None]
         if 0 < len(missing) < len(_ROTOR_FIELDS):
             reason = f"is missing; give all of {', '.join(_ROTOR_FIELDS)}, or none"

@@ -16,6 +16,7 @@ from gridgame.market.design.misreporting import DEFAULT_GROUPS, GROUPS
 from tests.market.random_cases import EXAMPLES, Dice, random_market
 
 CAP = 80
+_NOT_DRAWN = ("cost_curve", "cold_starts")
 _RULES = [
     *[{}] * 5,
     {"make_whole": True},
@@ -72,7 +73,7 @@ def sampled_bid(asset, conditions, rng):
     size, bid = max(asset.rating_mw, getattr(asset, "p_max_mw", 0)), truthful_bid(asset)
     fields = {}
     for name in type(bid).model_fields:
-        if name == "cost_curve" or rng.random() < 0.6:
+        if name in _NOT_DRAWN or rng.random() < 0.6:
             continue
         whole = name in ("min_up_h", "min_down_h", "ramp_mw_per_h") or rng.random() < 0.4
         low, high = {

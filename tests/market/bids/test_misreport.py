@@ -78,6 +78,7 @@ def test_any_bid_is_brought_within_the_rules():
             if "cost_curve" in fields:
                 curve = np.column_stack([[5, 20, 30], rng.normal(size=3) * 900]).tolist()
                 fields["cost_curve"] = [(), curve, [(), curve]][rng.integers(3)]
+                fields["cold_starts"] = np.abs(rng.normal(size=(2, 2)) * [3, 900]).tolist()
             bid = nearest_allowed(asset, asset.bid_type(**fields), conditions)
             check_bid(asset, bid, conditions)
             assert nearest_allowed(asset, truthful_bid(asset), conditions) == truthful_bid(asset)

@@ -27,7 +27,10 @@ RECORDS += [record.bid_type for record in asset_tables().values()]
 def test_every_field_has_a_unit_and_a_meaning(record):
     for name, unit_text, _, meaning in describe(record).values():
         assert unit_text and meaning, name
-        if name not in ("cost_curve", "energy_steps", "withhold_mw") and unit_text != NO_UNIT:
+        if (
+            name not in ("cost_curve", "cold_starts", "energy_steps", "withhold_mw")
+            and unit_text != NO_UNIT
+        ):
             declared, named = declared_unit(unit_text), split_unit(name)[1]
             assert declared, name
             # The name may end in only the last part of the unit, as value_per_mwh does.

@@ -61,7 +61,7 @@ MATRIX, TOML = "wind_error_correlation.csv", "case.toml"
         ({"wind.csv": None}, "unknown farm 'West'"),
         (edited(MATRIX, "East,0.3", "East,0.4"), "row 2, column 'East': .* mirror image"),
         (edited(MATRIX, "East,0.3,1\n", ""), "'East' needs a row and a column"),
-        (edited(TOML, "format = 1", "format = 3"), "upgrade gridgame"),
+        (edited(TOML, "format = 1", "format = 4"), "upgrade gridgame"),
         (edited(TOML, "format = 1", "period_hour = 1"), "nearest is 'period_hours'"),
         (edited(TOML, "format = 1", "period_hours = true"), "give a number"),
         (edited(TOML, "format = 1", "period_hours = -1"), "case.toml, key 'period_hours': is -1"),

@@ -114,11 +114,15 @@ def draw_storage(result: Findings) -> Figure | None:
 def _supply(
     result: Findings, column: str, title: str, unit: str
 ) -> tuple[Figure, Axes, dict[str, Artist]]:
-    """Pile up one product by agent, or by kind where colours could not tell agents apart."""
+    """Pile up one product by agent, or by technology or kind where there are too many."""
     schedule, agents = result.tables["schedule"], result.tables["agents"]["agent"]
     key, colours = ("agent", style.agent_colours(agents))
     if len(agents) > style.MOST_NAMED:
         key, colours = ("kind", style.kind_colours(schedule["kind"].unique()))
+        labels = result.tables["agents"].set_index("agent").get("technology")
+        if labels is not None and labels.nunique() <= style.MOST_NAMED:
+            schedule = schedule.assign(technology=schedule["agent"].map(labels))
+            key, colours = ("technology", style.agent_colours(labels.unique()))
     wide = marks.by_period(schedule, key, column)
     figure, (axes,) = style.new_figure()
     legend = marks.stack(axes, wide, colours)

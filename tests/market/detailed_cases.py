@@ -1,0 +1,85 @@
+"""Seeded tiny markets with the detail of an operator's data, drawn apart from `random_market`."""
+
+from gridgame.market.bids.adjustment import Adjustment
+from gridgame.market.bids.projection import nearest_allowed
+from gridgame.market.case.case import Case
+from gridgame.market.case.parts import Load, Scarcity
+from gridgame.market.design.conditions import Conditions
+from tests.market.random_cases import EXAMPLES, Dice, random_bids, random_market
+
+
+def detailed_market(seed):
+    """Return a case that can always go short, and its rules."""
+    dice = Dice(f"detail {seed}")
+    case, rules = random_market(f"detail {seed}")
+    if dice.chance(0.5):
+        # One unit over a longer horizon, with a load that makes it stop and start again.
+        load = Load(bus="a", mw=[dice.near(0, 15, 30) for _ in range(5)])
+        unit = EXAMPLES["generator"](dice, "G0", "a", case)
+        case = Case(name=case.name, generators=[unit], loads=[load], period_hours=case.period_hours)
+    return with_detail(case, dice).replace(
+        scarcity=Scarcity(energy=200, reserve=300, inertia=9)
+    ), rules
+
+
+def with_detail(case, dice):
+    return case.replace(
+        generators=[_unit(dice, unit, case.periods, case.period_hours) for unit in case.generators],
+        wind=[_farm(dice, farm, case.periods) for farm in case.wind],
+    )
+
+
+def detailed_bids(case, rules, seed):
+    """Return lawful bids under rules that let every group be misreported."""
+    dice, conditions = Dice(f"detailed bids {seed}"), Conditions.of(case, rules)
+    bids = random_bids(case, seed)
+    for unit in case.generators:
+        extras = sorted(dice.series(len(unit.cold_starts), 0, 50, 300))
+        steps = [(off_h, extra) for (off_h, _), extra in zip(unit.cold_starts, extras, strict=True)]
+        ramp = dice.near(4, 12) / case.period_hours
+        lies = dice.some(0.4, cold_starts=steps, ramp_mw_per_h=ramp, p_min_mw=dice.near(8))
+        bids[unit.name] = bids[unit.name].replace(**lies)
+    lawful = {a.name: nearest_allowed(a, bids[a.name], conditions) for a in case.assets}
+    first = case.assets[0]
+    if dice.chance(0.3):
+        change = Adjustment(markup=0.5, no_load_markup=1, withhold_mw=0.2, periods=[1])
+        lawful[first.name] = change.bid(first, conditions)
+    return lawful
+
+
+def _unit(dice, unit, periods, hours):
+    low, span = unit.p_min_mw, unit.p_max_mw - unit.p_min_mw
+    times = sorted(dice.sample([1, 1.5, 2, 3, 4, 5], dice.one_of(1, 2, 3)))
+    extras = sorted(dice.series(len(times), 0, 40, 150, 600))
+    least = max(low, 0)
+    fields = dice.some(
+        0.45,
+        ramp_up_mw_per_h=dice.near(4, 10, 50) / hours,
+        ramp_down_mw_per_h=dice.near(4, 10, 50) / hours,
+        startup_limit_mw=low + span * dice.near(0, 0.5, 1.5),
+        shutdown_limit_mw=low + span * dice.near(0, 0.5, 1.5),
+        cold_starts=[(hours * time, extra) for time, extra in zip(times, extras, strict=True)],
+        pglib_uc_rules=low >= 0,
+    )
+    parts = [dice.one_of(1, 1, 0.7, 0.7, 0 if unit.must_run else -1) for _ in range(periods)]
+    fields |= dice.some(
+        0.25,
+        max_mw=[min(max(least + (unit.p_max_mw - least) * p, 0), unit.p_max_mw) for p in parts],
+        startup_cost=dice.series(periods, 0, 30, 100),
+        shutdown_cost=dice.series(periods, 0, 20),
+    )
+    if not unit.cost_curve:
+        fields |= dice.some(
+            0.25,
+            linear_cost=dice.series(periods, -5, 10, 30),
+            no_load_cost=dice.series(periods, 0, 80),
+            quadratic_cost=dice.series(periods, 0, 0.5),
+        )
+    return unit.replace(**fields)
+
+
+def _farm(dice, farm, periods):
+    least = [mw * dice.one_of(0, 0.5, 1) for mw in farm.forecast_mw]
+    return farm.replace(
+        **dice.some(0.6, min_mw=least, linear_cost=dice.per_period(periods, -20, 5, 25))
+    )

@@ -1,0 +1,61 @@
+"""Markets with the detail of an operator's data, against brute force.
+
+GRIDGAME_DETAIL_SEEDS picks the seeds: a count such as 300, or a range such as 117:118.
+"""
+
+import math
+import os
+
+import pytest
+from pytest import approx
+
+from gridgame.agents.model import MarketModel
+from gridgame.market.base.errors import InfeasibleError
+from gridgame.market.bundled import load_case
+from gridgame.market.design.misreporting import GROUPS
+from gridgame.market.io.write import write_case
+from tests.market.detailed_cases import detailed_bids, detailed_market
+from tests.oracle import Oracle
+
+SEEDS = range(*map(int, os.environ.get("GRIDGAME_DETAIL_SEEDS", "6").split(":")))
+pytestmark = pytest.mark.parametrize("seed", SEEDS)
+
+
+def near(dollars, times=1):
+    """Ten times the gap that the cases are cleared to."""
+    return approx(dollars, abs=times * (1e-6 * abs(dollars) + 1e-4))
+
+
+def test_cost_prices_and_gains_are_those_of_brute_force(seed):
+    case, rules = detailed_market(seed)
+    oracle, model = Oracle(case, rules), MarketModel(case, rules)
+    if (least := oracle.least_cost()) == math.inf:
+        with pytest.raises(InfeasibleError):
+            model.run_round()
+        return
+    assert model.run_round().total_cost == near(least)
+    tested = model.test_equilibrium()
+    assert tested.holds("fixed") and tested.holds("compensated")
+    for asset in case.assets:
+        best = oracle.best_profit(asset, tested.prices)
+        assert tested.responses["free"][asset.name].best_profit == near(best), asset.name
+    model.reprice({"pricing": "convex-hull"})
+    assert least - model.test_equilibrium().gap.total == near(oracle.hull_cost(), 10)
+
+
+def test_false_bids_clear_as_by_brute_force(seed):
+    case, rules = detailed_market(seed)
+    rules = rules.replace(misreport=GROUPS, offer_cap=100)
+    bids = detailed_bids(case, rules, seed)
+    if (least := Oracle(case, rules, bids).least_cost()) == math.inf:
+        with pytest.raises(InfeasibleError):
+            MarketModel(case, rules).run_round(bids)
+    else:
+        assert MarketModel(case, rules).run_round(bids).outcome.schedule.bid_cost == near(least)
+
+
+@pytest.mark.filterwarnings("ignore::gridgame.CaseWarning")
+def test_the_case_is_read_as_it_was_written(seed, tmp_path):
+    case, _ = detailed_market(seed)
+    write_case(case, tmp_path)
+    assert load_case(tmp_path) == case
