@@ -58,7 +58,7 @@ def _with_side_payment(response: Response, side: float, scheduled: AssetSchedule
 def _surplus_value(played: Round, prices: Prices, conditions: Conditions) -> float:
     """What is paid for more than a requirement that may be exceeded, such as that of inertia."""
     schedule, value = played.outcome.schedule, 0.0
-    for product in (each for each in system_products() if each.may_exceed):
+    for product in (each for each in system_products(conditions) if each.may_exceed):
         met = sum(plan.sold(product.name) for plan in schedule.assets.values())
         met = met + schedule.shortage.short[product.name]
         surplus = np.maximum(met - product.requirement(played.case, conditions), 0.0)

@@ -95,7 +95,7 @@ class MarketModel(mesa.Model):
         self.last_round: Round | None = None
         self.operator = OperatorAgent(self, Auctioneer(on_progress))
         self.asset_agents = {asset.name: AssetAgent(self, asset) for asset in self.case.assets}
-        self.datacollector = new_collector()
+        self.datacollector = new_collector(self.case)
         # `batch_run` takes the n-th collection for that of step n.
         self.datacollector.collect(self)
 

@@ -13,7 +13,7 @@ from gridgame.market.clearing.valid_prices import ValidPrices
 from gridgame.market.explanation_records import BindingLimit, Breakdown, Explanation, PriceRange
 from gridgame.market.pricing.selection import select_prices
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 # The probe of demand, as a share of the requirement.
 _PROBE = 1e-5
@@ -43,7 +43,7 @@ def _ranges(
 ) -> Iterator[PriceRange]:
     """The interval of valid values of each price, and who sets it."""
     case, conditions = cleared.problem.case, cleared.problem.conditions
-    for name, product in PRODUCTS.items():
+    for name, product in products_in(case).items():
         if not product.is_traded(case, conditions)[t]:
             continue
         size = (
@@ -80,7 +80,7 @@ def _formulas(
 ) -> Iterator[Breakdown]:
     """Each price as a weighted mean of the conditions of the assets that have a formula for it."""
     problem, assets = cleared.problem, {asset.name: asset for asset in cleared.problem.assets}
-    for product in PRODUCTS:
+    for product in products_in(problem.case):
         price, sums, totals = float(prices.of(product, bus)[t]), {}, {}  # type: ignore[var-annotated]
         for member in (each for each in own if each.product == product):
             asset, plan = assets[member.subject], cleared.schedule.assets[member.subject]

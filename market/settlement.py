@@ -9,14 +9,15 @@ from gridgame.market.case.case import Case
 from gridgame.market.outcome import Payment, Settlement
 from gridgame.market.products.energy import load_by_bus
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.schedule import Schedule
 
 
 def payment_for(
     schedule: AssetSchedule, bus: str, prices: Prices, period_hours: float, side: float = 0.0
 ) -> Payment:
-    earned = {name: period_hours * prices.of(name, bus) * schedule.sold(name) for name in PRODUCTS}
+    names = prices.by_product
+    earned = {name: period_hours * prices.of(name, bus) * schedule.sold(name) for name in names}
     return Payment(earned, side)
 
 
@@ -31,8 +32,12 @@ def settle(
         {},
         {},
     )
-    for name, product in PRODUCTS.items():
-        price = np.array([posted[name][a.bus] for a in assets]) if product.by_bus else posted[name]
+    for name, product in products_in(case).items():
+        price = (
+            np.array([posted[name][a.bus] for a in assets])
+            if product.by_bus
+            else posted.get(name, 0.0)
+        )
         sold = np.array([getattr(plan, product.quantity) for plan in plans])
         earned[name] = hours * price * sold
         paid[name] = np.add.reduce(earned[name])

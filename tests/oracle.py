@@ -51,6 +51,7 @@ class Oracle:
         self.mean = [sum(at(farm.error_mean_mw, t) for farm in case.wind) for t in self.periods]
         self.std = [self._total_std(t) for t in self.periods]
         self.uncertain = [abs(self.mean[t]) + self.std[t] > 1e-9 for t in self.periods]
+        self.spins = any(at(case.spinning_required_mw, t, 0) for t in self.periods)
 
     def least_cost(self):
         """Return the least bid cost over every commitment, or infinity if none is feasible."""
@@ -107,6 +108,8 @@ class Oracle:
                 demand["energy", load.bus, t] += load.mw[t]
             if required := getattr(case, "headroom_required_mw", 0):
                 demand["headroom", None, t] = required
+            if self.spins:
+                demand["spinning", None, t] = at(case.spinning_required_mw, t)
             if self.uncertain[t]:
                 demand["reserve", None, t] = 1.0
             if (f := case.frequency) and f.min_inertia_s is not None:
@@ -183,21 +186,29 @@ class Oracle:
         rise, first = self._moves(unit, least, unit.ramp_up_mw_per_h, unit.startup_limit_mw)
         fall, last = self._moves(unit, least, unit.ramp_down_mw_per_h, unit.shutdown_limit_mw)
         was_on = unit.initial_on
-        before = (unit.p_min_mw if unit.initial_mw is None else unit.initial_mw) * weight
+        before = peak_before = (
+            unit.p_min_mw if unit.initial_mw is None else unit.initial_mw
+        ) * weight
         for t, on in enumerate(pattern):
             if on:
                 output = program.variable()
                 share = program.variable(0, at(bid.max_share, t, 1) * self.uncertain[t] * weight)
                 up, down = self._margins(unit.risk or self.case.risk.generator, t)
                 available = at(unit.max_mw, t, unit.p_max_mw)
-                program.at_most(output + up * share, at(bid.max_mw, t, available) * weight)
+                spinning = 0.0
+                if self.spins:
+                    most = at(bid.max_spinning_mw, t, unit.p_max_mw - unit.p_min_mw)
+                    sold["spinning", None, t] = spinning = program.variable(0, most * weight)
+                    program.cost += self.hours * at(bid.spinning_price, t) * spinning
+                peak = output + spinning
+                program.at_most(peak + up * share, at(bid.max_mw, t, available) * weight)
                 program.at_most(least[t] * weight, output - down * share)
                 if was_on:
-                    program.at_most(output - before, rise * weight)
+                    program.at_most(peak - before, rise * weight)
                     program.at_most(before - output, fall * weight)
                 else:
-                    program.at_most(output, first[t] * weight)
-                    program.at_most(output, self._leap(unit, unit.ramp_up_mw_per_h) * weight)
+                    program.at_most(peak, first[t] * weight)
+                    program.at_most(peak, self._leap(unit, unit.ramp_up_mw_per_h) * weight)
                     extra = self._cold_start(unit, pattern, t)
                     program.cost += (at(bid.startup_cost, t) + extra) * weight
                 inertia = unit.inertia_s * max(unit.p_max_mw, 0) * weight
@@ -205,9 +216,9 @@ class Oracle:
                 asked = at(bid.reserve_price, t) * share + at(bid.inertia_price, t) * inertia
                 program.cost += self.hours * asked
                 sold |= self._products(unit, t, output, share, inertia)
-                before = output
+                before, peak_before = output, peak
             elif was_on:
-                program.at_most(before, last[max(t - 1, 0)] * weight)
+                program.at_most(peak_before, last[max(t - 1, 0)] * weight)
                 program.at_most(before, self._leap(unit, unit.ramp_down_mw_per_h) * weight)
                 program.cost += at(bid.shutdown_cost, t) * weight
             was_on = on
@@ -360,6 +371,7 @@ class Oracle:
         for t in self.periods:
             rows = [("energy", bus, sign) for bus in self.case.buses for sign in (1, -1)]
             rows += [("inertia", None, 1)] + [("reserve", None, 1)] * self.uncertain[t]
+            rows += [("spinning", None, 1)] * self.spins
             rows += [("headroom", None, 1)] * (("headroom", None, t) in demand)
             for product, bus, sign in rows:
                 if (price := getattr(scarcity, product, None)) is not None:

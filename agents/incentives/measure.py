@@ -10,7 +10,7 @@ from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array
 from gridgame.market.design.conditions import Conditions
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.settlement import payment_for
 
 
@@ -83,7 +83,8 @@ class Measure:
     def _dispatch(self) -> Array:
         plans = self.played.outcome.schedule.assets.values()
         on = [plan.commitment for plan in plans if plan.commitment is not None]
-        return np.array([*on, *(plan.sold(product) for plan in plans for product in PRODUCTS)])
+        products = products_in(self.conditions)
+        return np.array([*on, *(plan.sold(product) for plan in plans for product in products)])
 
     @cached_property
     def _cost_of_others(self) -> Array:

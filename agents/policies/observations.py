@@ -13,7 +13,7 @@ from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 
 Observation = NDArray[np.float32]
 
@@ -43,7 +43,9 @@ class Observations:
         self._assets, self._periods, self._scales = assets, conditions.periods, scales
         # The MW that a unit of each product ties up, for the products that this market has.
         self._tied_up_mw = {
-            name: mw for name, product in PRODUCTS.items() if (mw := product.tied_up_mw(conditions))
+            name: mw
+            for name, product in products_in(conditions).items()
+            if (mw := product.tied_up_mw(conditions))
         }
         ahead = _spelt(self._ahead(assets, np.zeros(self._periods)))
         behind = [*_spelt(self._behind(None)), *(f"last_action.{name}" for name in action_names)]

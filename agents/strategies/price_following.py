@@ -50,7 +50,7 @@ class PriceFollowing(Strategy):
         def expect(into: dict, key: str, seen: np.ndarray) -> None:
             into[key] = self.smoothing * seen + (1 - self.smoothing) * into.get(key, seen)
 
-        for product in system_products():
+        for product in system_products(turn.conditions):
             expect(turn.memory, product.name, prices.by_product[product.name])
         for bus in dict.fromkeys(asset.bus for asset in turn.assets):
             expect(turn.memory.setdefault("energy", {}), bus, prices.energy[bus])

@@ -14,6 +14,8 @@ def draw_sales(result: Findings) -> Figure:
     table = result.tables["periods"].set_index(["bid", "period"]).round(6)
     panels = {}
     for name, product in PRODUCTS.items():
+        if product.quantity not in table:
+            continue
         bought = ", less any bought" * bool((table[product.quantity] < 0).any())
         panels[product.quantity] = (f"{name.capitalize()} sold{bought}", amount_unit(product))
         panels[f"{name}_price"] = (f"{name.capitalize()} price at its buses", product.price_unit)

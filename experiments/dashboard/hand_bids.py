@@ -27,7 +27,7 @@ from gridgame.market.bids.adjustment import Adjustment
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.rules import Rules
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 LAYOUT = Layout(
     kind="bid",
@@ -184,7 +184,7 @@ def _sales(played: Round, firm: str, bid: str) -> pd.DataFrame:
     plans = [played.outcome.schedule.assets[asset.name] for asset in assets]
     columns = {
         name: sum(getattr(plan, name) for plan in plans)
-        for name in (product.quantity for product in PRODUCTS.values())
+        for name in (product.quantity for product in products_in(played.case).values())
     }
     if prices is not None:
         columns["energy_price"] = np.mean([prices.energy[asset.bus] for asset in assets], axis=0)

@@ -42,13 +42,22 @@ class Misreport(NamedTuple):
     min_up_h: float | None = None
     min_down_h: float | None = None
     ramp_mw_per_h: float | None = None
+    spinning_price: float = 0.0
+    withhold_spinning: float = 0.0
 
 
 _CHANGES: dict[Group, tuple[str, ...]] = {
     "energy": ("markup", "energy_adder", "energy_price", "energy_steps", "charge_adder"),
     "quantity": ("withhold_mw", "withhold_charge"),
     "fixed-costs": ("no_load_markup", "no_load_adder", "startup_adder", "shutdown_adder"),
-    "services": ("reserve_price", "inertia_price", "withhold_share", "withhold_inertia"),
+    "services": (
+        "reserve_price",
+        "inertia_price",
+        "withhold_share",
+        "withhold_inertia",
+        "spinning_price",
+        "withhold_spinning",
+    ),
     "parameters": ("p_min_mw", "min_up_h", "min_down_h", "ramp_mw_per_h"),
 }
 # The group of each field of a `Misreport`.

@@ -57,7 +57,13 @@ class Adjustment(DataRecord):
         7.5
     """
 
-    fractions = ("withhold_mw", "withhold_share", "withhold_inertia", "withhold_charge")
+    fractions = (
+        "withhold_mw",
+        "withhold_share",
+        "withhold_inertia",
+        "withhold_charge",
+        "withhold_spinning",
+    )
 
     markup: Annotated[
         Markups, about("fraction", "Each cost per MWh is multiplied by 1 plus this")
@@ -113,6 +119,13 @@ class Adjustment(DataRecord):
     ramp_mw_per_h: Annotated[
         float | None, about("MW/h", "The ramp limit declared", "the true one", ge=0)
     ] = None
+    spinning_price: Annotated[
+        PerPeriod, about("$/h per MW", "The price asked for spinning reserve")
+    ] = 0.0
+    withhold_spinning: Annotated[
+        Shares,
+        about("fraction", "The part of its range of output that it keeps out of spinning reserve"),
+    ] = 0.0
 
     @model_validator(mode="before")
     @classmethod

@@ -16,14 +16,16 @@ def offer_caps(asset: Asset, conditions: Conditions) -> Caps:
     """Each charge may ask the cap for every MW that it ties up. True costs are always allowed."""
     cap = conditions.offer_cap
     if cap is None:
-        return Caps(math.inf, math.inf, {product.name: math.inf for product in system_products()})
+        return Caps(
+            math.inf, math.inf, {product.name: math.inf for product in system_products(conditions)}
+        )
     kind, truth = kind_of(asset), truthful_bid(asset)
     fixed = float(np.abs(kind.fixed_charges(truth, conditions.periods)).max())
     return Caps(
         energy=max(cap, dearest_true_price(asset, conditions.periods)),
         fixed=max(cap * asset.rating_mw, fixed, *kind.further_charges(truth).values()),
         # A large mean error can make the MW that reserve ties up negative.
-        services={p.name: cap * abs(p.tied_up_mw(conditions)) for p in system_products()},
+        services={p.name: cap * abs(p.tied_up_mw(conditions)) for p in system_products(conditions)},
     )
 
 

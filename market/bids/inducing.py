@@ -46,7 +46,7 @@ def _undercutting(
     # Where the price is beyond the cap, energy has a wider margin than was meant.
     cap = offer_caps(asset, conditions).energy
     capped = energy.clip(-cap, cap)
-    for product in system_products():
+    for product in system_products(conditions):
         if (ask := f"{product.name}_price") in asset.bid_type.model_fields:
             # The energy that a service delivers on average is charged for already.
             asked = prices.of(product.name, asset.bus) - capped * product.delivers_mw(conditions)

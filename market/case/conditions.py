@@ -19,6 +19,7 @@ class _Facts(NamedTuple):
     frequency: Any
     wind: Any
     wind_error_correlation: Any
+    has_spinning: bool
 
 
 @remembered

@@ -14,7 +14,14 @@ from gridgame.market.assets.storage.records import Storage
 from gridgame.market.assets.wind.records import WindFarm
 from gridgame.market.base.described import NO_UNIT, about
 from gridgame.market.base.record import remembered
-from gridgame.market.base.validation import CaseRecord, FieldPath, Name, NonNegative, Positive
+from gridgame.market.base.validation import (
+    CaseRecord,
+    FieldPath,
+    Name,
+    NonNegative,
+    NonNegatives,
+    Positive,
+)
 from gridgame.market.case.parts import Line, Load, Scarcity
 from gridgame.market.design.frequency import Frequency
 from gridgame.market.design.system import Risk
@@ -60,6 +67,9 @@ class CaseFields(CaseRecord):
     ] = None
     notes: Annotated[tuple[str, ...], about(NO_UNIT, "Credits, and an importer's assumptions")] = ()
     demand: Annotated[tuple[Demand, ...], about(NO_UNIT, "The price-responsive buyers")] = ()
+    spinning_required_mw: Annotated[
+        NonNegatives | None, about("MW", "The spinning reserve to buy, in each period or in all")
+    ] = None
 
     @classmethod
     def _declared_fields(cls) -> dict[str, Any]:
@@ -113,6 +123,12 @@ class CaseFields(CaseRecord):
     def system_rating_mw(self) -> float:
         # An exact sum, so that the order of the assets cannot change the last digit.
         return math.fsum(asset.rating_mw for asset in self.assets)
+
+    @property
+    def has_spinning(self) -> bool:
+        """Whether any period requires spinning reserve."""
+        required = self.spinning_required_mw
+        return any(required) if isinstance(required, tuple) else bool(required)
 
     @property
     def inertia_required_mws(self) -> float:

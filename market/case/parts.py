@@ -98,6 +98,10 @@ class Scarcity(CaseRecord):
         NonNegative | None,
         about("$/h per MW·s", "The price of a shortage of inertia", "it must be met"),
     ] = None
+    spinning: Annotated[
+        NonNegative | None,
+        about("$/h per MW", "The price of a shortage of spinning reserve", "it must be met"),
+    ] = None
 
     def of(self, product: str) -> float | None:
         """Return the scarcity price of the product with this name, or None if it must be met."""

@@ -14,7 +14,7 @@ from gridgame.market.checker.findings import Findings
 from gridgame.market.checker.tables import Sales, listed, stacked
 from gridgame.market.checker.uncertainty import total_shortfall
 from gridgame.market.design.rules import Rules
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 
 def check_assets(
@@ -27,12 +27,13 @@ def check_assets(
 ) -> Sales:
     cost = check_limits(findings, case, rules, assets, bids, schedules)
     plans, shortfall = [schedules[asset.name] for asset in assets], total_shortfall(case)
+    products = products_in(case).items()
     return Sales(
         names=[asset.name for asset in assets],
         buses=[asset.bus for asset in assets],
-        sold={name: stacked(plans, each.quantity) for name, each in PRODUCTS.items()},
+        sold={name: stacked(plans, each.quantity) for name, each in products},
         cost=cost,
-        required={name: named(each.check)(case, shortfall) for name, each in PRODUCTS.items()},
+        required={name: named(each.check)(case, shortfall) for name, each in products},
     )
 
 

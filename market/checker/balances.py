@@ -40,7 +40,7 @@ def check_balances(findings: Findings, case: Case, schedule: Schedule, sales: Sa
         spare = column_sums(energy) - column_sums(served)
         findings.all_zero("energy does not balance", spare, slack_mw, "MW")
 
-    for product in system_products():
+    for product in system_products(case):
         name, unit = product.name, product.unit
         needed, amount = sales.required[name], short.short[name]
         if not any(map(np.count_nonzero, (needed, amount, sales.sold[name]))):

@@ -38,7 +38,7 @@ def check_generator(
     plans: Sequence[GeneratorSchedule],
 ) -> Array:
     """Note every broken limit, and return the bid cost by unit and period."""
-    names, slack_mw, spinning, slack_mws, must_run = _machines(units)
+    names, slack_mw, rotating, slack_mws, must_run = _machines(units)
     ceiling, offered_share, every_limit = _offers(bids, units)
     none_above = partial(findings.none_above, names=names)
     all_zero = partial(findings.all_zero, names=names)
@@ -53,11 +53,18 @@ def check_generator(
     if has_shares:
         highest, lowest = output + up * share, output - down * share
         mean_mw = output + shortfall.mean_mw * share
+    peak, hourly = output, {}
+    if case.has_spinning or any("spinning_mw" in vars(plan) for plan in plans):
+        hourly["spinning_price"] = ready = stacked(plans, "spinning_mw")
+        span = case.has_spinning * (table(units, "p_max_mw") - table(units, "p_min_mw"))
+        most = on * np.minimum(span, table(bids, "max_spinning_mw", np.inf))
+        none_above("spinning reserve is out of range", np.maximum(-ready, ready - most), slack_mw)
+        peak, highest = output + ready, highest + ready
     none_above("output and reserve pass the upper limit", highest - on * ceiling, slack_mw, "MW")
     if has_shares:
         beyond = np.maximum(-share, share - on * shortfall.reserve_required * offered_share)
         none_above("the reserve share is out of range", beyond, FEASIBILITY)
-    all_zero("inertia is not that of the machine", inertia - on * spinning, slack_mws, "MW·s")
+    all_zero("inertia is not that of the machine", inertia - on * rotating, slack_mws, "MW·s")
 
     was_on = shifted(on, table(units, "initial_on"))
     stays_on = on * was_on
@@ -78,21 +85,22 @@ def check_generator(
             )
             last_edge = shifted(last, last[:, :1])
             before = shifted(output, table(units, "output_before_mw"))
-            too_far = np.maximum(output - before - rise, before - output - fall)
+            peak_before = shifted(peak, before[:, :1])
+            too_far = np.maximum(peak - before - rise, before - output - fall)
             # In pglib-uc's model the ramps go on holding the output above the true minimum.
             floor = np.where(table(units, "pglib_uc_rules"), table(units, "p_min_mw"), np.inf)
-            leap = np.where(starts, output - rise, before - fall) - floor
+            leap = np.where(starts, peak - rise, before - fall) - floor
             leaps = (starts + stops) * (limits is units)
             for what, applies, excess in (
                 ("output moves faster than the ramp limit", stays_on, too_far),
-                ("output is too high for a start", starts, output - first),
-                ("the output before is too high for a stop", stops, before - last_edge),
+                ("output is too high for a start", starts, peak - first),
+                ("the output before is too high for a stop", stops, peak_before - last_edge),
                 ("a start or a stop is faster than the ramp limit", leaps, leap),
             ):
                 none_above(what, np.where(applies, excess, 0.0), slack_mw, "MW")
 
     square = mean_mw * mean_mw + (shortfall.std_mw * share) ** 2 if has_shares else output * output
-    hourly = {"no_load_cost": on, "linear_cost": mean_mw, "quadratic_cost": square}
+    hourly |= {"no_load_cost": on, "linear_cost": mean_mw, "quadratic_cost": square}
     hourly |= {"reserve_price": share, "inertia_price": inertia}
     cost = priced(bids, hourly)
     _add_curves(cost, bids, on, mean_mw)
@@ -105,9 +113,9 @@ def check_generator(
 def _machines(units: Sequence[Generator]) -> tuple[list[str], Array, Array, Array, bool]:
     """Return the names, the tolerance in MW, the inertia and its tolerance, and if any must run."""
     size_mw = np.maximum(np.abs(table(units, "p_min_mw")), np.abs(table(units, "p_max_mw")))
-    spinning = table(units, "inertia_s") * table(units, "rating_mw")
+    rotating = table(units, "inertia_s") * table(units, "rating_mw")
     names, must_run = [unit.name for unit in units], any(unit.must_run for unit in units)
-    return names, tolerance_for(size_mw), spinning, tolerance_for(spinning), must_run
+    return names, tolerance_for(size_mw), rotating, tolerance_for(rotating), must_run
 
 
 @kept_with_the_list

@@ -10,7 +10,7 @@ from gridgame.market.checker.tables import Sales, column_sums, stacked
 from gridgame.market.design.rules import Rules
 from gridgame.market.outcome import Outcome
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.products.registry import products_in, system_products
 from gridgame.market.schedule import Schedule
 
 CENT = 0.01
@@ -26,7 +26,7 @@ def cost_tolerance(parts: Array) -> float:
 def check_bid_cost(findings: Findings, case: Case, schedule: Schedule, sales: Sales) -> None:
     short, scarcity = schedule.shortage, case.scarcity
     unmet = [(scarcity.energy, short.surplus_mw)]
-    unmet += [(scarcity.of(name), short.short[name]) for name in PRODUCTS]
+    unmet += [(scarcity.of(name), short.short[name]) for name in sales.sold]
     shortage_cost = case.period_hours * sum([price * _total(mw) for price, mw in unmet if price])
     slack = cost_tolerance(sales.cost) + 1e-7 * abs(shortage_cost)
     costs = np.add.reduce(sales.cost, axis=1).tolist()
@@ -56,10 +56,11 @@ def check_settlement(
     _check_prices(findings, case, prices, nodal, sales)
 
     # By product: what each asset and then the load was paid, and what is due to each asset.
-    paid = np.array([[each.by_product[p] for each in (*payments, from_load)] for p in PRODUCTS])
+    products = products_in(case)
+    paid = np.array([[each.by_product[p] for each in (*payments, from_load)] for p in products])
     posted, revenue, gross = prices.by_product, np.zeros(sales.cost.shape), 0.0
-    for stated, (product, declared) in zip(paid, PRODUCTS.items(), strict=True):
-        price = posted[product]
+    for stated, (product, declared) in zip(paid, products.items(), strict=True):
+        price = posted.get(product, 0.0)
         if declared.by_bus:
             price = np.array([price[bus] for bus in sales.buses])
         if not (np.count_nonzero(price) or np.count_nonzero(stated) or declared.by_bus):
@@ -108,8 +109,8 @@ def _check_prices(
             "$/MWh",
             [f"bus {bus}" for bus in case.buses],
         )
-    for product in system_products():
-        name, price = product.name, prices.by_product[product.name]
+    for product in system_products(case):
+        name, price = product.name, prices.of(product.name, "")
         if not np.count_nonzero(price):
             continue
         if product.may_exceed:

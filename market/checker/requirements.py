@@ -21,3 +21,7 @@ def reserve(case: Case, shortfall: Shortfall) -> Array:
 
 def inertia(case: Case, shortfall: Shortfall) -> Array:
     return np.zeros(case.periods) + case.inertia_required_mws
+
+
+def spinning(case: Case, shortfall: Shortfall) -> Array:
+    return np.zeros(case.periods) + (case.spinning_required_mw or 0.0)

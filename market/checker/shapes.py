@@ -9,7 +9,7 @@ from gridgame.market.case.case import Case
 from gridgame.market.checker.findings import Findings
 from gridgame.market.design.rules import Rules
 from gridgame.market.outcome import Outcome
-from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.products.registry import products_in, system_products
 
 
 def check_asset_shape(
@@ -25,7 +25,7 @@ def check_outcome_shape(
     findings: Findings, case: Case, rules: Rules, bids: Bids, outcome: Outcome
 ) -> None:
     schedule, settlement, prices = outcome.schedule, outcome.settlement, outcome.prices
-    periods, buses = case.periods, case.buses
+    periods, buses, products = case.periods, case.buses, products_in(case)
     names = {asset.name for asset in case.assets}
     _same_names(findings, "bid", bids, names)
     _same_names(findings, "schedule", schedule.assets, names)
@@ -34,13 +34,13 @@ def check_outcome_shape(
         if asset.name in schedule.assets:
             check_asset_shape(findings, asset, schedule.assets[asset.name], periods)
     for name, paid in [*settlement.to_assets.items(), ("load", settlement.from_load)]:
-        for each in PRODUCTS:
+        for each in products:
             if getattr(amount := paid.by_product.get(each), "shape", None) != (periods,):
                 _have_shape(findings, f"payment of {name}", {each: amount}, (periods,))
 
     short = schedule.shortage
     _have_shape(findings, "shortage", {"surplus_mw": short.surplus_mw}, (len(buses), periods))
-    for name, product in PRODUCTS.items():
+    for name, product in products.items():
         shape = (len(buses), periods) if product.by_bus else (periods,)
         _have_shape(findings, "shortage", {product.quantity: short.short.get(name)}, shape)
     if case.lines:
@@ -54,7 +54,7 @@ def check_outcome_shape(
     if prices is not None:
         _same_names(findings, "energy price", prices.energy, set(buses))
         _have_shape(findings, "energy prices", prices.energy, (periods,))
-        system_wide = {p.name: prices.by_product.get(p.name) for p in system_products()}
+        system_wide = {p.name: prices.by_product.get(p.name) for p in system_products(case)}
         _have_shape(findings, "prices", system_wide, (periods,))
 
 

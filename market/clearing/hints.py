@@ -27,8 +27,10 @@ def _knapsacks(problem: MarketProblem) -> sparse.csr_array:
         "upper_limit": {0: -one, 1: -one * (up > 0)},
         "reserve_balance": {1: up * (up > 0)},
     }
-    floors = [product.name for product in system_products() if product.may_exceed]
+    floors = [product.name for product in system_products(conditions) if product.may_exceed]
     weights |= {f"{name}_balance": {at: one} for at, name in enumerate(floors, 2)}
+    # Spinning reserve takes capacity just as energy does.
+    weights["spinning_balance"] = weights["energy_balance"]
     sums, rows, factors = [], [], []
     for (_, name), family in problem.template.rows.items():
         for kind, weight in weights.get(name, {}).items():

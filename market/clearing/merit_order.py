@@ -41,7 +41,7 @@ class MeritOrder(NamedTuple):
 def merit_order(problem: MarketProblem) -> MeritOrder | None:
     """Return None if the market is not one for a merit order, or is infeasible."""
     case, conditions, network = problem.case, problem.conditions, problem.network
-    required = [(each, each.requirement(case, conditions)) for each in system_products()]
+    required = [(each, each.requirement(case, conditions)) for each in system_products(case)]
     required = [(each, amount) for each, amount in required if np.count_nonzero(amount)]
     if network.islands > 1 or not all(each.may_exceed for each, _ in required):
         return None
@@ -126,7 +126,7 @@ def _schedule(problem: MarketProblem, supplies: list[Supply], found: list[Crossi
     }
     shape = problem.load_mw.shape
     slack = sold[count:].reshape(2, *shape) if len(sold) > count else np.zeros((2, *shape))
-    short = {product.name: np.zeros(case.periods) for product in system_products()}
+    short = {product.name: np.zeros(case.periods) for product in system_products(case)}
     shortage_cost = case.period_hours * math.fsum(c for costs in hourly for c in costs[count:])
     cost = case.period_hours * math.fsum(c for costs in hourly for c in costs[:count])
     cost += shortage_cost + math.fsum(supply.fixed_cost for supply in supplies)

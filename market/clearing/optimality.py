@@ -12,7 +12,7 @@ import numpy as np
 from gridgame.market.clearing.commit import Cleared
 from gridgame.market.clearing.valid_prices import ValidPrices, at_posted_prices, commitment_prices
 from gridgame.market.explanation_records import HELD_AT_ZERO, BindingLimit, Breakdown
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 from gridgame.market.solver.highs import Highs
 
 MARGINAL_COST = "marginal cost"
@@ -24,7 +24,9 @@ class OptimalityConditions:
         problem = self._problem = cleared.problem
         self._hours, self._slopes = problem.conditions.period_hours, cleared.at_the_margin.cost
         self._kappa = commitment_prices(cleared, posted)
-        self._sold = {product: problem.sold_per_unit(product) for product in PRODUCTS}
+        self._sold = {
+            product: problem.sold_per_unit(product) for product in products_in(problem.case)
+        }
 
         # Paid κ, an asset needs no bounds on its commitment, so their multipliers vanish.
         program = at_posted_prices(cleared, posted)

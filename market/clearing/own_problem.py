@@ -15,7 +15,7 @@ from gridgame.market.base.series import Array
 from gridgame.market.clearing.blocks import add_assets, fill, oversized, read_schedule, within_reach
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.solver.outer import solve_mixed
 from gridgame.market.solver.template import Template
 
@@ -54,7 +54,7 @@ def best_response(
     """
     physics = kind_of(asset).physics(asset, bid, conditions)
     template = _compile(physics.shape, conditions)
-    posted = {product: prices.of(product, asset.bus) for product in PRODUCTS}
+    posted = {product: prices.of(product, asset.bus) for product in products_in(conditions)}
     program = fill(template, [physics], posted, reach_mw)
     program = within_reach(program, template, [physics], reach_mw)
     if commitment is not None:

@@ -15,7 +15,7 @@ from gridgame.market.case.parts import Scarcity
 from gridgame.market.clearing.hints import hints_for
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.rules import Rules
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 from gridgame.market.solver.highs import ScaledHighs
 from gridgame.market.solver.outer import solve_mixed
 from gridgame.market.solver.program import Program, Squares
@@ -43,7 +43,7 @@ def unmet_without(case: Case, rules: Rules, bids: Bids, absent: Collection[str])
     Each period is tested with the requirements of the others waived. Within it, the products are
     met in order of priority, each as far as it can be.
     """
-    names = sorted(PRODUCTS, key=lambda name: -PRODUCTS[name].priority)
+    names = sorted(products_in(case), key=lambda name: -PRODUCTS[name].priority)
     elastic = case.model_copy(update={"scarcity": Scarcity(**dict.fromkeys(names, 1.0))})
     market = _Shortages(MarketProblem(elastic, rules, bids), absent, names)
     shape = (len(names), case.periods)
@@ -64,7 +64,7 @@ def unmet_without(case: Case, rules: Rules, bids: Bids, absent: Collection[str])
                 known = least.shortage
                 found[name] += [t + 1] * (least.bound > _SHORT)
             most[at, t] = known[at, t] + _SHORT / 100
-    return Unmet(True, {name: tuple(found[name]) for name in PRODUCTS if found[name]})
+    return Unmet(True, {name: tuple(found[name]) for name in products_in(case) if found[name]})
 
 
 class _Shortages:

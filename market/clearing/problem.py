@@ -59,7 +59,7 @@ class MarketProblem:
             (asset for asset in case.assets if asset.name not in absent), key=lambda a: a.name
         )
         self.load_mw = load_by_bus(case)
-        self.slacks, products = list(slacks(case, conditions)), system_products()
+        self.slacks, products = list(slacks(case, conditions)), system_products(case)
         self._family = {each.name: network.islands + at for at, each in enumerate(products)}
         self.first_line_family = network.islands + len(products)
 
@@ -81,7 +81,7 @@ class MarketProblem:
                 tuple(physics.shape for physics in self.physics),
                 tuple(self.network.bus_index[asset.bus] for asset in self.assets),
                 tuple(self.network.island_of.tolist()),
-                system_products(),
+                system_products(self.case),
                 frozenset(slack.product.name for slack in self.slacks),
             )
         )
@@ -91,7 +91,7 @@ class MarketProblem:
         island_load = np.zeros((self.network.islands, self.periods))
         np.add.at(island_load, self.network.island_of, self.load_mw)
         system: dict[str, Array | float] = {"energy_required": island_load}
-        for each in system_products():
+        for each in system_products(self.case):
             system[f"{each.name}_required"] = each.requirement(self.case, self.conditions)
         system |= {f"{slack.name}_price": slack.price for slack in self.slacks}
         program = fill(self.template, self.physics, system, self.reach_mw)

@@ -7,7 +7,7 @@ import numpy as np
 from gridgame.market.base.periods import MOST_RUNS_NAMED, runs
 from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.schedule import Shortage
 
 _MOST_BUSES_NAMED = 5
@@ -18,7 +18,7 @@ def describe_shortage(
 ) -> list[str]:
     """One phrase for each of these products, or of all, that is short."""
     phrases = []
-    for name, product in PRODUCTS.items():
+    for name, product in products_in(case).items():
         amounts = {"is short": shortage.short[name]}
         amounts |= {"is in surplus": shortage.surplus_mw} if product.by_bus else {}
         for state, amount in amounts.items():

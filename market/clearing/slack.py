@@ -10,7 +10,7 @@ from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.prices import Prices
 from gridgame.market.products.product import Product
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.schedule import Shortage
 
 
@@ -33,7 +33,7 @@ def slacks(case: Case, conditions: Conditions) -> Iterator[Slack]:
 
     A bus spills at most its assets' ratings and any negative load.
     """
-    for product in PRODUCTS.values():
+    for product in products_in(case).values():
         if (price := case.scarcity.of(product.name)) is None:
             continue
         needed = product.requirement(case, conditions)

@@ -8,7 +8,7 @@ import numpy as np
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array
 from gridgame.market.clearing.problem import MarketProblem
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.solver.convex import solve_convex
 from gridgame.market.solver.easing import solve_within_tolerance
 from gridgame.market.solver.matrices import (
@@ -147,7 +147,7 @@ def _shared_columns(problem: MarketProblem) -> tuple[np.ndarray, Array]:
             owner_mw[problem.template.columns[None, slack.name]] = buses.ravel()
     # Each column counts as (amount sold / typical amount)² over its owner's part of the system.
     weights = np.zeros(len(owner_mw))
-    for name, product in PRODUCTS.items():
+    for name, product in products_in(problem.case).items():
         sold = problem.sold_per_unit(name) / (largest if product.per_mw else 1.0)
         weights += sold**2 * largest * (largest if product.by_bus else 1.0)
     columns = np.flatnonzero(weights * owner_mw * ~problem.program.integer)

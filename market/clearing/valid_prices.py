@@ -11,7 +11,7 @@ from gridgame.market.base.series import Array
 from gridgame.market.clearing.commit import Cleared
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 from gridgame.market.solver.dual_face import DualFace
 from gridgame.market.solver.matrices import (
     row_of_entries,
@@ -28,7 +28,9 @@ class ValidPrices:
     def __init__(self, problem: MarketProblem, linear: Program) -> None:
         self._problem, self.face, self._hours = problem, DualFace(linear), problem.case.period_hours
         self._limits = linear.row_lower[linear.is_tagged], linear.row_upper[linear.is_tagged]
-        self._matrices = {name: problem.price_matrix(name, self.face.tags) for name in PRODUCTS}
+        self._matrices = {
+            name: problem.price_matrix(name, self.face.tags) for name in products_in(problem.case)
+        }
 
     @classmethod
     def with_fixed_commitment(cls, cleared: Cleared) -> Self:
@@ -42,7 +44,7 @@ class ValidPrices:
     @property
     def chosen(self) -> Prices:
         problem, duals, found = self._problem, self.face.duals, dict[str, object]()
-        for name, product in PRODUCTS.items():
+        for name, product in products_in(problem.case).items():
             hourly = (self._matrices[name] @ duals / self._hours).round(11) + 0.0
             if product.by_bus:
                 by_bus = hourly.reshape(-1, problem.periods)
@@ -84,7 +86,7 @@ class ValidPrices:
     def non_unique_periods(self) -> dict[str, tuple[int, ...]]:
         """By product, the periods (from 1) in which the price is one of many."""
         problem, periods = self._problem, {}
-        for name, product in PRODUCTS.items():
+        for name, product in products_in(problem.case).items():
             moves = self.face.movable(self._matrices[name]).reshape(-1, problem.periods).any(axis=0)
             found = np.flatnonzero(moves & product.is_traded(problem.case, problem.conditions))
             if len(found):

@@ -29,6 +29,8 @@ class Conditions:
     offer_cap: float | None
     back_reserve: bool
     misreport: tuple[Group, ...]
+    # Whether spinning reserve is bought.
+    has_spinning: bool = False
 
     @classmethod
     def of(cls, case: System, rules: Rules) -> "Conditions":
@@ -60,6 +62,7 @@ class Conditions:
             offer_cap=rules.offer_cap,
             back_reserve=rules.back_reserve,
             misreport=rules.misreport,
+            has_spinning=case.has_spinning,
         )
 
     @property

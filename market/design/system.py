@@ -45,7 +45,10 @@ class System(Protocol):
     # The sources of forecast error.
     wind: tuple[Any, ...]
     wind_error_correlation: tuple[tuple[float, ...], ...] | None
+    spinning_required_mw: float | tuple[float, ...] | None
 
+    @property
+    def has_spinning(self) -> bool: ...
     @property
     def periods(self) -> int: ...
     @property

@@ -48,7 +48,7 @@ def as_prices(given: GivenPrices, case: Case) -> Prices:
     stated = _by_bus(products.get("energy"), case)
     energy = {bus: series(f"energy[{bus!r}]", value) for bus, value in stated.items()}
     conditions, others = Conditions.of(case, Rules()), {}
-    for product in system_products():
+    for product in system_products(case):
         value, traded = products.get(product.name), product.is_traded(case, conditions)
         if product.may_exceed:
             others[product.name] = series(product.name, value, traded, least=0)

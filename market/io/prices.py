@@ -19,7 +19,7 @@ from gridgame.market.io.tables import read_table
 from gridgame.market.io.units import declared_unit, parse_unit
 from gridgame.market.products.prices import Prices
 from gridgame.market.products.product import Product
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 
 _COLUMNS = dict.fromkeys(("period", "product", "bus")) | {"price": parse_unit("$/MWh")}
 
@@ -91,7 +91,7 @@ def read_prices(path: str | Path, case: Case) -> Prices:
         return np.nan_to_num(prices)
 
     conditions, prices = Conditions.of(case, Rules()), dict[str, object]()
-    for name, each in PRODUCTS.items():
+    for name, each in products_in(case).items():
         if each.by_bus:
             prices[name] = {bus: complete(name, bus if case.lines else "", True) for bus in buses}
         else:

@@ -95,7 +95,7 @@ def _case_files(case: Case) -> dict[str, str]:
 
 def _format_of(case: Case) -> int:
     """The oldest format that holds the case, so that as many releases as possible can read it."""
-    needed = set()
+    needed = {3} if case.spinning_required_mw is not None else set()
     for asset in case.assets:
         fields = type(asset).model_fields
         needed |= {asset.since_format}

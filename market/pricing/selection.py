@@ -24,14 +24,14 @@ def select_prices(cleared: Cleared, valid: ValidPrices) -> ValidPrices:
     Each distance is a sum of squares, so the result is unique and finite.
     """
     problem, valid = cleared.problem, valid.copy()
-    for product in system_products():
+    for product in system_products(problem.case):
         if product.may_exceed:
             valid.keep_lowest(product.name)
             valid.keep_nearest_zero(product.name)
     if has_choice := not valid.is_surely_unique(ENERGY.name):
         offers = _marginal_offers(cleared)[problem.network.island_of]
         valid.keep_nearest(ENERGY.name, offers, weights := _bus_weights(problem))
-    for product in system_products():
+    for product in system_products(problem.case):
         if not product.may_exceed:
             valid.keep_nearest_zero(product.name)
     if has_choice and not weights.all():
@@ -45,7 +45,7 @@ def merit_order_prices(cleared: Cleared, merit: MeritOrder) -> Prices:
     if merit.lowest != merit.highest:
         energy = _marginal_offers(cleared)[0].clip(merit.lowest, merit.highest)
     energy = energy.round(11) + 0.0
-    others = {product.name: np.zeros(problem.periods) for product in system_products()}
+    others = {product.name: np.zeros(problem.periods) for product in system_products(problem.case)}
     return Prices.keyed({ENERGY.name: {b: energy.copy() for b in problem.network.buses}} | others)
 
 

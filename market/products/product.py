@@ -47,6 +47,8 @@ class Product:
     withheld_by: str | None = None
     # The field of a bid that limits the amount on offer, if there is one.
     limited_by: str = ""
+    # The attribute of a case and its conditions without which the market lacks this product.
+    only_if: str = ""
 
     def is_traded(self, case: System, conditions: Conditions) -> NDArray[np.bool_]:
         """By period, whether any of it is wanted."""

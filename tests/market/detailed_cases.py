@@ -18,7 +18,7 @@ def detailed_market(seed):
         unit = EXAMPLES["generator"](dice, "G0", "a", case)
         case = Case(name=case.name, generators=[unit], loads=[load], period_hours=case.period_hours)
     return with_detail(case, dice).replace(
-        scarcity=Scarcity(energy=200, reserve=300, inertia=9)
+        scarcity=Scarcity(energy=200, reserve=300, inertia=9, spinning=70)
     ), rules
 
 
@@ -26,6 +26,7 @@ def with_detail(case, dice):
     return case.replace(
         generators=[_unit(dice, unit, case.periods, case.period_hours) for unit in case.generators],
         wind=[_farm(dice, farm, case.periods) for farm in case.wind],
+        **dice.some(0.6, spinning_required_mw=dice.per_period(case.periods, 0, 4, 4, 12)),
     )
 
 
@@ -38,6 +39,8 @@ def detailed_bids(case, rules, seed):
         steps = [(off_h, extra) for (off_h, _), extra in zip(unit.cold_starts, extras, strict=True)]
         ramp = dice.near(4, 12) / case.period_hours
         lies = dice.some(0.4, cold_starts=steps, ramp_mw_per_h=ramp, p_min_mw=dice.near(8))
+        asks = {"spinning_price": dice.per_period(case.periods, -2, 3, 20)}
+        lies |= dice.some(0.5, max_spinning_mw=dice.per_period(case.periods, 0, 3), **asks)
         bids[unit.name] = bids[unit.name].replace(**lies)
     lawful = {a.name: nearest_allowed(a, bids[a.name], conditions) for a in case.assets}
     first = case.assets[0]

@@ -14,7 +14,7 @@ from gridgame.market.base.series import Array
 from gridgame.market.case.case import Case
 from gridgame.market.design.conditions import Conditions
 from gridgame.market.products.prices import Prices
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 # A line counts as congested within this fraction of its limit.
 _CONGESTED_WITHIN = 1e-5
@@ -32,7 +32,7 @@ def period_table(case: Case, **columns: object) -> pd.DataFrame:
 def price_table(case: Case, prices: Prices) -> pd.DataFrame:
     return stacked(
         period_table(case, product=name, bus=bus, price=prices.of(name, bus))
-        for name, product in PRODUCTS.items()
+        for name, product in products_in(case).items()
         for bus in (case.buses if product.by_bus else [""])
     )
 
@@ -75,17 +75,17 @@ def revenue_table(played: Round) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["agent", "kind", "product", "revenue"])
 
 
-def sales_columns(schedule: AssetSchedule) -> dict[str, object]:
+def sales_columns(case: Case, schedule: AssetSchedule) -> dict[str, object]:
     """What an asset sells. `on` is empty for one that is never switched."""
     on = [None] * len(schedule.energy_mw) if schedule.commitment is None else schedule.commitment
-    sold = {product.quantity: schedule.sold(name) for name, product in PRODUCTS.items()}
+    sold = {product.quantity: schedule.sold(name) for name, product in products_in(case).items()}
     return {"on": pd.array(on, dtype="Int64"), **sold}
 
 
 def schedule_table(played: Round) -> pd.DataFrame:
     case, schedules = played.case, played.outcome.schedule.assets
     return stacked(
-        period_table(case, agent=a.name, kind=a.kind, **sales_columns(schedules[a.name]))
+        period_table(case, agent=a.name, kind=a.kind, **sales_columns(case, schedules[a.name]))
         for a in case.assets
     )
 
@@ -125,7 +125,7 @@ def system_table(played: Round) -> pd.DataFrame:
     case, schedule = played.case, played.outcome.schedule
     conditions, nothing = Conditions.of(case, played.rules), np.zeros(case.periods)
     supplies, shortages = {}, {}
-    for name, product in PRODUCTS.items():
+    for name, product in products_in(case).items():
         if product.may_exceed:
             sold = (plan.sold(name) for plan in schedule.assets.values())
             required = product.requirement(case, conditions)

@@ -111,7 +111,7 @@ def _schedule_tables(cleared: Round) -> list[tuple[str, pd.DataFrame]]:
     case, schedule = cleared.case, tables_of.schedule_table(cleared)
     by_kind = schedule.groupby("kind", sort=False)
     shares = {"energy_mwh": by_kind["energy_mw"].sum() * case.period_hours}
-    for product in system_products():
+    for product in system_products(case):
         sold = by_kind[product.quantity].sum()
         shares[f"{product.name}_share"] = sold / (sold.sum() if sold.sum() > 1e-6 else math.nan)
     tables = [

@@ -13,7 +13,7 @@ from gridgame.experiments.studies.simulate.rows import RoundRows, lost_load_mwh,
 
 def in_present_format(game: Game, rows: list[RoundRows]) -> list[RoundRows]:
     """Only a round that went short is cleared again."""
-    columns = round_columns()
+    columns = round_columns(game.ledger().case)
     lost = {n: 0.0 for n, row in enumerate(rows, 1) if len(row.system) < len(columns)}
     if short := {n for n in lost if rows[n - 1].system[columns.index("shortage_cost")]}:
         recorded = game.ledger()._replace(rows=rows[: max(short)]).recorded_bids

@@ -30,6 +30,7 @@ from gridgame.experiments.studies.simulate.settling import (
 from gridgame.experiments.studies.simulate.tables import Gain, Ledger, round_tables
 from gridgame.experiments.studies.simulate.text import title_of, verdict_of
 from gridgame.market.base.errors import InputError
+from gridgame.market.case.case import Case
 
 _MARKET_MEANS = ["consumer_payment", "baseline_consumer_payment", "system_cost", "efficiency_loss"]
 _WELFARE_MEANS = ["welfare", "consumer_surplus"]
@@ -61,8 +62,7 @@ def game_result(
         if is_free_of_chance(lineup, [each for each in ledgers if each.variant == name])
     ]
     means = late_means(tables, gains, exact, experiment.rounds)
-    has_demand = any(asset.is_buyer for asset in ledgers[0].case.assets)
-    variants = _summed_up(tables, means, has_demand)
+    variants = _summed_up(tables, means, ledgers[0].case)
     tables["differences"] = means.differences()
     summary = {
         "complete": stopped_by is None,
@@ -105,12 +105,13 @@ def provenance_of(named: Experiment, loaded: Experiment, command: str) -> Proven
 
 
 def _summed_up(
-    tables: dict[str, pd.DataFrame], means: LateMeans, has_demand: bool
+    tables: dict[str, pd.DataFrame], means: LateMeans, case: Case
 ) -> dict[str, dict[str, Any]]:
     """Add the tables of variants and firms, in full and as printed, and return the summary's."""
+    has_demand = any(asset.is_buyer for asset in case.assets)
     main = [*_MARKET_MEANS, *(_WELFARE_MEANS if has_demand else ())]
     printed = [*main, *(_SHORTAGE_MEANS if tables["rounds"]["shortage_cost"].any() else ())]
-    both_ways = [*price_columns(), *_WELFARE_MEANS]
+    both_ways = [*price_columns(case), *_WELFARE_MEANS]
     further = [*both_ways, *(f"baseline_{name}" for name in both_ways)]
     profits = [name for name in PROFITS if name in tables["profits"]]
     rows: dict[str, list[dict[str, Any]]] = {}

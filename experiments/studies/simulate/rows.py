@@ -17,18 +17,18 @@ from gridgame.market.base.series import Array, total
 from gridgame.market.case.case import Case
 from gridgame.market.case.conditions import conditions_of
 from gridgame.market.design.conditions import Conditions
-from gridgame.market.products.registry import PRODUCTS, system_products
+from gridgame.market.products.registry import products_in, system_products
 
 REALISED_COLUMNS = ("realised_profit", "baseline_realised_profit")
 
 
-def profit_columns() -> tuple[str, ...]:
-    revenues = (f"{product}_revenue" for product in PRODUCTS)
+def profit_columns(case: Case) -> tuple[str, ...]:
+    revenues = (f"{product}_revenue" for product in products_in(case))
     return ("profit", "baseline_profit", *revenues, "side_payment", "cost")
 
 
-def bid_columns() -> tuple[str, ...]:
-    services = [product.name for product in system_products()]
+def bid_columns(case: Case | None = None) -> tuple[str, ...]:
+    services = [product.name for product in system_products(case)]
     return (
         *("energy_ask", "energy_cost", "no_load_ask", "no_load_cost"),
         *(f"{service}_ask" for service in services),
@@ -36,12 +36,12 @@ def bid_columns() -> tuple[str, ...]:
     )
 
 
-def price_columns() -> tuple[str, ...]:
-    return tuple(f"{product}_price" for product in PRODUCTS)
+def price_columns(case: Case) -> tuple[str, ...]:
+    return tuple(f"{product}_price" for product in products_in(case))
 
 
-def round_columns() -> tuple[str, ...]:
-    both_ways = ("consumer_payment", "system_cost", "shortage_cost", *price_columns())
+def round_columns(case: Case) -> tuple[str, ...]:
+    both_ways = ("consumer_payment", "system_cost", "shortage_cost", *price_columns(case))
     baseline = (f"baseline_{name}" for name in both_ways)
     whole = ("efficiency_loss", "gap", "lost_load_mwh", "drew_lots")
     return ("load_mwh", "wind_mwh", *both_ways, *baseline, *whole)
@@ -50,7 +50,9 @@ def round_columns() -> tuple[str, ...]:
 def priced_places(case: Case) -> list[tuple[str, str]]:
     """Each product with each bus, or with "" if it has one price for the whole system."""
     return [
-        (name, bus) for name, p in PRODUCTS.items() for bus in (case.buses if p.by_bus else [""])
+        (name, bus)
+        for name, p in products_in(case).items()
+        for bus in (case.buses if p.by_bus else [""])
     ]
 
 
@@ -79,12 +81,12 @@ def record_round(
     played = play.round
     case, prices = played.case, played.outcome.prices
     conditions = conditions_of(case, played.rules)
-    figures, words = [], []
+    figures, words, products = [], [], products_in(case)
     for asset in case.assets:
         name, action = asset.name, play.submissions[asset.owner].actions[asset.name]
         account, bid = played.accounts[name], played.bids[name]
         paid = account.payment
-        revenues = (*[total(paid.by_product[product]) for product in PRODUCTS], paid.side)
+        revenues = (*[total(paid.by_product[product]) for product in products], paid.side)
         money = (account.profit, baseline.accounts[name].profit, *revenues, account.cost)
         realised = [np.nan if by is None else by[name] for by in (play.realised, baseline_realised)]
         figures_of_bid, as_json = _described(bid, asset, conditions)
@@ -135,13 +137,13 @@ def bid_as_json(asset: Asset, bid: Bid) -> str:
 
 def _system_figures(played: Round) -> tuple[float, ...]:
     money = (played.consumer_payment, played.total_cost, played.outcome.schedule.shortage.cost)
-    return (*money, *map(played.mean_price, PRODUCTS))
+    return (*money, *map(played.mean_price, products_in(played.case)))
 
 
 def _bid_figures(asset: Asset, bid: Bid, conditions: Conditions) -> tuple[float, ...]:
     """Means over periods. The energy figures are for the last MW on offer."""
     periods, truth = conditions.periods, truthful_bid(asset)
-    kind, services = kind_of(asset), system_products()
+    kind, services = kind_of(asset), system_products(conditions)
     amounts = kind.misreported_amounts(asset, Misreport(), conditions)
     has = {field: np.zeros(periods) + amount for field, (amount, _) in amounts.items()}
 

@@ -135,7 +135,7 @@ def _bidding(
 ) -> Iterator[tuple[Array, float]]:
     """Each series that describes a firm's actions, with the least move in it that counts."""
     for name in bid_columns():
-        if not name.endswith("_cost"):
+        if name in own and not name.endswith("_cost"):
             cost = own.get(name.removesuffix("_ask") + "_cost", 0.0)
             for series, stated in zip((own[name] - cost).T, own[name].T, strict=True):
                 yield series, _SMALL_OF_BID * max(np.abs(stated).max(), 1.0)

@@ -50,12 +50,12 @@ class Gain(NamedTuple):
 
 def round_tables(ledgers: Sequence[Ledger]) -> dict[str, pd.DataFrame]:
     """Return the tables `profits`, `bids`, `prices` and `rounds`."""
-    assets = _joined([_assets(ledger) for ledger in ledgers])
+    assets, case = _joined([_assets(ledger) for ledger in ledgers]), ledgers[0].case
     who = ["variant", "replication", "round", "agent", "firm", "kind", "strategy"]
     realised = REALISED_COLUMNS if assets["realised_profit"].notna().any() else ()
     return {
-        "profits": assets[[*who, *profit_columns(), *realised]],
-        "bids": assets[[*who, "action", *bid_columns(), "bid"]],
+        "profits": assets[[*who, *profit_columns(case), *realised]],
+        "bids": assets[[*who, "action", *bid_columns(case), "bid"]],
         "prices": _joined([_prices(ledger) for ledger in ledgers]),
         "rounds": _joined([_rounds(ledger) for ledger in ledgers]),
     }
@@ -77,7 +77,7 @@ def _repeated(words: Sequence[str | None], times: int) -> np.ndarray:
 
 def _asset_figures(ledger: Ledger) -> dict[str, np.ndarray]:
     """By column, an array with a row for each round and a column for each asset."""
-    names = (*profit_columns(), *REALISED_COLUMNS, *bid_columns())
+    names = (*profit_columns(ledger.case), *REALISED_COLUMNS, *bid_columns(ledger.case))
     shape = (len(ledger.rows), len(ledger.case.assets), len(names))
     figures = np.reshape([row.assets for row in ledger.rows], shape)
     return dict(zip(names, np.moveaxis(figures, -1, 0), strict=True))
@@ -110,7 +110,7 @@ def _prices(ledger: Ledger) -> pd.DataFrame:
 
 
 def _rounds(ledger: Ledger) -> pd.DataFrame:
-    names, assets = round_columns(), _asset_figures(ledger)
+    names, assets = round_columns(ledger.case), _asset_figures(ledger)
     figures = np.reshape([row.system for row in ledger.rows], (-1, len(names)))
     columns = dict(zip(names, figures.T, strict=True))
     del columns["drew_lots"]

@@ -1,6 +1,6 @@
 """What a sweep records of each run, with units."""
 
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 
 _MONEY = "$ a round"
 
@@ -36,5 +36,5 @@ def market_measures() -> dict[str, str]:
 
 
 def shown_by_default() -> tuple[str, ...]:
-    prices = (f"{name}_price" for name in PRODUCTS)
+    prices = (f"{name}_price" for name in products_in(None))
     return ("system_cost", "consumer_payment", *prices, "total_gain")

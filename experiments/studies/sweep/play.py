@@ -93,8 +93,7 @@ def _measure(game: Game, last_rounds: int | None, gains: Sequence[Gain]) -> Iter
     rounds, profits = (
         tables[name][tables[name]["round"] > played - counted] for name in ("rounds", "profits")
     )
-    for name in round_measures():
-        yield "", name, rounds[name].mean()
+    yield from (("", name, rounds[name].mean()) for name in round_measures() if name in rounds)
     yield "", "total_profit", profits["profit"].sum() / counted
     settling = settling_table(tables, gains, {game.variant: game.experiment})
     if (state := least_settled(settling["state"])) != "too short":

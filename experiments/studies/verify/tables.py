@@ -5,7 +5,7 @@ import pandas as pd
 from gridgame.agents.records import TESTS, Equilibrium
 from gridgame.experiments.studies.clear.tables import period_table, sales_columns, stacked
 from gridgame.market.case.case import Case
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 
 def response_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
@@ -36,10 +36,16 @@ def gain_table(agents: pd.DataFrame, responses: pd.DataFrame) -> pd.DataFrame:
 
 def preferred_table(case: Case, equilibrium: Equilibrium) -> pd.DataFrame:
     tables = [
-        period_table(case, agent=name, test=test, **sales_columns(response.preferred))
+        period_table(case, agent=name, test=test, **sales_columns(case, response.preferred))
         for test in TESTS
         for name, response in equilibrium.responses[test].items()
         if response.deviates
     ]
-    columns = ["period", "agent", "test", "on", *(each.quantity for each in PRODUCTS.values())]
+    columns = [
+        "period",
+        "agent",
+        "test",
+        "on",
+        *(each.quantity for each in products_in(case).values()),
+    ]
     return stacked(tables) if tables else pd.DataFrame(columns=columns)

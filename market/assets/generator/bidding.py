@@ -49,7 +49,11 @@ class GeneratorBidding(Kind[Generator, GeneratorBid, GeneratorSchedule]):
 
     def allowed_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
         least_mw = asset.p_min_mw if asset.must_run else min(asset.p_min_mw, 0.0)
-        return {"max_mw": (least_mw, most_mw(asset)), "max_share": (0.0, 1.0)}
+        return {
+            "max_mw": (least_mw, most_mw(asset)),
+            "max_share": (0.0, 1.0),
+            "max_spinning_mw": (0.0, asset.p_max_mw - asset.p_min_mw),
+        }
 
     def parameter_ranges(self, asset: Generator, conditions: Conditions) -> Ranges:
         longest_down_h = np.inf

@@ -43,6 +43,8 @@ class GeneratorKind(GeneratorMisreports):
         hourly = on * bid.no_load_cost + expected * bid.linear_cost
         hourly += (expected**2 + (share * conditions.error_std_mw) ** 2) * bid.quadratic_cost
         hourly += share * bid.reserve_price + schedule.inertia_mws * bid.inertia_price
+        if bid.spinning_price:
+            hourly += schedule.spinning_mw * bid.spinning_price
         if bid.cost_curve:
             slopes, intercepts = curve_segments(bid, conditions.periods)
             hourly += on * (slopes * expected[:, None] + intercepts).max(axis=1)
@@ -130,7 +132,8 @@ class GeneratorKind(GeneratorMisreports):
             first = asset.output_before_mw if asset.initial_on else -np.inf
             running = np.concatenate([[first], np.where(on, output, -np.inf), [-np.inf]])
             rise, fall = (ramp * conditions.period_hours for ramp in ramps)
-            floor = np.maximum(floor, np.maximum(running[:-2] - fall, running[2:] - rise))
+            ahead = running[2:] + np.append(schedule.spinning_mw[1:], 0.0)
+            floor = np.maximum(floor, np.maximum(running[:-2] - fall, ahead - rise))
         return (
             np.where(on & (output - floor > near), slope_at(bid, expected, -near), np.nan),
             np.where(on, slope_at(bid, expected, near), np.nan),

@@ -28,6 +28,7 @@ class GeneratorMisreports(GeneratorBidding):
         levers |= {"no_load_adder", "no_load_markup", "startup_adder", "shutdown_adder"}
         # A machine's inertia comes with being on, so its no-load cost already prices it.
         reserve = {"reserve_price", "withhold_share"} if conditions.reserve_periods else set()
+        reserve |= {"spinning_price", "withhold_spinning"} if conditions.has_spinning else set()
         return levers | {"energy_steps"} | reserve
 
     def misreported_costs(self, asset: Generator, change: Misreport, caps: Caps) -> dict[str, Any]:
@@ -71,7 +72,11 @@ class GeneratorMisreports(GeneratorBidding):
             kept: Array | float = np.maximum(has * (1 - change.withhold_mw), np.minimum(least, has))
         else:
             kept = max(has - change.withhold_mw * asset.rating_mw, least)
-        return {"max_mw": (has, kept), "max_share": (1.0, 1 - change.withhold_share)}
+        amounts: Ranges = {"max_mw": (has, kept), "max_share": (1.0, 1 - change.withhold_share)}
+        if conditions.has_spinning:
+            span_mw = asset.p_max_mw - asset.p_min_mw
+            amounts["max_spinning_mw"] = span_mw, span_mw * (1 - change.withhold_spinning)
+        return amounts
 
     def idles_for_free(self, asset: Generator, conditions: Conditions) -> bool:
         """It can be off from the first period, or be on at no output."""
@@ -98,7 +103,10 @@ class GeneratorMisreports(GeneratorBidding):
         self, asset: Generator, schedule: GeneratorSchedule, conditions: Conditions
     ) -> dict[str, Any]:
         up = power_margins_mw(conditions, asset.risk or conditions.risk.generator)[0]
-        amounts = {"max_mw": (schedule.output_mw + up * schedule.reserve_share).tolist()}
+        peak_mw = schedule.output_mw + schedule.spinning_mw + up * schedule.reserve_share
+        amounts = {"max_mw": peak_mw.tolist()}
+        if conditions.has_spinning:
+            amounts["max_spinning_mw"] = schedule.spinning_mw.tolist()
         if conditions.reserve_periods:
             amounts["max_share"] = schedule.reserve_share.tolist()
         return amounts

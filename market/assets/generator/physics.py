@@ -1,5 +1,5 @@
-"""A generator's limits and costs, with commitment u, output P, participation factor α, starts v
-and stops w.
+"""A generator's limits and costs, with commitment u, output P, participation factor α, spinning
+reserve r, starts v and stops w.
 
 Starts and stops use the turn-on and turn-off inequalities of Rajan and Takriti, which describe the
 convex hull of the commitments.
@@ -22,6 +22,7 @@ from gridgame.market.assets.generator.records import (
     Generator,
     GeneratorBid,
     GeneratorSchedule,
+    SpinningSchedule,
 )
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import periods_owed
@@ -48,6 +49,9 @@ class GeneratorShape(Shape):
     moves: tuple[Move, Move] | None = None
     # Empty unless a start costs more after some time off.
     cold_windows: Windows = ()
+    spins: bool = False
+    # Whether its spinning reserve has a limit that those on its output do not imply.
+    limits_spinning: bool = False
 
     @property
     def relaxation_is_hull(self) -> bool:
@@ -68,7 +72,11 @@ class GeneratorShape(Shape):
         block.output_mw = output = Var(periods, doc="output")
         block.reserve_share = share = Var(periods, within=NonNegativeReals, doc="share")
 
-        self._limit_output(block, conditions)
+        sales, peak = {"energy": output, "reserve": share}, output
+        if self.spins:
+            sales["spinning"] = self._add_spinning(block, periods)
+            peak = [output[t] + block.spinning_mw[t] for t in periods]
+        self._limit_output(block, conditions, peak)
         expected = [output[t] + conditions.error_mean_mw[t] * share[t] for t in periods]
         inertia = [self.inertia_mws * on[t] for t in periods]
         cost = hours * quicksum(
@@ -78,6 +86,10 @@ class GeneratorShape(Shape):
             + given.inertia_price[t] * inertia[t]
             for t in periods
         )
+        if self.spins:
+            cost += hours * quicksum(
+                given.spinning_price[t] * block.spinning_mw[t] for t in periods
+            )
         if self.curve_segments:
             cost += hours * self._follow_curve(block, expected)
         if self.couples_periods:
@@ -86,7 +98,7 @@ class GeneratorShape(Shape):
             cost += count_cold_starts(block, self.cold_windows)
         if self.moves:
             ends = _output_range(self, conditions)
-            limit_moves(block, self.moves, output, ends, self.min_up_periods > 1)
+            limit_moves(block, self.moves, peak, ends, self.min_up_periods > 1)
 
         squares = []
         for t, spread in enumerate(conditions.error_std_mw):
@@ -94,15 +106,29 @@ class GeneratorShape(Shape):
             squares.append(Square(weight, expected[t], on[t], self.p_min_mw, self.p_max_mw))
             if spread:
                 squares.append(Square(weight, spread * share[t], on[t], 0.0, spread))
-        return Terms(cost, {"energy": output, "reserve": share, "inertia": inertia}, squares)
+        return Terms(cost, sales | {"inertia": inertia}, squares)
 
     def read(self, values: Callable[[str], Array]) -> GeneratorSchedule:
         on = np.round(values("on")) + 0.0
-        return GeneratorSchedule(
-            on, values("output_mw"), values("reserve_share"), on * self.inertia_mws
+        sold = on, values("output_mw"), values("reserve_share"), on * self.inertia_mws
+        return (
+            SpinningSchedule(*sold, values("spinning_mw"))
+            if self.spins
+            else GeneratorSchedule(*sold)
         )
 
-    def _limit_output(self, block: Any, conditions: Conditions) -> None:
+    def _add_spinning(self, block: Any, periods: range) -> Any:
+        block.given.spinning_price, block.given.max_spinning_mw = Var(periods), Var(periods)
+        block.spinning_mw = Var(periods, within=NonNegativeReals, doc="spinning reserve")
+
+        @block.Constraint(periods if self.limits_spinning else [], doc="most spinning reserve")
+        def spinning_limit(_: Any, t: int) -> Any:
+            """r ≤ u·r_max"""
+            return block.spinning_mw[t] <= block.given.max_spinning_mw[t] * block.on[t]
+
+        return block.spinning_mw
+
+    def _limit_output(self, block: Any, conditions: Conditions, peak: Any) -> None:
         up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
         on, output, share, given = block.on, block.output_mw, block.reserve_share, block.given
         periods = range(conditions.periods)
@@ -112,8 +138,8 @@ class GeneratorShape(Shape):
 
         @block.Constraint(periods, doc="upper power limit")
         def upper_limit(_: Any, t: int) -> Any:
-            """P + up·α ≤ u·P_max"""
-            return output[t] + up[t] * share[t] <= given.max_mw[t] * on[t]
+            """P + r + up·α ≤ u·P_max"""
+            return peak[t] + up[t] * share[t] <= given.max_mw[t] * on[t]
 
         @block.Constraint(periods, doc="lower power limit")
         def lower_limit(_: Any, t: int) -> Any:
@@ -206,6 +232,13 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
     if bid.cold_starts and bid.cold_starts[-1][1]:
         windows, added, amounts["was_warm"] = cooling(unit, bid.cold_starts, periods, hours)
         shape, prices["cold_cost"] = replace(shape, cold_windows=windows), added
+    if conditions.has_spinning:
+        prices["spinning_price"] = by_period(bid.spinning_price, periods)
+        span_mw = unit.p_max_mw - unit.p_min_mw
+        amounts["max_spinning_mw"] = offered(bid.max_spinning_mw, span_mw, periods)
+        # A margin for the forecast error can be negative, and so widen the range of output.
+        is_limited = bid.max_spinning_mw is not None or bool(conditions.reserve_periods)
+        shape = replace(shape, spins=True, limits_spinning=is_limited)
     share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
     on = _commitment_bounds(unit, bid, conditions)
     free = _costs_nothing_on(unit, shape, prices, min_mw, max_mw)
@@ -224,7 +257,7 @@ def _costs_nothing_on(
     if shape.couples_periods:
         pays_to_start = shape.cold_windows or np.any(prices["startup_cost"])
         # A start or a stop may move the output further than idling on could.
-        leaps = any(max(edge) > step for step, edge in shape.moves or ())
+        leaps = any(max(move.edge_mw) > move.step_mw for move in shape.moves or ())
         free &= free.all() and (unit.initial_on or not pays_to_start) and not leaps
     return free
 

@@ -22,6 +22,8 @@ class Move(NamedTuple):
     step_mw: float
     # By period, the most output just after a start if it is up, and just before a stop if down.
     edge_mw: tuple[float, ...]
+    # Where spinning reserve may reach above that, the most for it and the output together.
+    peak_mw: float | None = None
 
 
 def ramps_mw_per_h(unit: Generator, declared: float | None = None) -> tuple[float, float]:
@@ -58,6 +60,8 @@ def binding_moves(
 
     stated = unit.startup_limit_mw, unit.shutdown_limit_mw
     up, down = map(move, ramps_mw_per_h(unit, bid.ramp_mw_per_h), edges_mw(unit, hours), stated)
+    if unit.pglib_uc_rules:
+        down = down._replace(peak_mw=unit.shutdown_limit_mw)
     binds = min(up.step_mw, down.step_mw, *up.edge_mw, *down.edge_mw) < math.inf
     return (up, down) if binds else None
 
@@ -71,18 +75,18 @@ def limit_moves(
 ) -> None:
     """R is a ramp, E an edge, and P lies between the `ends`, low and high, while on.
 
-    `peak` is the output that the unit must be able to reach in each period.
+    `peak` is P + r, the output with its spinning reserve.
     """
     on, output, start, stop = block.on, block.output_mw, block.start, block.stop
     block.given.output_before_mw = Var()
     before = [block.given.output_before_mw, *output.values()]
     periods, (low, high) = range(len(peak)), (end.tolist() for end in ends)
-    (up, _), (down, _) = moves
+    up, down = (move.step_mw for move in moves)
     first, last = ([max(high) if mw == math.inf else mw for mw in m.edge_mw] for m in moves)
 
     @block.Constraint(periods if up < math.inf else [], doc="ramp limit")
     def ramp_up(_: Any, t: int) -> Any:
-        """P_t − P_(t−1) ≤ R_up·(u_t − v_t) + E_up·v_t − low·w_t"""
+        """P_t + r_t − P_(t−1) ≤ R_up·(u_t − v_t) + E_up·v_t − low·w_t"""
         # The output before the horizon is data, so a stop may release the row exactly.
         released = (low[t - 1] if t else before[0]) * stop[t]
         return peak[t] - before[t] <= up * (on[t] - start[t]) + first[t] * start[t] - released
@@ -94,9 +98,13 @@ def limit_moves(
         running = (down if down < math.inf else max(high) - min(low)) * (on[t] - start[t])
         return before[t] - output[t] <= running + last[max(t - 1, 0)] * stop[t] - low[t] * start[t]
 
+    last_peak = last if moves[1].peak_mw is None else [moves[1].peak_mw] * len(last)
     cuts: dict[tuple[int, int], Any] = {}
     for t in periods:
-        events = [(first[t], start[t]), *([(last[t], stop[t + 1])] if t + 1 in periods else [])]
+        events = [
+            (first[t], start[t]),
+            *([(last_peak[t], stop[t + 1])] if t + 1 in periods else []),
+        ]
         each = [(high[t] - edge) * event for edge, event in events if edge < high[t]]
         # A run of one period both starts and stops, so it cannot be cut twice.
         each = [quicksum(each)] if each and runs_two_periods else each
@@ -104,5 +112,5 @@ def limit_moves(
 
     @block.Constraint(list(cuts), doc="ramp limit")
     def first_and_last_output(_: Any, t: int, at: int) -> Any:
-        """P_t ≤ high·u_t − (high − E_up)·v_t − (high − E_down)·w_(t+1)"""
+        """P_t + r_t ≤ high·u_t − (high − E_up)·v_t − (high − E_down)·w_(t+1)"""
         return peak[t] <= high[t] * on[t] - cuts[t, at]

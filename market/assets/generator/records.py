@@ -85,6 +85,12 @@ class GeneratorBid(Bid):
     cold_starts: Annotated[
         ColdStarts, about("h, $", "The stated extra cost of a start after each true time off")
     ] = ()
+    spinning_price: Annotated[
+        PerPeriod, about("$/h per MW", "The price asked for spinning reserve")
+    ] = 0.0
+    max_spinning_mw: Annotated[
+        PerPeriod | None, about("MW", "The most spinning reserve offered", "all that it has")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,13 @@ class GeneratorSchedule(AssetSchedule):
     @property
     def energy_mw(self) -> Array:
         return self.output_mw
+
+
+@dataclass(frozen=True)
+class SpinningSchedule(GeneratorSchedule):
+    """In a market that buys spinning reserve."""
+
+    spinning_mw: Array
 
 
 class Generator(Asset):

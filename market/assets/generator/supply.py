@@ -15,7 +15,7 @@ _STRAIGHT = 1e-11
 
 
 def generator_supply(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Supply | None:
-    if conditions.reserve_periods:
+    if conditions.reserve_periods or conditions.has_spinning:
         return None
     shape, prices, amounts, bounds, free = generator_physics(unit, bid, conditions)
     assert isinstance(shape, GeneratorShape)

@@ -73,6 +73,8 @@ def sampled_bid(asset, conditions, rng):
     size, bid = max(asset.rating_mw, getattr(asset, "p_max_mw", 0)), truthful_bid(asset)
     fields = {}
     for name in type(bid).model_fields:
+        if "spinning" in name and not conditions.has_spinning:
+            continue
         if name in _NOT_DRAWN or rng.random() < 0.6:
             continue
         whole = name in ("min_up_h", "min_down_h", "ramp_mw_per_h") or rng.random() < 0.4

@@ -51,7 +51,9 @@ def test_the_manual_gives_each_table_as_declared(table, record):
 
 
 def test_the_manual_gives_each_setting_as_declared():
-    declared = [describe(Case)[key] for key in ("period_hours", "base_mva", "notes")]
+    declared = [
+        describe(Case)[key] for key in ("period_hours", "base_mva", "notes", "spinning_required_mw")
+    ]
     for section, record in SECTIONS.items():
         declared += [(f"{section}.{key}", *rest) for key, *rest in describe(record).values()]
     of_files = ("format", "name", "encoding")
