@@ -20,15 +20,21 @@ def without_rounding_dips(points: Iterable[tuple[float, float]]) -> tuple[CostCu
     mw, cost = np.array(curve).reshape(-1, 2).T
     if len(curve) < 3 or not np.isfinite(curve).all() or (np.diff(mw) <= 0).any():
         return curve, False
+    hull = lower_hull(curve)
+    excess = cost - np.interp(mw, *np.array(hull).T)
+    if excess.max() > _ROUNDING * np.abs(cost).max():
+        return curve, False
+    return hull, len(hull) < len(curve)
+
+
+def lower_hull(curve: CostCurve) -> CostCurve:
+    """Return the highest convex curve under these points, which rise in MW."""
     hull: list[tuple[float, float]] = []
     for point in curve:
         while len(hull) > 1 and _slope(*hull[-2:]) > _slope(hull[-1], point) + 1e-10:
             hull.pop()
         hull.append(point)
-    excess = cost - np.interp(mw, *np.array(hull).T)
-    if excess.max() > _ROUNDING * np.abs(cost).max():
-        return curve, False
-    return tuple(hull), len(hull) < len(curve)
+    return tuple(hull)
 
 
 def hull_notes(names: Sequence[str]) -> list[str]:

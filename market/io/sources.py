@@ -143,6 +143,7 @@ def open_source(path: Path, faults: Faults) -> Source:
         return WorkbookSource(path, faults)
     remedy = {
         ".m": "convert it with `gridgame import matpower`",
+        ".json": "if it is from pglib-uc, convert it with `gridgame import pglib-uc`",
         ".xls": "save it as .xlsx",
         ".ods": "save it as .xlsx",
     }.get(path.suffix.lower(), "give the folder that holds generators.csv and load.csv")

@@ -12,7 +12,7 @@ from gridgame.market.base.errors import InputError
 if TYPE_CHECKING:
     from gridgame.market.case.case import Case
 
-command = typer.Typer(help="Make a case from a MATPOWER file or from RTS-GMLC.")
+command = typer.Typer(help="Make a case from MATPOWER, RTS-GMLC or pglib-uc data.")
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the case in.")]
 
@@ -80,6 +80,21 @@ def rts_gmlc(
         case = import_rts_gmlc(folder, day=day)
         notice = RtsFolder(folder).notice()
     _deliver(case, out, as_json, warned, {"NOTICE.md": notice} if notice else {})
+
+
+@command.command("pglib-uc")
+def pglib_uc(
+    file: Annotated[Path, typer.Argument(help="A JSON file of the library.")],
+    out: Out,
+    as_json: options.Json = False,
+) -> None:
+    """Import a unit-commitment benchmark of pglib-uc, with the same least cost."""
+    from gridgame.experiments.results.warned import collected_warnings
+    from gridgame.market.importers.pglib_uc import import_pglib_uc
+
+    with collected_warnings() as warned:
+        case = import_pglib_uc(file)
+    _deliver(case, out, as_json, warned, {})
 
 
 def _deliver(
