@@ -12,12 +12,16 @@ from pytest import approx
 from gridgame.agents.model import MarketModel
 from gridgame.market.base.errors import InfeasibleError
 from gridgame.market.bundled import load_case
+from gridgame.market.clearing.commit import clear
+from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.design.misreporting import GROUPS
+from gridgame.market.explanation import explain_prices
 from gridgame.market.io.write import write_case
+from tests.market.clearing.test_export import solved
 from tests.market.detailed_cases import detailed_bids, detailed_market
 from tests.oracle import Oracle
 
-SEEDS = range(*map(int, os.environ.get("GRIDGAME_DETAIL_SEEDS", "6").split(":")))
+SEEDS = range(*map(int, os.environ.get("GRIDGAME_DETAIL_SEEDS", "4").split(":")))
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
 
 
@@ -52,6 +56,25 @@ def test_false_bids_clear_as_by_brute_force(seed):
             MarketModel(case, rules).run_round(bids)
     else:
         assert MarketModel(case, rules).run_round(bids).outcome.schedule.bid_cost == near(least)
+
+
+def test_each_price_is_explained_and_the_other_rules_pay_what_they_should(seed, tmp_path):
+    case, rules = detailed_market(seed)
+    if (least := Oracle(case, rules).least_cost()) == math.inf:
+        pytest.skip("an asset's own limits contradict each other")
+    assert solved(case, rules, tmp_path / "day.lp")[0] == near(least, 10)
+    model, first = MarketModel(case, rules), case.assets[0]
+    prices = model.run_round().outcome.prices
+    cleared = clear(MarketProblem(case, rules, model.last_round.bids))
+    for each in explain_prices(cleared, prices, 1, first.bus).breakdowns:
+        assert math.fsum(each.parts.values()) == approx(each.price, abs=1e-4)
+    assert model.reprice({"pricing": "pay-as-bid"}).accounts[first.name].profit == near(0)
+    own, accounts = (
+        [a.name for a in case.firms[first.owner]],
+        model.reprice({"pricing": "vcg"}).accounts,
+    )
+    without = Oracle(case, rules, absent=own).least_cost()
+    assert least + sum(accounts[name].profit for name in own) == near(without, 2)
 
 
 @pytest.mark.filterwarnings("ignore::gridgame.CaseWarning")

@@ -48,7 +48,7 @@ def equilibrium_verdict(
         else:
             lines += deviations
         described.update(deviations)
-    lines += [_gap_sentence(equilibrium.gap), _tolerance_sentence(equilibrium)]
+    lines += [_gap_sentence(played, equilibrium.gap), _tolerance_sentence(equilibrium)]
     lines += [*non_unique(played, one_of_many), cost_sentence(played)]
     return lines + welfare_sentences(played) + caveats(played)
 
@@ -130,10 +130,11 @@ def _deviations(played: Round, responses: Mapping[str, Response]) -> list[str]:
     return lines
 
 
-def _gap_sentence(gap: EquilibriumGap) -> str:
+def _gap_sentence(played: Round, gap: EquilibriumGap) -> str:
+    surplus = "inertia or spinning reserve" if played.case.has_spinning else "inertia"
     amounts = {
         "lost opportunity before side payments": sum(gap.lost_opportunity.values()),
-        "payment for surplus inertia": gap.surplus_inertia,
+        f"payment for surplus {surplus}": gap.surplus_inertia,
         "congestion rent left uncollected": gap.uncollected_rent,
         "mispricing of shortage": gap.shortage,
     }

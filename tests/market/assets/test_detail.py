@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from pytest import approx
 
 import gridgame
 from gridgame.agents.games.changes import CaseChanges
 from gridgame.agents.games.experiment import identify
 from gridgame.agents.round import MarketState, play_round
+from gridgame.market.assets.generator.real_time import GeneratorFleet
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.checker import check_own_schedule
 from tests.builders import farm, market, outputs, play, unit
@@ -154,6 +156,37 @@ def test_a_new_table_needs_its_format_and_a_fault_names_its_cell(tmp_path, name,
     (tmp_path / "case.toml").write_text("format = 3")
     with pytest.raises(gridgame.InputError, match=f"{name}.csv.*{complaint}"):
         gridgame.load_case(tmp_path)
+
+
+def test_a_workbook_holds_the_new_tables(tmp_path):
+    sheets = {
+        "case": [["key", "value"], ["format", 3], *(["spinning_required_mw", mw] for mw in (1, 2))],
+        "generators": [["name", "bus", "p_max_mw", "Ramp up (MW/h)"], ["A", 1, 10, 4]],
+        "load": [["period", "1"], [1, 3], [2, 4]],
+        "generator_max": [["period", "A (%)"], [1, 100], [2, 50]],
+        "cold_starts": [["generator", "off_h", "extra_cost"], ["A", 8, 70], ["A", 4, 50]],
+    }
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "test.xlsx")
+    with pytest.warns(gridgame.CaseWarning):
+        case = gridgame.load_case(tmp_path / "test.xlsx")
+    a = unit("A", 10, ramp_up_mw_per_h=4, max_mw=[10, 5], cold_starts=[(4, 50), (8, 70)])
+    assert case == market([3, 4], a, spinning_required_mw=[1, 2])
+
+
+def test_real_time_watches_each_direction_and_what_is_available():
+    asset = unit("A", 50, ramp_up_mw_per_h=5, startup_limit_mw=30, max_mw=[50, 37, 50])
+    mw, on = np.array([30.0, 35, 5]), np.ones(3)
+    plans = {"A": gridgame.GeneratorSchedule(on, mw, on, 0 * on)}
+    fleet = GeneratorFleet([asset], plans, market([1] * 3, asset))
+    first, second, third = (each.excesses for each in fleet.respond(np.array([[1.0], [4], [0]])))
+    assert [each["generator_ramp"].item() for each in (first, second, third)] == [1, 1, -37]
+    assert second["generator_upper"].item() == 2
 
 
 def test_a_label_reaches_the_results_and_leaves_a_saved_game_as_it_was():

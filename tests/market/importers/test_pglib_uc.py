@@ -51,6 +51,13 @@ def test_days_worked_by_hand(tmp_path, changes, cost):
     assert play(gridgame.import_pglib_uc(saved(day, tmp_path))).total_cost == approx(cost)
 
 
+def test_the_ramp_down_leaves_reserve_alone_before_a_stop(tmp_path):
+    # A stops from 30 MW, and holds the 20 MW of reserve that D lacks beside its 10 of output.
+    day = small_day(ramp_down_limit=20) | {"reserves": [60, 0, 0]}
+    played = play(gridgame.import_pglib_uc(saved(day, tmp_path)))
+    assert played.total_cost == approx(least_cost(day)) == 10 + 300 + 1000 + 70 + 200
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("GRIDGAME_PGLIB_SEEDS", "4"))))
 def test_the_cost_is_that_of_the_librarys_model(tmp_path, seed):
     day = random_day(seed)
