@@ -79,9 +79,9 @@ def import_pglib_uc(file: str | Path) -> Case:
     with located(str(path)):
         return Case(
             name=path.stem.strip() or "pglib-uc",
-            generators=generators,
-            wind=farms,
-            loads=[Load(bus=_BUS, mw=day.demand)],
+            generators=tuple(generators),
+            wind=tuple(farms),
+            loads=(Load(bus=_BUS, mw=day.demand),),
             spinning_required_mw=day.reserves if any(day.reserves or ()) else None,
             notes=(*_NOTES, *findings.notes),
         )
@@ -100,7 +100,7 @@ def _generator(name: str, unit: Thermal) -> Generator:
         name=name,
         bus=_BUS,
         startup_cost=hottest.cost,
-        cold_starts=[(each.lag, each.cost - hottest.cost) for each in colder],
+        cold_starts=tuple((each.lag, each.cost - hottest.cost) for each in colder),
         initial_mw=unit.power_output_t0 if unit.unit_on_t0 else None,
         initial_hours=unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0,
         pglib_uc_rules=True,

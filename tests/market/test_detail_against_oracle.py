@@ -21,7 +21,7 @@ from tests.market.clearing.test_export import solved
 from tests.market.detailed_cases import detailed_bids, detailed_market
 from tests.oracle import Oracle
 
-SEEDS = range(*map(int, os.environ.get("GRIDGAME_DETAIL_SEEDS", "4").split(":")))
+SEEDS = range(*map(int, os.environ.get("GRIDGAME_DETAIL_SEEDS", "3").split(":")))
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
 
 

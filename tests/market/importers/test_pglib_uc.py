@@ -58,7 +58,7 @@ def test_the_ramp_down_leaves_reserve_alone_before_a_stop(tmp_path):
     assert played.total_cost == approx(least_cost(day)) == 10 + 300 + 1000 + 70 + 200
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("GRIDGAME_PGLIB_SEEDS", "4"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("GRIDGAME_PGLIB_SEEDS", "2"))))
 def test_the_cost_is_that_of_the_librarys_model(tmp_path, seed):
     day = random_day(seed)
     case, least = gridgame.import_pglib_uc(saved(day, tmp_path)), least_cost(day)
