@@ -1,9 +1,8 @@
-"""A generator's limits and costs, with commitment u, output P, participation factor α, starts v
-and stops w.
+"""A generator's limits and costs, with commitment u, output P, participation factor α, spinning
+reserve r, starts v and stops w.
 
 Starts and stops use the turn-on and turn-off inequalities of Rajan and Takriti, which describe the
-convex hull of the commitments. Ramps use the two-period inequalities of Damcı-Kurt et al., and the
-start-up and shut-down limits of Morales-España et al.
+convex hull of the commitments.
 """
 
 from collections.abc import Callable
@@ -14,12 +13,16 @@ import numpy as np
 from pyomo.core import Binary, NonNegativeReals, Var, quicksum
 
 from gridgame.market.assets.block import Physics, Shape, Square, Terms, offered, stated
+from gridgame.market.assets.generator.cold_starts import Windows, cooling, count_cold_starts
 from gridgame.market.assets.generator.curves import curve_segments
+from gridgame.market.assets.generator.ramps import Move, binding_moves, limit_moves
 from gridgame.market.assets.generator.records import (
+    EVENT_COSTS,
     POLYNOMIAL_COSTS,
     Generator,
     GeneratorBid,
     GeneratorSchedule,
+    SpinningSchedule,
 )
 from gridgame.market.base.series import Array, by_period
 from gridgame.market.base.tolerance import periods_owed
@@ -27,7 +30,6 @@ from gridgame.market.design.conditions import Conditions
 from gridgame.market.design.margins import power_margins_mw
 
 _PRICES = (*POLYNOMIAL_COSTS, "reserve_price", "inertia_price")
-_EVENT_COSTS = ("startup_cost", "shutdown_cost")
 
 
 @dataclass(frozen=True)
@@ -39,24 +41,27 @@ class GeneratorShape(Shape):
     risk: float
     min_up_periods: int
     min_down_periods: int
-    # None where the limit can never bind.
-    ramp_mw: float | None
-    # By period, the most output just after a start or just before a stop. Empty without a ramp.
-    edge_mw: tuple[float, ...]
     # Whether the bid declares a minimum output, which is then data. `p_min_mw` is the true one.
     declares_minimum: bool
     pays_for_starts: bool
     curve_segments: int
+    # Up and down. None where no such limit can ever bind.
+    moves: tuple[Move, Move] | None = None
+    # Empty unless a start costs more after some time off.
+    cold_windows: Windows = ()
+    spins: bool = False
+    # Whether its spinning reserve has a limit that those on its output do not imply.
+    limits_spinning: bool = False
 
     @property
     def relaxation_is_hull(self) -> bool:
-        """Without ramps, each period's limits are scaled by u, and u ranges over its own hull."""
-        return self.ramp_mw is None
+        """Without ramps or cold starts, each period is scaled by u, which has its own hull."""
+        return not (self.moves or self.cold_windows)
 
     @property
     def couples_periods(self) -> bool:
         has_minimum_times = max(self.min_up_periods, self.min_down_periods) > 1
-        return self.pays_for_starts or has_minimum_times or self.ramp_mw is not None
+        return self.pays_for_starts or has_minimum_times or bool(self.moves or self.cold_windows)
 
     def build(self, block: Any, conditions: Conditions) -> Terms:
         """cost = c₀·u + c₁·(P + M·α) + c₂·((P + M·α)² + S²·α²), and inertia = u·H·P_max."""
@@ -67,7 +72,11 @@ class GeneratorShape(Shape):
         block.output_mw = output = Var(periods, doc="output")
         block.reserve_share = share = Var(periods, within=NonNegativeReals, doc="share")
 
-        self._limit_output(block, conditions)
+        sales, peak = {"energy": output, "reserve": share}, output
+        if self.spins:
+            sales["spinning"] = self._add_spinning(block, periods)
+            peak = [output[t] + block.spinning_mw[t] for t in periods]
+        self._limit_output(block, conditions, peak)
         expected = [output[t] + conditions.error_mean_mw[t] * share[t] for t in periods]
         inertia = [self.inertia_mws * on[t] for t in periods]
         cost = hours * quicksum(
@@ -77,12 +86,19 @@ class GeneratorShape(Shape):
             + given.inertia_price[t] * inertia[t]
             for t in periods
         )
+        if self.spins:
+            cost += hours * quicksum(
+                given.spinning_price[t] * block.spinning_mw[t] for t in periods
+            )
         if self.curve_segments:
             cost += hours * self._follow_curve(block, expected)
         if self.couples_periods:
             cost += self._count_starts(block, periods)
-        if self.ramp_mw is not None:
-            self._limit_ramps(block, conditions, self.ramp_mw)
+        if self.cold_windows:
+            cost += count_cold_starts(block, self.cold_windows)
+        if self.moves:
+            ends = _output_range(self, conditions)
+            limit_moves(block, self.moves, peak, ends, self.min_up_periods > 1)
 
         squares = []
         for t, spread in enumerate(conditions.error_std_mw):
@@ -90,15 +106,29 @@ class GeneratorShape(Shape):
             squares.append(Square(weight, expected[t], on[t], self.p_min_mw, self.p_max_mw))
             if spread:
                 squares.append(Square(weight, spread * share[t], on[t], 0.0, spread))
-        return Terms(cost, {"energy": output, "reserve": share, "inertia": inertia}, squares)
+        return Terms(cost, sales | {"inertia": inertia}, squares)
 
     def read(self, values: Callable[[str], Array]) -> GeneratorSchedule:
         on = np.round(values("on")) + 0.0
-        return GeneratorSchedule(
-            on, values("output_mw"), values("reserve_share"), on * self.inertia_mws
+        sold = on, values("output_mw"), values("reserve_share"), on * self.inertia_mws
+        return (
+            SpinningSchedule(*sold, values("spinning_mw"))
+            if self.spins
+            else GeneratorSchedule(*sold)
         )
 
-    def _limit_output(self, block: Any, conditions: Conditions) -> None:
+    def _add_spinning(self, block: Any, periods: range) -> Any:
+        block.given.spinning_price, block.given.max_spinning_mw = Var(periods), Var(periods)
+        block.spinning_mw = Var(periods, within=NonNegativeReals, doc="spinning reserve")
+
+        @block.Constraint(periods if self.limits_spinning else [], doc="most spinning reserve")
+        def spinning_limit(_: Any, t: int) -> Any:
+            """r ≤ u·r_max"""
+            return block.spinning_mw[t] <= block.given.max_spinning_mw[t] * block.on[t]
+
+        return block.spinning_mw
+
+    def _limit_output(self, block: Any, conditions: Conditions, peak: Any) -> None:
         up, down = (margin.tolist() for margin in power_margins_mw(conditions, self.risk))
         on, output, share, given = block.on, block.output_mw, block.reserve_share, block.given
         periods = range(conditions.periods)
@@ -108,8 +138,8 @@ class GeneratorShape(Shape):
 
         @block.Constraint(periods, doc="upper power limit")
         def upper_limit(_: Any, t: int) -> Any:
-            """P + up·α ≤ u·P_max"""
-            return output[t] + up[t] * share[t] <= given.max_mw[t] * on[t]
+            """P + r + up·α ≤ u·P_max"""
+            return peak[t] + up[t] * share[t] <= given.max_mw[t] * on[t]
 
         @block.Constraint(periods, doc="lower power limit")
         def lower_limit(_: Any, t: int) -> Any:
@@ -163,43 +193,6 @@ class GeneratorShape(Shape):
             given.startup_cost[t] * start[t] + given.shutdown_cost[t] * stop[t] for t in periods
         )
 
-    def _limit_ramps(self, block: Any, conditions: Conditions, ramp: float) -> None:
-        """R is the ramp, E is `edge_mw`, and P lies between `low` and `high` while on."""
-        on, output, start, stop = block.on, block.output_mw, block.start, block.stop
-        block.given.output_before_mw = Var()
-        periods, edge = range(conditions.periods), self.edge_mw
-        low, high = (end.tolist() for end in _output_range(self, conditions))
-        before = [block.given.output_before_mw, *output.values()]
-
-        @block.Constraint(periods, doc="ramp limit")
-        def ramp_up(_: Any, t: int) -> Any:
-            """P_t − P_(t−1) ≤ R·(u_t − v_t) + E·v_t − low·w_t"""
-            # The output before the horizon is data, so a stop may release the row exactly.
-            released = (low[t - 1] if t else before[0]) * stop[t]
-            return (
-                output[t] - before[t] <= ramp * (on[t] - start[t]) + edge[t] * start[t] - released
-            )
-
-        @block.Constraint(periods, doc="ramp limit")
-        def ramp_down(_: Any, t: int) -> Any:
-            """P_(t−1) − P_t ≤ R·(u_t − v_t) + E·w_t − low·v_t"""
-            running = ramp * (on[t] - start[t])
-            return (
-                before[t] - output[t] <= running + edge[max(t - 1, 0)] * stop[t] - low[t] * start[t]
-            )
-
-        events: dict[tuple[int, int], Any] = {}
-        for t in (t for t in periods if high[t] > edge[t]):
-            ends = [start[t], *([stop[t + 1]] if t + 1 in periods else [])]
-            # A run of one period both starts and stops, so it cannot be cut twice.
-            ends = [quicksum(ends)] if self.min_up_periods > 1 else ends
-            events |= {(t, at): end for at, end in enumerate(ends)}
-
-        @block.Constraint(list(events), doc="ramp limit")
-        def first_and_last_output(_: Any, t: int, at: int) -> Any:
-            """P_t ≤ high·u_t − (high − E)·(v_t + w_(t+1))"""
-            return output[t] <= high[t] * on[t] - (high[t] - edge[t]) * events[t, at]
-
 
 def declared(unit: Generator, bid: GeneratorBid, parameter: str) -> Any:
     """A physical limit as the bid declares it, which is never looser than the true one."""
@@ -210,9 +203,9 @@ def declared(unit: Generator, bid: GeneratorBid, parameter: str) -> Any:
 def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Physics:
     periods, hours = conditions.periods, conditions.period_hours
     slopes, intercepts = curve_segments(bid, periods)
-    prices = stated(bid, (*_PRICES, *_EVENT_COSTS), periods)
+    prices = stated(bid, (*_PRICES, *EVENT_COSTS), periods)
     prices |= {"slope": slopes, "intercept": intercepts}
-    max_mw = offered(bid.max_mw, unit.p_max_mw, periods)
+    max_mw = offered(bid.max_mw, unit.available_mw, periods)
     min_mw = by_period(declared(unit, bid, "p_min_mw"), periods)
     amounts: dict[str, Array | float] = {
         "max_mw": max_mw,
@@ -229,20 +222,23 @@ def generator_physics(unit: Generator, bid: GeneratorBid, conditions: Conditions
         risk=unit.risk or conditions.risk.generator,
         min_up_periods=max(1, periods_owed(declared(unit, bid, "min_up_h"), hours)),
         min_down_periods=max(1, periods_owed(declared(unit, bid, "min_down_h"), hours)),
-        ramp_mw=None,
-        edge_mw=(),
         declares_minimum=bid.p_min_mw is not None,
-        pays_for_starts=any(np.any(prices[name]) for name in _EVENT_COSTS),
+        pays_for_starts=any(np.any(prices[name]) for name in EVENT_COSTS),
         curve_segments=slopes.shape[1],
     )
-    if (ramp := declared(unit, bid, "ramp_mw_per_h")) is not None:
+    if unit.has_move_limits or bid.ramp_mw_per_h is not None:
         low, high = _output_range(shape, conditions)
-        if ramp * hours < high.max() - min(low.min(), 0.0):
-            edge = np.maximum(min_mw, ramp * hours)
-            if unit.ramp_mw_per_h is not None:
-                # A higher declared minimum must not loosen the true limit on starts and stops.
-                edge = edge.clip(max=max(unit.p_min_mw, unit.ramp_mw_per_h * hours))
-            shape = replace(shape, ramp_mw=ramp * hours, edge_mw=tuple(edge.tolist()))
+        shape = replace(shape, moves=binding_moves(unit, bid, hours, min_mw, low.min(), high.max()))
+    if bid.cold_starts and bid.cold_starts[-1][1]:
+        windows, added, amounts["was_warm"] = cooling(unit, bid.cold_starts, periods, hours)
+        shape, prices["cold_cost"] = replace(shape, cold_windows=windows), added
+    if conditions.has_spinning:
+        prices["spinning_price"] = by_period(bid.spinning_price, periods)
+        span_mw = unit.p_max_mw - unit.p_min_mw
+        amounts["max_spinning_mw"] = offered(bid.max_spinning_mw, span_mw, periods)
+        # A margin for the forecast error can be negative, and so widen the range of output.
+        is_limited = bid.max_spinning_mw is not None or bool(conditions.reserve_periods)
+        shape = replace(shape, spins=True, limits_spinning=is_limited)
     share_ceiling = np.where(conditions.needs_reserve, np.inf, 0.0)
     on = _commitment_bounds(unit, bid, conditions)
     free = _costs_nothing_on(unit, shape, prices, min_mw, max_mw)
@@ -256,10 +252,13 @@ def _costs_nothing_on(
     idling = prices["no_load_cost"] + prices["inertia_price"] * shape.inertia_mws
     if shape.curve_segments:
         idling += prices["intercept"].max(axis=1)
-    can_idle = (min_mw == 0) | ((min_mw < 0) & (shape.ramp_mw is None))
+    can_idle = (min_mw == 0) | ((min_mw < 0) & (shape.moves is None))
     free = (idling <= 1e-12) & (max_mw >= 0) & can_idle
     if shape.couples_periods:
-        free &= free.all() and (unit.initial_on or not np.any(prices["startup_cost"]))
+        pays_to_start = shape.cold_windows or np.any(prices["startup_cost"])
+        # A start or a stop may move the output further than idling on could.
+        leaps = any(max(move.edge_mw) > move.step_mw for move in shape.moves or ())
+        free &= free.all() and (unit.initial_on or not pays_to_start) and not leaps
     return free
 
 

@@ -15,14 +15,14 @@ _STRAIGHT = 1e-11
 
 
 def generator_supply(unit: Generator, bid: GeneratorBid, conditions: Conditions) -> Supply | None:
-    if conditions.reserve_periods:
+    if conditions.reserve_periods or conditions.has_spinning:
         return None
     shape, prices, amounts, bounds, free = generator_physics(unit, bid, conditions)
     assert isinstance(shape, GeneratorShape)
     periods, inertia_mws, (least_on, most_on) = conditions.periods, shape.inertia_mws, bounds["on"]
     optional = np.flatnonzero(np.where(free["on"], most_on, least_on) == 0).tolist()
     is_coupled = optional and periods > 1 and shape.couples_periods
-    if shape.ramp_mw is not None or is_coupled or not np.all(most_on):
+    if shape.moves or shape.cold_windows or is_coupled or not np.all(most_on):
         return None
     idling = prices["no_load_cost"] + prices["inertia_price"] * inertia_mws
     # What the first period's start or stop costs if the unit is then off, and if it is on.
