@@ -10,7 +10,7 @@ from gridgame.experiments.results.wording import HALF_A_CENT, dollars
 from gridgame.experiments.studies.incentives.conduct import conduct_of, span, when
 from gridgame.market.base.series import Array
 from gridgame.market.base.spelling import listed
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import PRODUCTS, products_in
 
 # A move is named if it is this share of the largest one.
 _WORTH_NAMING = 0.05
@@ -39,7 +39,7 @@ def price_paths(search: FirmSearch) -> list[PricePath]:
     if before is None or after is None:
         return []
     paths = []
-    for name, product in PRODUCTS.items():
+    for name, product in products_in(search.best.case).items():
         at_buses = []
         for asset in search.assets:
             old, new = before.of(name, asset.bus), after.of(name, asset.bus)

@@ -9,7 +9,7 @@ from gridgame.agents.incentives.search import FirmSearch
 from gridgame.experiments.studies.incentives.effects import price_paths
 from gridgame.experiments.studies.incentives.firm import FirmFindings
 from gridgame.experiments.studies.incentives.searching import Searches
-from gridgame.market.products.registry import PRODUCTS
+from gridgame.market.products.registry import products_in
 
 _FIRM_COLUMNS = (
     *("truthful_profit", "gain", "cost_to_consumers", "cost_to_system", "bids_tried", "pivotal"),
@@ -28,13 +28,14 @@ def incentive_tables(facts: Mapping[str, FirmFindings], found: Searches) -> dict
         for trial in each.search.trials
     ]
     gaining = {firm: each.simplest for firm, each in found.finished.items() if each.search.gain}
+    case = next(iter(found.finished.values())).search.baseline.case
     optional = {"price_changes": _prices(gaining), "dispatch_changes": _dispatch(gaining)}
     return {
         "brackets": _brackets(facts),
         "firms": pd.DataFrame(firms, columns=["firm", *_FIRM_COLUMNS]).astype(
             {"upper_bound": float}
         ),
-        "screens": _screens(facts),
+        "screens": _screens(facts, list(products_in(case))),
         **{name: table for name, table in optional.items() if len(table)},
         "trials": pd.DataFrame(
             trials, columns=["firm", "lever", "setting", "context", "profit", "refusal"]
@@ -53,13 +54,13 @@ def _brackets(facts: Mapping[str, FirmFindings]) -> pd.DataFrame:
     return table.sort_values(order, ascending=False, na_position="first", ignore_index=True)
 
 
-def _screens(facts: Mapping[str, FirmFindings]) -> pd.DataFrame:
+def _screens(facts: Mapping[str, FirmFindings], products: list[str]) -> pd.DataFrame:
     rows = [
-        (firm, period, index, *(period in each.pivotal_in.get(name, ()) for name in PRODUCTS))
+        (firm, period, index, *(period in each.pivotal_in.get(name, ()) for name in products))
         for firm, each in facts.items()
         for period, index in enumerate(each.residual_supply_index, 1)
     ]
-    pivotal = [f"pivotal_in_{name}" for name in PRODUCTS]
+    pivotal = [f"pivotal_in_{name}" for name in products]
     return pd.DataFrame(rows, columns=["firm", "period", "residual_supply_index", *pivotal])
 
 
