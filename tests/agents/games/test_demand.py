@@ -105,8 +105,12 @@ def test_every_strategy_plays_for_a_buyer_and_resumes(name, tmp_path):
     resumed, whole = simulate(plan, checkpoint=tmp_path / "saved"), simulate(plan)
     assert all(resumed.tables[key].equals(whole.tables[key]) for key in ("bids", "rounds"))
     bids = whole.tables["bids"].query("agent == 'D'")
-    # A buyer uses its power by stating less than the energy is worth, or by wanting less.
-    assert (bids["energy_ask"] <= bids["energy_cost"]).all()
+    if name == "best-response":
+        # A monopsonist buys where 100 − q/2 = 20 + q, and a flat bid of 20 + q/2 gets that.
+        assert bids["energy_ask"].iloc[-1] == approx(140 / 3, rel=1e-3)
+    else:
+        # A buyer uses its power by stating less than the energy is worth, or by wanting less.
+        assert (bids["energy_ask"] <= bids["energy_cost"]).all()
     # A price follower that is itself at the margin has no margin to claim.
     is_honest = name in ("truthful", "price-following")
     assert (whole.tables["rounds"]["efficiency_loss"].max() < 1) == is_honest
