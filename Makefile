@@ -9,13 +9,16 @@ SHORT_TESTS ?= tests/market/io tests/market/assets tests/experiments/runtime \
 	tests/agents/rl \
 	tests/experiments/cli tests/experiments/results tests/experiments/dashboard tests/benchmarks
 
-.PHONY: demo test test-install test-lowest lint benchmark
+.PHONY: demo test test-slow test-install test-lowest lint benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/gridgame verify illustrative --out results/demo
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.with-test
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow $(ARGS)
 
 test-install: $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/python -m pytest tests/installed/check_installed.py $(ARGS)

@@ -1,9 +1,16 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def pytest_collection_finish():
+    # The libraries and the collected tests live to the end, so the collector need not scan them.
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,8 @@ from playwright.sync_api import expect, sync_playwright
 import gridgame
 from tests.experiments.dashboard.three_firms import CHEAP, DEAR, MIDDLE, write_three_firms
 
+pytestmark = pytest.mark.slow
+
 # Only a failing test waits this long.
 PATIENCE_MS = 120_000
 QUIET_CHROMIUM = [

@@ -14,6 +14,8 @@ from gridgame.market.base.errors import InputError
 from tests.experiments.runtime.workers.processes import eventually, has_ended, loopback_cluster
 from tests.experiments.studies.sweep.small_sweeps import measured, write_sweep
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def on_one_process(tmp_path_factory):
