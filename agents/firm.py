@@ -13,6 +13,7 @@ from gridgame.agents.records import Round
 from gridgame.agents.strategies.base import Feedback, Strategy, Turn
 from gridgame.agents.strategies.offers import bids_of, describe, read_offer
 from gridgame.market.assets.records import Bids
+from gridgame.market.base.copies import copied
 from gridgame.market.base.errors import GridgameError, InputError
 
 _OUR_PACKAGES = tuple(Path(__file__).parents[1] / name for name in ("agents", "market"))
@@ -58,11 +59,11 @@ def let_learn(
     # Copies, since an array may be a view of the whole market's, or be shared with a cache.
     feedback = Feedback(
         bids=dict(submitted.bids),
-        schedules={name: copy.deepcopy(played.outcome.schedule.assets[name]) for name in names},
-        accounts={name: copy.deepcopy(played.accounts[name]) for name in names},
+        schedules={name: copied(played.outcome.schedule.assets[name]) for name in names},
+        accounts={name: copied(played.accounts[name]) for name in names},
         profit=sum(played.accounts[name].profit for name in names),
         realised_profit=None if realised is None else sum(realised[name] for name in names),
-        prices=copy.deepcopy(played.outcome.prices),
+        prices=copied(played.outcome.prices),
         actions=dict(actions or {}),
     )
     with blamed(turn.firm, strategy, f"in round {turn.round}"), _unchanged(strategy):

@@ -15,6 +15,7 @@ from gridgame.market.assets.records import Asset
 from gridgame.market.assets.registry import kind_of
 from gridgame.market.base.arguments import plain
 from gridgame.market.base.errors import InputError, unknown_name
+from gridgame.market.base.record import remembered
 from gridgame.market.bids.adjustment import Adjustment, unaliased
 from gridgame.market.bids.caps import dearest_true_price, offer_caps
 from gridgame.market.design.conditions import Conditions
@@ -27,6 +28,13 @@ SAME_PROFIT = 1e-6
 
 def default_actions(assets: tuple[Asset, ...], conditions: Conditions) -> tuple[Adjustment, ...]:
     """Return truthful bidding, and the lies that can matter for these assets."""
+    return _default_actions(assets[0], assets, conditions)
+
+
+@remembered
+def _default_actions(
+    first: Asset, assets: tuple[Asset, ...], conditions: Conditions
+) -> tuple[Adjustment, ...]:
     actions, levers = [Adjustment()], {a.name: kind_of(a).levers(a, conditions) for a in assets}
     costly = [asset for asset in assets if dearest_true_price(asset, conditions.periods)]
     on_price = {asset.name for asset in costly if kind_of(asset).competes_on_price}
@@ -38,7 +46,7 @@ def default_actions(assets: tuple[Asset, ...], conditions: Conditions) -> tuple[
         actions += [Adjustment(withhold_mw=share) for share in (0.25, 0.5)]
     if any("inertia_price" in own for own in levers.values()):
         actions += [Adjustment(withhold_inertia=0.5)]
-        cap = offer_caps(assets[0], conditions).services["inertia"]
+        cap = offer_caps(first, conditions).services["inertia"]
         if math.isfinite(cap):
             actions += [Adjustment(inertia_price=share * cap) for share in (0.25, 0.5)]
     return tuple(action for action in actions if action.is_allowed(conditions))

@@ -8,6 +8,7 @@ from gridgame.market.assets.records import Asset, Bid, truthful_bid
 from gridgame.market.assets.registry import KINDS
 from gridgame.market.base.arguments import as_fields, label
 from gridgame.market.base.errors import BidError
+from gridgame.market.base.record import remembered
 from gridgame.market.bids.adjustment import ALIASES, Adjustment
 from gridgame.market.bids.given import as_bid
 from gridgame.market.design.conditions import Conditions
@@ -70,7 +71,11 @@ def _from_fields(
 
 def describe(offer: Mapping[str, Adjustment | Bid], asset: Asset) -> str:
     """Name an offer for one asset in few words, to four digits, alike whenever it is repeated."""
-    stated = offer.get(asset.name, Adjustment())
+    return _in_words(offer[asset.name], asset) if asset.name in offer else TRUTHFUL
+
+
+@remembered
+def _in_words(stated: Adjustment | Bid, asset: Asset) -> str:
     plain = Adjustment() if isinstance(stated, Adjustment) else truthful_bid(asset)
     changes = [
         f"{field}={_short(value)}" for field, value in stated if value != getattr(plain, field)

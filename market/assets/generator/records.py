@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar
 
+from pydantic import field_validator
+
 from gridgame.market.assets.records import Asset, AssetSchedule, Bid
 from gridgame.market.base.described import NO_UNIT, about
 from gridgame.market.base.series import Array, PerPeriod
@@ -91,6 +93,11 @@ class GeneratorBid(Bid):
     max_spinning_mw: Annotated[
         PerPeriod | None, about("MW", "The most spinning reserve offered", "all that it has")
     ] = None
+
+    @field_validator("cost_curve")
+    @classmethod
+    def _drop_if_no_period_has_one(cls, curves: tuple[Any, ...]) -> tuple[Any, ...]:
+        return curves if any(curves) else ()
 
 
 @dataclass(frozen=True)

@@ -106,3 +106,11 @@ def test_a_simpler_bid_that_earns_more_becomes_the_best():
     search = found(merit_order([150, 250]), "B", {"max_mw": [40, 90]})
     best, simplest = simplified(search)
     assert [search.gain, best.gain, simplest.gain] == approx([600, 800, 800])
+
+
+def test_steps_that_earn_nothing_leave_no_curve_behind():
+    # B is idle in period 1, the only one with steps. In period 2 it sells 50 MW at 19 above cost.
+    bid = {"cost_curve": [[(0, 0), (50, 1600), (100, 3600)], []], "linear_cost": [0, 49]}
+    _, simplest = simplified(found(merit_order([50, 150]), "B", bid))
+    assert simplest.gain == approx(19 * 50)
+    assert fields_in_words(simplest) == "B bids linear_cost 49 (truly 30) in period 2"
