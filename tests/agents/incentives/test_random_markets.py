@@ -6,6 +6,8 @@ from functools import cache
 import pytest
 
 from gridgame.agents.incentives.search import search_firm
+from gridgame.agents.incentives.simplify import simplified
+from gridgame.experiments.studies.incentives.effects import explanation
 from tests.agents.incentives.random_games import best_by_brute_force, random_game
 
 MANY = int(os.environ.get("GRIDGAME_SEARCH_SEEDS", 0))
@@ -28,6 +30,15 @@ def test_no_bid_beats_an_upper_bound(seed):
         assert MANY and search.bound_note
     else:
         assert gain <= search.upper_bound + search.noise
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_gain_has_a_simplest_bid_that_earns_most_of_it(seed):
+    search, _ = contest(seed)
+    best, simplest = simplified(search)
+    assert best.gain >= search.gain and simplest.gain >= 0.9 * search.gain
+    if search.gain:
+        assert any(asset.name in explanation(simplest) for asset in search.assets)
 
 
 def test_the_search_nearly_always_finds_95_percent_of_the_best_of_those_bids():
