@@ -7,13 +7,12 @@ import numpy as np
 
 from gridgame.market.base.errors import SolverError
 from gridgame.market.base.series import Array
+from gridgame.market.base.tolerance import COMMITMENT
 from gridgame.market.clearing.problem import MarketProblem
 from gridgame.market.products.registry import products_in
 from gridgame.market.solver.convex import solve_convex
 from gridgame.market.solver.easing import solve_within_tolerance
-from gridgame.market.solver.matrices import (
-    selector,
-)
+from gridgame.market.solver.matrices import selector, with_data
 from gridgame.market.solver.outer import Solution
 from gridgame.market.solver.program import UNTAGGED, Program, Squares
 
@@ -121,7 +120,18 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
         return x
     if shared is None or not _costs_no_more(problem, shared.x, x):
         return x
-    return shared.x
+    # On a thin set the solver may also stop short, at a point that the checker would refuse.
+    return shared.x if _keeps_to_rows(fixed, shared.x, x) else x
+
+
+def _keeps_to_rows(program: Program, x: Array, accepted: Array) -> bool:
+    """Whether a point passes no row by more than an accepted one does, but for a rounding."""
+    matrix = program.matrix
+    now, before = matrix @ x, matrix @ accepted
+    terms = with_data(matrix, np.abs(matrix.data)) @ np.maximum(np.abs(accepted), program.units)
+    above = now - np.maximum(program.row_upper, before)
+    below = np.minimum(program.row_lower, before) - now
+    return bool(np.all(np.maximum(above, below) <= COMMITMENT * terms))
 
 
 def share_sizes(problem: MarketProblem) -> tuple[list[float], Array, float]:

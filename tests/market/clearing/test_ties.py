@@ -1,9 +1,11 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 from gridgame.market.case.parts import Scarcity
+from gridgame.market.clearing import ties
 from tests.builders import battery, farm, market, model_of, outputs, play, unit
 
 
@@ -41,6 +43,20 @@ def test_a_battery_does_not_cycle_for_nothing():
     plan = played.outcome.schedule.assets["S"]
     assert (plan.charge_mw * plan.discharge_mw).tolist() == [0, 0]
     assert played.outcome.warnings == ()
+
+
+def test_a_sharing_that_the_solver_left_unfinished_does_not_fail_the_market(monkeypatch):
+    solve, calls = ties.solve_convex, []
+
+    def stopping_short(face, lazy):
+        shared = solve(face, lazy)
+        calls.append(face)
+        return replace(shared, x=shared.x * (1 - 1e-4 * (face.lower < face.upper)))
+
+    monkeypatch.setattr(ties, "solve_convex", stopping_short)
+    case = market([90, 90], unit("A", 100, 20), unit("B", 50, 20), storage=[battery()])
+    sold = outputs(play(case))
+    assert calls and sum(sold["A"]) + sum(sold["B"]) == approx(180, rel=1e-8)
 
 
 def test_shortage_falls_on_buses_in_proportion_to_load():
