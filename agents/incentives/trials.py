@@ -15,6 +15,9 @@ from gridgame.market.design.pricing_rules import PAY_AS_BID
 from gridgame.market.design.rules import Rules
 from gridgame.market.pricing.vcg import cost_without
 
+# How a refusal begins if a solver failed, and the market itself may be feasible.
+UNSOLVED = "it could not be solved"
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -93,7 +96,7 @@ class Trials:
             refusal = str(error)
         except SolverError as error:
             # One extreme bid that defeats a solver must not cost the finds before it.
-            refusal = f"it could not be solved: {error}"
+            refusal = f"{UNSOLVED}: {error}"
         return Measure(math.nan, self.assets, self.conditions, None, refusal)
 
     def _savings(self, played: Round) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from gridgame.agents.incentives.trials import UNSOLVED
 from gridgame.agents.records import Round
 from gridgame.experiments.results.wording import counted, dollars
 from gridgame.experiments.studies.clear.case_summary import buyers_of
@@ -55,7 +56,8 @@ def _headline(found: Found, is_unfinished: bool, truthful: Round) -> str:
     if gaining := [name for name, each in found.items() if each.gain and not each.is_coalition]:
         who = f"{listed(gaining)} ({searched})"
         if len(alone) == firms:
-            who = f"{len(gaining)} of {counted(firms, 'firm')}"
+            is_open = any(not each.gain and each.upper_bound != 0 for each in alone)
+            who = f"{'at least ' * is_open}{len(gaining)} of {counted(firms, 'firm')}"
         return f"Not incentive compatible {scope}: misreporting pays for {who}."
     if colluding := [name for name in coalitions if found[name].gain]:
         return (
@@ -135,6 +137,7 @@ def _others(found: Found) -> Iterator[str]:
         yield f"No gain was found for these, which can gain at most: {listed(bounds)}."
     if firms := without_gain.get("nothing proved"):
         bids = counted(sum(found[f].bids_tried - found[f].bids_refused for f in firms), "bid")
+        bids += " in all" * (len(firms) > 1)
         yield f"For {listed(firms)}, nothing was found among {bids}, and nothing is proved."
     if firms := without_gain.get("proved truthful"):
         notes = _grouped({firm: found[firm].bound_note for firm in firms})
@@ -192,10 +195,12 @@ def _refusals(found: Found) -> list[str]:
     if not (refused := [firm for firm in found if found[firm].bids_refused]):
         return []
     total = sum(found[firm].bids_refused for firm in refused)
+    first = found[refused[0]].first_refusal or ""
+    advice = "" if first.startswith(UNSOLVED) else " With scarcity prices, a shortage might pay."
     return [
-        f"{counted(total, 'bid')} by {listed(refused)} left the market unable to clear, and could "
-        "not be valued. With scarcity prices they might pay.",
-        f"- The first: {found[refused[0]].first_refusal}",
+        f"{counted(total, 'bid')} by {listed(refused)} could not be cleared, and so could not be "
+        f"valued.{advice}",
+        f"- The first: {first}",
     ]
 
 

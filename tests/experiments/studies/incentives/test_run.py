@@ -6,10 +6,11 @@ import pytest
 from pytest import approx
 
 from gridgame import clear, incentives, load_result
+from gridgame.agents.incentives import trials
 from gridgame.experiments.cli import main
 from gridgame.experiments.studies.incentives import searching
 from gridgame.experiments.studies.incentives.players import offers_files, players_of, spelt
-from gridgame.market.base.errors import InputError
+from gridgame.market.base.errors import InfeasibleError, InputError, SolverError
 from gridgame.market.io.write import write_case
 from tests.builders import market, merit_order, unit
 
@@ -78,6 +79,26 @@ def test_no_confirmed_gain_is_no_proof(monkeypatch, fields, verdict, words):
     assert result.holds and result.nash_conv == 0
     assert result.summary["firms"]["C"]["verdict"] == verdict
     assert "none is ruled out" in result.verdict.split("\n")[0] and words in result.verdict
+
+
+@pytest.mark.parametrize(("bounded", "count"), [(True, "for 2 of 3"), (False, "at least 2 of 3")])
+def test_the_count_of_firms_that_gain_is_exact_only_if_the_rest_cannot(monkeypatch, bounded, count):
+    search, fields = searching.search_firm, {} if bounded else {"upper_bound": None}
+    monkeypatch.setattr(
+        searching, "search_firm", lambda *given, **named: replace(search(*given, **named), **fields)
+    )
+    assert count in incentives(merit_order(), offer_cap=50, bids=12).verdict.split("\n")[0]
+
+
+@pytest.mark.parametrize(("error", "is_short"), [(InfeasibleError, True), (SolverError, False)])
+def test_scarcity_prices_are_not_advised_for_a_solvers_failure(monkeypatch, error, is_short):
+    def refusing(*_):
+        raise error("the cause")
+
+    monkeypatch.setattr(trials, "play_round", refusing)
+    verdict = incentives(merit_order(), offer_cap=50, firms="B", bids=4).verdict
+    assert "by B could not be cleared" in verdict and "the cause" in verdict
+    assert ("scarcity prices" in verdict) == is_short
 
 
 def test_a_coalition_gains_under_vcg():
