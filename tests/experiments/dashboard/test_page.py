@@ -46,8 +46,6 @@ def address(case_folder, pytestconfig):
             stdout=subprocess.PIPE,
             stderr=errors,
             text=True,
-            # A shell's background job would hand down an ignored Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
         ) as server,
     ):
         try:

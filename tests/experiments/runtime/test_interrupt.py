@@ -29,10 +29,6 @@ def test_work_that_ignores_the_first_interrupt_ends_at_the_second():
 
 
 def test_one_interrupt_is_an_ordinary_exception():
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt), second_interrupt_quits():
-            signal.raise_signal(signal.SIGINT)
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+    with pytest.raises(KeyboardInterrupt), second_interrupt_quits():
+        signal.raise_signal(signal.SIGINT)
     assert signal.set_wakeup_fd(-1) == -1

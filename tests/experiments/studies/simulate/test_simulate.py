@@ -62,13 +62,9 @@ def test_ctrl_c_stops_play_even_if_its_exception_is_swallowed():
                     signal.raise_signal(signal.SIGINT)
             return {}
 
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt) as raised:
-            simulate(experiment(firms={"A": Deaf}))
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+    with pytest.raises(KeyboardInterrupt) as raised:
+        simulate(experiment(firms={"A": Deaf}))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert raised.value.partial_result.summary["rounds_played"] == 2
 
 
