@@ -126,12 +126,11 @@ def share_dispatch(problem: MarketProblem, fixed: Program, x: Array) -> Array:
 
 def _keeps_to_rows(program: Program, x: Array, accepted: Array) -> bool:
     """Whether a point passes no row by more than an accepted one does, but for a rounding."""
-    matrix = program.matrix
-    now, before = matrix @ x, matrix @ accepted
+    matrix, limits = program.matrix, program.admitting(accepted)
+    activity = matrix @ x
+    excess = np.maximum(activity - limits.row_upper, limits.row_lower - activity)
     terms = with_data(matrix, np.abs(matrix.data)) @ np.maximum(np.abs(accepted), program.units)
-    above = now - np.maximum(program.row_upper, before)
-    below = np.minimum(program.row_lower, before) - now
-    return bool(np.all(np.maximum(above, below) <= COMMITMENT * terms))
+    return bool(np.all(excess <= COMMITMENT * terms))
 
 
 def share_sizes(problem: MarketProblem) -> tuple[list[float], Array, float]:
